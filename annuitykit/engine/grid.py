@@ -1,0 +1,234 @@
+"""Cutting the future into cells, inside each of which nothing jumps.
+
+Arrays here have the axes (life, cell, point). A cell has one point when forces and payments
+are constant in it, since it is then integrated in closed form, and ten Gauss points otherwise.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array, Function
+from .._force import Force
+from ..contracts import SAME_INSTANT, Contract, Leg, require_contract
+from ..mortality import require_alive
+from .quadrature import NODES, WEIGHTS, smooth_cuts
+
+_DEPTH = 45.0  # the future ends where survival and discount have shrunk a payment by e**-45
+_MOST_CELLS = 500_000
+_BATCH_CELLS = 20_000  # lives are valued in batches of about this many cells, to bound memory
+
+Pair = tuple[Force, Force]  # mortality, interest
+
+
+class Cuts(NamedTuple):
+    """What a caller needs of the cells, beyond what the contract and the bases need.
+
+    Cells end at `ages` and `terms`, and wherever a function of age or of term is not smooth.
+    `smooth` asks for Gauss points even where the closed form would serve.
+    """
+
+    ages: Sequence[float] | Array = ()
+    terms: Sequence[float] | Array = ()
+    smooth: bool = False
+    of_age: Function | None = None
+    of_term: Function | None = None
+
+
+@dataclass(slots=True)
+class Cells:
+    """The future of a batch of lives that hold the same leg."""
+
+    leg: Leg
+    owner: Any  # (life,): which of the contracts each life belongs to
+    amount: Array  # (life,): units of the leg held
+    due_now: Array | float  # (life,): a lump sum that falls due at the valuation instant
+    exact: bool
+    width: Array  # (life, cell, 1)
+    weight: Array  # (life, cell, point): the years that each point stands for
+    terms: Array  # policy time at each point
+    ages: Array  # age at each point
+    benefit: Array  # paid at each point (for lump sums: at each cell's end), before growth
+    year_first: Any = None  # (life, cell, 1): first and last cell of the same policy year
+    year_last: Any = None
+
+
+def lay_out(
+    contracts: Sequence[Contract], bases: Sequence[Pair], at: Sequence[float], cuts: Cuts
+) -> Iterator[Cells]:
+    """Cells that suit all of `bases`, for each contract seen from its policy time in `at`."""
+    groups: dict[Leg, dict[tuple[float, float, int], float]] = {}
+    for owner, (contract, now) in enumerate(zip(contracts, at, strict=True)):
+        require_contract(contract)
+        for leg, age, amount in contract._holdings:
+            if now <= leg.stop + SAME_INSTANT and leg.start <= leg.stop + SAME_INSTANT:
+                lives = groups.setdefault(leg, {})
+                lives[age, now, owner] = lives.get((age, now, owner), 0.0) + amount
+    for leg, lives in groups.items():
+        attained = [age + now for age, now, _ in lives]
+        for mortality, _ in bases:
+            require_alive(mortality, min(attained), max(attained))
+        rows = np.array([(*life, amount) for life, amount in sorted(lives.items())])
+        done, count = 0, 100
+        while done < len(rows):
+            cells = _cells(leg, rows[done : done + count], bases, cuts)
+            done += count
+            count = max(1, _BATCH_CELLS // cells.width.shape[1])
+            yield cells
+
+
+def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
+    age, now = rows[:, :1], rows[:, 1:2]
+    end = _horizon(leg, age, now, *bases[0])
+    for basis in bases[1:]:
+        end = np.maximum(end, _horizon(leg, age, now, *basis))
+    if leg.kind == "year-end":
+        end = np.ceil(end)
+    end = np.maximum(end, now + SAME_INSTANT)
+    last = float(end.max())
+
+    slopes = [float(mu.slope.max()) for mu, _ in bases if mu.log_factor is not None]
+    functions = cuts.of_age or cuts.of_term or (leg.benefit and leg.kind != "lumps")
+    exact = not (slopes or functions or cuts.smooth)
+    per_year = leg.per_year if functions or leg.kind in ("lumps", "year-end") else 0
+    if (last - leg.start) * max([per_year, *slopes]) > _MOST_CELLS:
+        raise ValueError(
+            f"{leg.label.format(age[0, 0])} would have to be followed for {last:,.0f} years, "
+            "which is too many steps. Give it a term, or pay it less often."
+        )
+
+    terms = [(0.0, leg.start, leg.stop, math.inf), cuts.terms, *(d.knots for _, d in bases)]
+    ages = [cuts.ages, *(mu.knots for mu, _ in bases)]
+    if leg.kind == "lumps":
+        terms.append(dates := leg.dates(last))
+    elif leg.kind == "year-end":
+        terms.append(np.arange(last))
+    if leg.benefit and leg.kind != "lumps":
+        terms.append(smooth_cuts("benefit", leg.scale, leg.start, min(last, leg.stop)))
+    if cuts.of_term:
+        terms.append(smooth_cuts("The function of term", cuts.of_term, now.min(), last))
+    if cuts.of_age:
+        span = (age + now).min(), (age + end).max()
+        ages.append(smooth_cuts("The function of age", cuts.of_age, *span))
+    if slopes:  # a law may grow by e**0.6 within a cell
+        terms.append(np.arange(0, last, 0.6 / max(slopes)))
+    edges = _merge(np.concatenate(terms), np.concatenate(ages) - age, now, end)
+    if not exact and leg.kind != "lumps":
+        edges = _refine(edges, leg, age, bases)
+
+    left, right = edges[:, :-1, None], edges[:, 1:, None]
+    width = right - left
+    points = left + width * (0.5 if exact else NODES)
+    grown = np.exp(leg.growth * (now - leg.start))[..., None] if leg.growth else 1.0
+    due_now: Any = 0.0
+    if leg.kind == "lumps":
+        benefit, due_now = _lump_sums(leg, dates, right, width, now)
+    else:
+        benefit = leg.scale(points) * ((left >= leg.start) & (right <= leg.stop))
+    cells = Cells(
+        leg=leg,
+        owner=rows[:, 2].astype(int),
+        amount=rows[:, 3],
+        due_now=(due_now * grown)[:, 0, 0] if leg.kind == "lumps" else 0.0,
+        exact=exact,
+        width=width,
+        weight=width if exact else width * WEIGHTS,
+        terms=points,
+        ages=points + age[..., None],
+        benefit=benefit * grown if leg.growth else benefit,
+    )
+    if leg.kind == "year-end":
+        cells.year_first, cells.year_last = _policy_years(left)
+    return cells
+
+
+def _horizon(leg: Leg, age: Array, now: Array, mortality: Force, interest: Force) -> Array:
+    """The policy time beyond which the leg's payments are worth nothing, to rounding."""
+    depth = _DEPTH if leg.benefit is None else 3 * _DEPTH  # room for a benefit that grows
+    begin = np.maximum(now, max(leg.start, interest.knots[-1]))
+    begin = np.maximum(begin, mortality.knots[-1] - age)  # from here on, nothing jumps
+    drift = mortality.level[..., -1] + interest.level[..., -1] - leg.growth
+    if mortality.log_factor is None:
+        slowest = float(drift.min())
+        span: Any = depth / slowest if slowest > 0 else math.inf
+    else:
+        drift, slope = drift[..., None, None], mortality.slope[..., None, None]
+        log_hazard = mortality.log_factor[..., -1:, None] + slope * (age + begin) - np.log(slope)
+        span = np.logaddexp(0, math.log(depth) - log_hazard) / slope
+        for _ in range(8 if drift.min() < 0 else 0):  # mortality must outrun what grows
+            needed = depth + np.maximum(-drift, 0) * np.minimum(span, 1e9)
+            span = np.logaddexp(0, np.log(needed) - log_hazard) / slope
+        span = np.minimum(span, np.where(drift > 0, depth / np.maximum(drift, 1e-300), np.inf))
+        span = span.max(axis=0) if span.ndim == 3 else span
+    end = np.minimum(begin + span, leg.stop + SAME_INSTANT * (leg.kind == "lumps"))
+    if mortality.end < math.inf:
+        end = np.minimum(end, mortality.end - age)
+    if end.max() == math.inf:
+        raise ValueError(
+            f"{leg.label.format(age[0, 0])} has no finite value: at the oldest ages mortality "
+            f"plus interest less growth is {drift.min():.4g} a year, and it must be above 0. "
+            "Give the contract a term, or the table a higher last rate."
+        )
+    return end
+
+
+def _merge(shared: Array, own: Array, now: Array, end: Array) -> Array:
+    """Each life's sorted edges from `now` to `end`. Short rows end in cells of no width."""
+    edges = np.empty((len(own), shared.size + own.shape[1]))
+    edges[:, : shared.size], edges[:, shared.size :] = shared, own
+    np.minimum(np.maximum(edges, now, out=edges), end, out=edges)
+    edges.sort()
+    repeated = edges[:, 1:] == edges[:, :-1]
+    np.copyto(edges[:, 1:], end, where=repeated)
+    edges.sort()
+    return edges[:, : edges.shape[1] - repeated.sum(axis=1).min()]
+
+
+def _refine(edges: Array, leg: Leg, age: Array, bases: Sequence[Pair]) -> Array:
+    """Halve the cells across which payments fall too steeply for ten Gauss points.
+
+    A fall of e**-8 is integrated to rounding. A cell may fall by more where the payments
+    before it have already fallen, since its share of the error shrinks with it.
+    """
+    for _ in range(60):
+        width = edges[:, 1:] - edges[:, :-1]
+        middle = edges[:, :-1] + width / 2
+        width *= middle > leg.start
+        steep: Any = False
+        for mortality, interest in bases:
+            mu, delta = mortality.at(middle + age), interest.at(middle) - leg.growth
+            fall = (mu + delta) * width
+            allowed = 8 + np.maximum(fall.cumsum(axis=-1) - fall, 0)
+            too_much = (mu + np.abs(delta)) * width > allowed
+            steep = steep | (too_much.any(axis=0) if too_much.ndim == 3 else too_much)
+        if not steep.any():
+            break
+        now, end = edges[:, :1], edges[:, -1:]
+        edges = _merge(np.empty(0), np.hstack([edges, np.where(steep, middle, end)]), now, end)
+    return edges
+
+
+def _lump_sums(
+    leg: Leg, dates: Array, right: Array, width: Array, now: Array
+) -> tuple[Array, Array]:
+    """The lump sum at the end of each cell, and the one that is due at `now`."""
+    now = now[..., None]
+    sizes, dates = np.append(leg.scale(dates), 0.0), np.append(dates, math.inf)
+    i = dates.searchsorted(right)
+    paid = (dates[i] == right) & (width > 0) & (right > now + SAME_INSTANT)
+    first = dates.searchsorted(now - SAME_INSTANT)
+    return sizes[i] * paid, sizes[first] * (dates[first] <= now + SAME_INSTANT)
+
+
+def _policy_years(left: Array) -> tuple[Any, Any]:
+    """For each cell, the first and the last cell of its policy year."""
+    year = np.floor(left)
+    index = np.arange(left.shape[1])[:, None]
+    opens = np.diff(year, axis=1, prepend=-1) > 0
+    closes = np.diff(year, axis=1, append=math.inf) > 0
+    first = np.maximum.accumulate(np.where(opens, index, 0), axis=1)
+    last = np.minimum.accumulate(np.where(closes, index, index.size)[:, ::-1], axis=1)[:, ::-1]
+    return first, last

@@ -1,0 +1,140 @@
+"""The tail identity, from which every value and sensitivity in the package comes.
+
+With E(s) = exp(−Λ(s) − Δ(s)), c(s) the death benefit, and the tail T(s) today's value of
+everything paid after s, small changes in the two forces move the value by
+
+    dV = − ∫ dμ(s) [T(s) − c(s) E(s)] ds − ∫ dδ(s) T(s) ds.
+
+`expose` returns V and the two weights in that formula, each multiplied by its ds. Forces come
+sampled on the axes (life, cell, point), and any axes in front of those are carried along.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._checks import Array
+from .grid import Cells
+from .quadrature import PARTIAL, WEIGHTS, decay_moments
+
+
+class Exposure(NamedTuple):
+    """One unit of a leg: its value, and what it loses per unit rise in each force at each point."""
+
+    value: Array
+    mortality: Array  # (T − cE) ds
+    interest: Array  # T ds
+
+
+def expose(cells: Cells, mu: Array, delta: Array) -> Exposure:
+    """Value the payments, sum them from the far end into the tail, and weigh the two forces."""
+    leg = cells.leg
+    stake, inside = _payments(cells, mu, delta)
+    paid = mu * stake if leg.on_death else stake
+    in_cell = paid if paid.shape[-1] == 1 else paid.sum(axis=-1, keepdims=True)
+
+    at_edges = np.zeros((*in_cell.shape[:-2], in_cell.shape[-2] + 1, 1))  # T at each edge
+    in_cell[..., ::-1, :].cumsum(axis=-2, out=at_edges[..., -2::-1, :])
+    tail = at_edges[..., 1:, :] * cells.weight
+    tail += inside
+
+    value = at_edges[..., 0, 0] + cells.due_now
+    if not np.isfinite(value).all():
+        raise ValueError(
+            f"The value of {leg.label.format(cells.ages[0, 0, 0] - cells.terms[0, 0, 0])} is too "
+            "large to compute. Check that interest and growth are decimals (0.03, not 3)."
+        )
+    if leg.benefit and leg.stop == np.inf:
+        _require_settled(cells, in_cell)
+    if leg.kind == "year-end":  # this year's deaths are still unpaid, so interest acts on them
+        return Exposure(value, tail - stake, _pick(at_edges, cells.year_first) * cells.weight)
+    return Exposure(value, tail - stake if leg.on_death else tail, tail)
+
+
+def curvature(
+    cells: Cells, mu: Array, delta: Array, one: tuple[Array, Array], other: tuple[Array, Array]
+) -> Array:
+    """The second derivative of the value along two changes (dμ, dδ). Needs Gauss points.
+
+    Each payment carries exp(−Λ − Δ), so each derivative brings down the accumulated change.
+    A death benefit also carries μ itself, which gives the two further terms.
+    """
+    stake, _ = _payments(cells, mu, delta)
+    first, second = _accumulated(cells, *one), _accumulated(cells, *other)
+    factor = first * second
+    if cells.leg.on_death:
+        factor = mu * factor - one[0] * second - other[0] * first
+    return (stake * factor).sum(axis=(-2, -1))
+
+
+def _payments(cells: Cells, mu: Array, delta: Array) -> tuple[Array, Array]:
+    """Benefit × E × ds at each point, and the part of T ds that is paid within the same cell."""
+    leg = cells.leg
+    net = delta - leg.growth if leg.growth else delta
+    if leg.kind == "lumps" or not cells.exact:
+        stake = cells.benefit * np.exp(-_accumulated(cells, mu, net))
+        if leg.kind == "lumps":
+            return stake, stake * cells.weight
+        stake *= cells.weight
+        return stake, cells.width * _times(mu * stake if leg.on_death else stake, PARTIAL)
+
+    # Constant forces: E falls exponentially across the cell, and its integrals are closed forms.
+    fall = (mu if leg.kind == "year-end" else mu + net) * cells.width
+    exponent = _before(fall)
+    if leg.kind == "year-end":
+        exponent += _to_year_end(cells, net)
+    opening = np.exp(np.negative(exponent, out=exponent), out=exponent)
+    opening *= cells.benefit * cells.width
+    stake, inside = decay_moments(fall)
+    stake *= opening
+    inside *= opening
+    inside *= mu * cells.width if leg.on_death else cells.width
+    return stake, inside
+
+
+def _accumulated(cells: Cells, mu: Array, delta: Array) -> Array:
+    """Λ + Δ for each payment: Λ up to the event that triggers it, Δ up to when it is paid."""
+    if cells.leg.kind == "lumps":
+        return _across(cells, mu + delta).cumsum(axis=-2)
+    force = mu if cells.leg.kind == "year-end" else mu + delta
+    so_far = _before(_across(cells, force)) + cells.width * _times(force, PARTIAL.T)
+    return so_far + _to_year_end(cells, delta) if cells.leg.kind == "year-end" else so_far
+
+
+def _across(cells: Cells, force: Array) -> Array:
+    """The integral of a force over each cell."""
+    return cells.width * (force if cells.exact else _times(force, WEIGHTS[:, None]))
+
+
+def _before(steps: Array) -> Array:
+    """The sum over all earlier cells."""
+    total = np.empty(steps.shape)
+    total[..., 0, :] = 0
+    steps[..., :-1, :].cumsum(axis=-2, out=total[..., 1:, :])
+    return total
+
+
+def _to_year_end(cells: Cells, delta: Array) -> Array:
+    return _pick(_across(cells, delta).cumsum(axis=-2), cells.year_last)
+
+
+def _pick(by_cell: Array, index: Any) -> Array:
+    return by_cell[..., np.arange(len(index))[:, None], index[..., 0], :]
+
+
+def _times(values: Array, matrix: Array) -> Array:
+    """`values @ matrix` as one product, which is faster than a product for each cell."""
+    return (values.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:-1], -1)
+
+
+def _require_settled(cells: Cells, in_cell: Array) -> None:
+    """Refuse a user's benefit that grows as fast as mortality and interest shrink it."""
+    start, end = cells.terms[:, :1, :1], cells.terms[:, -1:, -1:]
+    late = cells.terms[..., :1] > start + 0.98 * (end - start)
+    late &= cells.terms[..., :1] > 300  # a table with a limiting age stops long before this
+    size = np.abs(in_cell)
+    if ((size * late).sum(axis=(-2, -1)) > 1e-12 * size.sum(axis=(-2, -1))).any():
+        raise ValueError(
+            "benefit grows about as fast as mortality and interest shrink it, so the value does "
+            "not settle. Give the contract a term."
+        )

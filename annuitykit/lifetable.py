@@ -1,0 +1,197 @@
+"""Life tables: a force of mortality that is constant between ages, with or without causes."""
+
+import math
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._checks import Array, Band
+from ._force import Force
+from .mortality import Mortality, require_not_negative
+
+# A table with a limiting age ends in a sliver of time with so much hazard that survival is
+# exactly zero in floating point. The engine then needs no special case for it.
+_SLIVER_YEARS = 1e-9
+_SLIVER_HAZARD = 800.0
+
+
+class LifeTable(Mortality):
+    """A force of mortality that is constant from each age to the next.
+
+    Parameters
+    ----------
+    ages : rising ages, not necessarily whole or evenly spaced.
+    mu : ``mu[i]`` holds from ``ages[i]`` to ``ages[i + 1]``, and the last holds on for ever.
+        Central death rates (deaths over exposure) estimate it directly.
+
+    Attributes
+    ----------
+    limit : the age that nobody reaches. It is infinite unless `from_qx` met a q of 1.
+
+    Examples
+    --------
+    >>> table = ak.LifeTable([65, 75, 85], [0.02, 0.05, 0.15])
+    >>> table
+    LifeTable(3 rates, ages 65 to 85+)
+    >>> round(table.survival(65, 15), 4)
+    0.6376
+    """
+
+    ages: Array
+    mu: Array
+    limit: float
+    _causes: dict[str, Array]
+
+    def __init__(self, ages: ArrayLike, mu: ArrayLike) -> None:
+        grid = check.increasing("ages", ages)
+        rates = check.one_each("mu", mu, grid, least=0)
+        self._set(ages=grid, mu=rates, limit=math.inf, _causes={}, _force=Force(grid, rates))
+
+    @classmethod
+    def from_qx(cls, ages: ArrayLike, qx: ArrayLike) -> "LifeTable":
+        """A table from the chance ``qx[i]`` of dying between ``ages[i]`` and the next age.
+
+        The last interval is as wide as the one before it (a year, if there is only one).
+        If the last q is below 1, its force holds on. If it is 1, nobody reaches the next
+        age: the force in that interval is 2 / width, the central rate of evenly spread
+        deaths (or the previous force, if higher), and those left die at its very end.
+
+        Examples
+        --------
+        >>> table = ak.LifeTable.from_qx([98, 99, 100], [0.3, 0.4, 1])
+        >>> table.survival(98, [1, 2, 3]).round(2).tolist()
+        [0.7, 0.42, 0.0]
+        """
+        grid = check.increasing("ages", ages)
+        q = check.one_each("qx", qx, grid, least=0)
+        if q.max() > 1:
+            raise ValueError(
+                f"qx is {q.max():g} at age {grid[q.argmax()]:g}, but a probability cannot pass "
+                "1. Divide rates per 1,000 by 1,000; give central rates to LifeTable(ages, mu)."
+            )
+        widths = np.diff(grid)
+        widths = np.append(widths, widths[-1] if widths.size else 1.0)
+        if q.max() < 1:
+            return cls(grid, -np.log1p(-q) / widths)
+        last = int(q.argmax())
+        if q[last:].min() < 1:
+            raise ValueError(
+                f"qx is 1 at age {grid[last]:g}, so nobody reaches the later ages, yet they have "
+                "a q below 1. End the table at that age, or correct its q."
+            )
+        mu = -np.log1p(-q[:last]) / widths[:last]
+        mu = np.append(mu, max([2 / widths[last], *mu[-1:]]))
+        return cls(grid[: last + 1], mu)._ending(float(grid[last] + widths[last]))
+
+    @classmethod
+    def from_causes(cls, ages: ArrayLike, causes: Mapping[str, ArrayLike]) -> "LifeTable":
+        """A table whose force is the sum of one force for each cause of death.
+
+        Examples
+        --------
+        >>> ak.LifeTable.from_causes([65, 80], {"cancer": [0.01, 0.02], "other": [0.02, 0.1]})
+        LifeTable(2 rates, ages 65 to 80+, 2 causes)
+        """
+        grid = check.increasing("ages", ages)
+        if not hasattr(causes, "items") or not len(causes.keys()):
+            raise ValueError('causes must name one or more, as in {"cancer": [...], ...}.')
+        parts = {
+            str(name): check.one_each(f"causes[{name!r}]", rates, grid, least=0)
+            for name, rates in causes.items()
+        }
+        if len(parts) < len(causes.keys()):
+            raise ValueError(f"Two of the causes {list(causes)} share a name. Rename one.")
+        table = cls(grid, np.sum(list(parts.values()), axis=0))
+        table._set(_causes=parts)
+        return table
+
+    @property
+    def causes(self) -> Mapping[str, Array]:
+        """Each cause's force at each age; empty if the table has no causes."""
+        return MappingProxyType(self._causes)
+
+    def force(self, age: ArrayLike) -> Any:
+        """The force of mortality μ at one age or many, per year."""
+        return check.plain(Force(self.ages, self.mu).at(self._covered(age)))
+
+    def scaled(
+        self, factor: float, *, ages: Band | None = None, cause: str | None = None
+    ) -> "LifeTable":
+        """A copy with μ multiplied by `factor`, for all causes or one, at all ages or in a band.
+
+        Scaling one cause assumes that causes are independent: people spared by it face the
+        other causes at the same rates as everyone else. A limiting age stays where it is.
+        """
+        band, factor = check.band("ages", ages), check.number("factor", factor, least=0)
+        if cause is None and not self._causes:
+            return self._adjusted(band, factor, 0)
+        if cause is not None:
+            self._require_causes([cause])
+        forces = {
+            name: force.adjusted(band, factor if cause in (None, name) else 1, 0)
+            for name, force in self._cause_forces().items()
+        }
+        knots = next(iter(forces.values())).knots
+        return LifeTable.from_causes(knots, {name: f.level for name, f in forces.items()})
+
+    def without(self, cause: str) -> "LifeTable":
+        """A copy in which nobody dies of `cause`, assuming that causes are independent."""
+        return self.scaled(0, cause=cause)
+
+    def regrouped(self, groups: Mapping[str, Sequence[str]], *, rest: str = "other") -> "LifeTable":
+        """A copy with causes merged into `groups`. Causes that no group names go to `rest`."""
+        lists = {new: [old] if isinstance(old, str) else list(old) for new, old in groups.items()}
+        named = [cause for members in lists.values() for cause in members]
+        self._require_causes(named)
+        if twice := sorted({cause for cause in named if named.count(cause) > 1}):
+            raise ValueError(f"The cause {twice[0]!r} is listed twice. Put it in one group only.")
+        if others := [cause for cause in self._causes if cause not in named]:
+            lists[rest] = lists.get(rest, []) + others
+        zero = np.zeros(self.ages.size)
+        merged = {new: sum((self._causes[c] for c in old), zero) for new, old in lists.items()}
+        return LifeTable.from_causes(self.ages, merged)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The force by age, with a column for each cause after it."""
+        return pd.DataFrame(
+            np.column_stack([self.mu, *self._causes.values()]),
+            index=pd.Index(self.ages, name="age"),
+            columns=["mu", *self._causes],
+        )
+
+    def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "LifeTable":
+        force = Force(self.ages, self.mu).adjusted(band, factor, amount)
+        require_not_negative(force, amount)
+        kept = force.knots < self.limit - _SLIVER_YEARS
+        return LifeTable(force.knots[kept], force.level[kept])._ending(self.limit)
+
+    def _ending(self, limit: float) -> "LifeTable":
+        if limit < math.inf:
+            knots = np.append(self.ages, [limit - _SLIVER_YEARS, limit])
+            level = np.append(self.mu, [_SLIVER_HAZARD / _SLIVER_YEARS, max(self.mu[-1], 2)])
+            self._set(limit=limit, _force=Force(knots, level, oldest=knots[-2], end=limit))
+        return self
+
+    def _cause_forces(self) -> dict[str, Force]:
+        return {name: Force(self.ages, rates) for name, rates in self._causes.items()}
+
+    def _require_causes(self, names: Sequence[str]) -> None:
+        if not self._causes:
+            raise ValueError("This table has no causes of death. Use LifeTable.from_causes.")
+        for name in names:
+            check.choice("cause", name, list(self._causes))
+
+    def _key(self) -> tuple[Any, ...]:
+        causes = tuple((name, rates.tobytes()) for name, rates in self._causes.items())
+        return self.ages.tobytes(), self.mu.tobytes(), self.limit, causes
+
+    def __repr__(self) -> str:
+        end = "+" if self.limit == math.inf else f", nobody reaches {self.limit:g}"
+        causes = f", {len(self._causes)} causes" if self._causes else ""
+        count = "1 rate" if self.ages.size == 1 else f"{self.ages.size} rates"
+        return f"LifeTable({count}, ages {self.ages[0]:g} to {self.ages[-1]:g}{end}{causes})"
