@@ -4,13 +4,21 @@ The names below are the supported interface. Plots, explorers and exercise check
 `annuitykit.classroom`, which is loaded only when you import it.
 """
 
+from . import gompertz
+from .analysis import movement, movements
 from .basis import Basis
+from .books import book
 from .contracts import Contract, life_annuity, life_insurance, pure_endowment
 from .decomposition import Change, decompose
 from .derivative import covariance_form, time_derivative
+from .hedging import Hedge, hedge
 from .interest import FlatRate, Interest, YieldCurve
 from .lifetable import LifeTable
 from .mortality import Gompertz, Makeham, Mortality
+from .ode import thiele
+from .projection import CairnsBlakeDowd, LeeCarter
+from .reserves import net_premium, reserve, reserve_drift, reserve_sensitivities
+from .risk import Simulation, simulate
 from .sensitivity import (
     convexity,
     duration,
@@ -22,22 +30,32 @@ from .sensitivity import (
     sensitivities,
 )
 from .series import Dated
+from .shortrate import CoxIngersollRoss, Vasicek
+from .smoothing import smooth_mortality, smooth_rates
+from .stresses import stress
 from .timeline import attribution, history
 from .valuation import life_expectancy, tail, value
 
 __all__ = [
     "Basis",
+    "CairnsBlakeDowd",
     "Change",
     "Contract",
+    "CoxIngersollRoss",
     "Dated",
     "FlatRate",
     "Gompertz",
+    "Hedge",
     "Interest",
+    "LeeCarter",
     "LifeTable",
     "Makeham",
     "Mortality",
+    "Simulation",
+    "Vasicek",
     "YieldCurve",
     "attribution",
+    "book",
     "convexity",
     "covariance_form",
     "decompose",
@@ -46,14 +64,27 @@ __all__ = [
     "entropy",
     "entropy_by_age",
     "entropy_by_cause",
+    "gompertz",
+    "hedge",
     "history",
     "keyfitz_entropy",
     "life_annuity",
     "life_expectancy",
     "life_insurance",
+    "movement",
+    "movements",
+    "net_premium",
     "pure_endowment",
+    "reserve",
+    "reserve_drift",
+    "reserve_sensitivities",
     "sensitivities",
+    "simulate",
+    "smooth_mortality",
+    "smooth_rates",
+    "stress",
     "tail",
+    "thiele",
     "time_derivative",
     "value",
 ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -48,6 +48,10 @@ class Leg(NamedTuple):
             return np.full(times.shape, self.size)
         inside = np.clip(times, self.start, self.stop)
         return self.size * check.vectorised("benefit", self.benefit)(inside)
+
+    def amount(self, times: Array) -> Array:
+        """The amount of a payment made at `times`, growth included."""
+        return self.scale(times) * np.exp(self.growth * (times - self.start))
 
 
 class Holding(NamedTuple):
@@ -118,6 +122,23 @@ class Contract:
 def combine(contracts: Iterable[Contract]) -> Contract:
     """The sum of many contracts, in time proportional to their number."""
     return Contract(tuple(holding for contract in contracts for holding in contract._holdings))
+
+
+def holdings(contract: Contract) -> tuple[Holding, ...]:
+    """The parts of a contract that a user passed in."""
+    require_contract(contract)
+    return contract._holdings
+
+
+def labelled(name: str, contracts: Any) -> dict[Any, Contract]:
+    """One contract, a list or a dictionary of them, as a dictionary. A list counts from 0."""
+    if isinstance(contracts, Contract):
+        return {0: contracts}
+    check.instance(name, contracts, Iterable, "a contract, or a list or dictionary of them")
+    found = dict(contracts.items() if hasattr(contracts, "items") else enumerate(contracts))
+    for contract in found.values():
+        require_contract(contract, f"one of the {name}")
+    return found
 
 
 def require_contract(value: object, name: str = "contract") -> None:

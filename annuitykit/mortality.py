@@ -11,6 +11,7 @@ from ._checks import Array, Band
 from ._force import Force
 from ._frozen import Frozen
 
+PIVOT_AGE = 65.0  # a change of slope leaves mortality at this age as it was
 _ABSURD_FORCE = 1e6  # a life expectancy of half a minute: a law is not valued beyond this
 
 
@@ -111,6 +112,11 @@ class Gompertz(Mortality):
     def dispersion(self) -> float:
         """The spread of ages at death around the mode, in years: another name for `kappa`."""
         return self.kappa
+
+    def tilted(self, amount: float) -> "Gompertz":
+        """A copy whose log μ is steeper by `amount` per decade, and the same at age 65."""
+        step = check.number("amount", amount, above=-10 / self.kappa) / 10
+        return Gompertz(self.beta0 - step * PIVOT_AGE, 1 / (1 / self.kappa + step))
 
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> Mortality:
         if band == (0, math.inf) and factor > 0 and amount == 0:

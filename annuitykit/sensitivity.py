@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from .basis import Basis, require_basis
-from .contracts import Contract, life_annuity, require_contract
+from .contracts import Contract, labelled, life_annuity, require_contract
 from .engine.bands import bands
 from .engine.grid import Cuts
 from .engine.path import require_causes
@@ -138,18 +138,23 @@ def sensitivities(
     65  12.69     0.28      9.37                   0.37
     85   5.64     0.55      4.41                   0.18
     """
-    if isinstance(contracts, Contract):
-        contracts = [contracts]
-    check.instance("contracts", contracts, Iterable, "a list or dictionary of contracts")
-    labelled = dict(contracts if isinstance(contracts, Mapping) else enumerate(contracts))
-    found = respond(
-        list(labelled.values()), basis, [proportional_mortality], [parallel, proportional_interest]
-    )
+    named = labelled("contracts", contracts)
+    return measures(list(named.values()), basis, money, pd.Index(list(named)))
+
+
+def measures(
+    contracts: list[Contract],
+    basis: Basis,
+    money: bool,
+    index: pd.Index,
+    at: list[float] | None = None,
+) -> pd.DataFrame:
+    """The table behind `sensitivities` and `reserve_sensitivities`."""
+    interest = [parallel, proportional_interest]
+    found = respond(contracts, basis, [proportional_mortality], interest, at=at)
     relative = np.hstack([found.mortality, found.interest]) / found.divisor(money)[:, None]
-    return pd.DataFrame(np.column_stack([found.value, relative]), list(labelled), MEASURES)
-
-
-MEASURES = pd.Index(["value", "entropy", "duration", "proportional_duration"])
+    columns = ["value", "entropy", "duration", "proportional_duration"]
+    return pd.DataFrame(np.column_stack([found.value, relative]), index, columns)
 
 
 def entropy_by_age(
@@ -158,7 +163,7 @@ def entropy_by_age(
     """Key-age entropies: Hᵖ split into bands with lower edges `ages`, the last open."""
     require_contract(contract)
     by = bands("ages", ages, contract.ages[0])
-    changes = [lambda p, i=i: p.mu * (by.find(p.ages) == i) for i in range(len(by.labels))]
+    changes = list(by.mortality_changes().values())
     found = respond([contract], basis, mortality=changes, cuts=Cuts(ages=by.cuts))
     parts = found.mortality[0] / found.divisor(money)
     return pd.Series(parts, pd.Index(by.labels, name="age"), name="entropy")

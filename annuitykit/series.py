@@ -1,8 +1,13 @@
 """Life tables or interest rates by date."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+import pandas as pd
+
+from . import _checks as check
+from ._checks import Array
 from ._frozen import Frozen
 
 Item = TypeVar("Item")
@@ -81,3 +86,26 @@ class Dated(Frozen, Mapping[Any, Item], Generic[Item]):
 def year_of(key: Any) -> Any:
     """The calendar year of a key that is a year or a month."""
     return getattr(key, "year", key)
+
+
+def in_years(dates: Sequence[Any]) -> Array:
+    """Years or months as numbers on one time axis."""
+    if isinstance(dates[0], pd.Period):
+        return np.array([date.year + (date.month - 1) / 12 for date in dates])
+    return np.array(dates, dtype=float)
+
+
+def evenly_spaced(name: str, series: Mapping[Any, Any]) -> tuple[list[Any], float]:
+    """The dates of a series that a model is fitted to, and the years between them."""
+    check.instance(name, series, Mapping, "a series or dictionary by date")
+    dates = sorted(series)
+    if len(dates) < 3:
+        raise ValueError(f"{name} has {len(dates)} dates, but a fit needs at least three.")
+    steps = np.diff(in_years(dates))
+    if (uneven := steps > steps.min() + 1e-9).any():
+        i = int(uneven.argmax())
+        raise ValueError(
+            f"{name} jumps from {dates[i]} to {dates[i + 1]}, but a fit needs evenly spaced "
+            "dates. Fit a stretch without a gap."
+        )
+    return dates, float(steps.mean())

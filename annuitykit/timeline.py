@@ -15,7 +15,7 @@ from .decomposition import Steps, pace
 from .engine.path import Bases, stack_bases
 from .interest import Interest
 from .mortality import Mortality
-from .series import year_of
+from .series import in_years, year_of
 
 Mortalities = Mapping[Any, Mortality] | Mortality
 Rates = Mapping[Any, Interest] | Interest
@@ -148,8 +148,7 @@ def _line_up(
         if not (isinstance(table, Mortality) and isinstance(curve, Interest)):
             require_mortality(table, f"mortality[{key}]")
             require_interest(curve, f"rates[{key}]")
-    times = np.array([key.year + key.month / 12 for key in dates] if monthly else dates, float)
-    years = np.diff(times) if len(index) > 1 else np.ones(1)
+    years = np.diff(in_years(dates)) if len(index) > 1 else np.ones(1)
     return index, years, *stack_bases(mortalities, interests, causes)
 
 

@@ -107,7 +107,7 @@ def test_interest_that_exactly_cancels_mortality():
     basis = ak.Basis(ak.LifeTable([0], [0.02]), ak.FlatRate(force=-0.02))
     assert ak.value(ak.life_annuity(40, 30), basis) == approx(30, rel=1e-14)
     assert ak.duration(ak.life_annuity(40, 30), basis) == approx(15, rel=1e-14)
-    with pytest.raises(ValueError, match="no finite value.*Give the contract a term"):
+    with pytest.raises(ValueError, match=r"no finite value.*Give the contract a term"):
         ak.value(ak.life_annuity(40), basis)
 
 

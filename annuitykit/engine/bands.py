@@ -1,5 +1,6 @@
 """Bands of age or term, given by their lower edges with the last one open."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -19,6 +20,14 @@ class Bands(NamedTuple):
     def find(self, points: Array) -> Any:
         """The band in which each point lies."""
         return self.cuts.searchsorted(points, "right")
+
+    def mortality_changes(self) -> dict[str, Callable[[Any], Array]]:
+        """For each band of age, the change that multiplies mortality inside it alone."""
+
+        def inside(i: int) -> Callable[[Any], Array]:
+            return lambda points: points.mu * (self.find(points.ages) == i)
+
+        return {label: inside(i) for i, label in enumerate(self.labels)}
 
 
 WHOLE = Bands(np.empty(0), ["all"])

@@ -13,7 +13,8 @@ import numpy as np
 
 from .._checks import Array, Function
 from .._force import Force
-from ..contracts import SAME_INSTANT, Contract, Leg, require_contract
+from ..basis import Basis
+from ..contracts import SAME_INSTANT, Contract, Leg, holdings
 from ..mortality import require_alive
 from .quadrature import NODES, WEIGHTS, smooth_cuts
 
@@ -47,6 +48,7 @@ class Cells:
     amount: Array  # (life,): units of the leg held
     due_now: Array | float  # (life,): a lump sum that falls due at the valuation instant
     exact: bool
+    edges: Array  # (life, cell + 1): policy times
     width: Array  # (life, cell, 1)
     weight: Array  # (life, cell, point): the years that each point stands for
     terms: Array  # policy time at each point
@@ -62,8 +64,7 @@ def lay_out(
     """Cells that suit all of `bases`, for each contract seen from its policy time in `at`."""
     groups: dict[Leg, dict[tuple[float, float, int], float]] = {}
     for owner, (contract, now) in enumerate(zip(contracts, at, strict=True)):
-        require_contract(contract)
-        for leg, age, amount in contract._holdings:
+        for leg, age, amount in holdings(contract):
             if now <= leg.stop + SAME_INSTANT and leg.start <= leg.stop + SAME_INSTANT:
                 lives = groups.setdefault(leg, {})
                 lives[age, now, owner] = lives.get((age, now, owner), 0.0) + amount
@@ -78,6 +79,13 @@ def lay_out(
             done += count
             count = max(1, _BATCH_CELLS // cells.width.shape[1])
             yield cells
+
+
+def edges_of(contract: Contract, basis: Basis, at: Sequence[float]) -> Array:
+    """The policy times, from each of `at` on, between which nothing in the valuation jumps."""
+    pair = basis.mortality._force, basis.interest._force
+    found = [c.edges.ravel() for c in lay_out([contract] * len(at), [pair], at, Cuts())]
+    return np.unique(np.concatenate([np.empty(0), *found]))
 
 
 def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
@@ -134,6 +142,7 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
         amount=rows[:, 3],
         due_now=(due_now * grown)[:, 0, 0] if leg.kind == "lumps" else 0.0,
         exact=exact,
+        edges=edges,
         width=width,
         weight=width if exact else width * WEIGHTS,
         terms=points,

@@ -129,9 +129,9 @@ def _times(values: Array, matrix: Array) -> Array:
 
 def _require_settled(cells: Cells, in_cell: Array) -> None:
     """Refuse a user's benefit that grows as fast as mortality and interest shrink it."""
-    start, end = cells.terms[:, :1, :1], cells.terms[:, -1:, -1:]
-    late = cells.terms[..., :1] > start + 0.98 * (end - start)
-    late &= cells.terms[..., :1] > 300  # a table with a limiting age stops long before this
+    start, end = cells.edges[:, :1, None], cells.edges[:, -1:, None]
+    late = cells.edges[:, 1:, None] > start + 0.98 * (end - start)
+    late &= end > 300  # a table with a limiting age stops long before this
     size = np.abs(in_cell)
     if ((size * late).sum(axis=(-2, -1)) > 1e-12 * size.sum(axis=(-2, -1))).any():
         raise ValueError(

@@ -1,0 +1,102 @@
+"""The analysis of movement: from a year's opening reserve to its closing reserve."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from . import _checks as check
+from .basis import Basis, require_basis, require_interest
+from .contracts import SAME_INSTANT, Contract, holdings
+from .decomposition import decompose
+from .engine.grid import edges_of
+from .engine.quadrature import NODES, WEIGHTS
+from .interest import Interest, YieldCurve
+from .mortality import Mortality
+from .reserves import payment_rates, reserve
+
+STEPS = (
+    "opening reserve",
+    "interest",
+    "mortality credit",
+    "payments",
+    "change of mortality basis",
+    "change of interest basis",
+    "closing reserve",
+)
+
+
+def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> pd.Series:
+    """Explain the reserve's move from policy time `at` to one year later, for a survivor.
+
+    The year runs on the basis `before`: interest, mortality credit and payments are the three
+    terms of Thiele's equation, integrated. At its end the basis becomes `after`, and that change
+    is split as `decompose` splits it. No line is a balancing item. Payments are benefits less
+    premiums, shown as a fall; one due at the opening counts in this year, one due at the
+    closing in the next.
+
+    Examples
+    --------
+    >>> basis = ak.Basis(ak.LifeTable([0], [0.02]), ak.FlatRate(force=0.03))
+    >>> ak.movement(ak.life_annuity(65), basis, basis.scaled(mortality=0.5)).round(3).tolist()
+    [20.0, 0.6, 0.4, -1.0, 5.0, 0.0, 25.0]
+    """
+    require_basis(before, "before")
+    start = check.number("at", at, least=0)
+    end = start + 1
+    change = decompose(contract, before, after, money=True, at=end)
+    interest = credit = paid = 0.0
+    for holding in holdings(contract):
+        leg, age, amount = holding
+        part = Contract((holding,))
+        edges = np.concatenate([edges_of(part, before, [start]), np.linspace(start, end, 5)])
+        edges = np.unique(np.minimum(edges, end))
+        width = np.diff(edges)[:, None]
+        t, dt = edges[:-1, None] + width * NODES, width * WEIGHTS
+        v, mu = reserve(part, before, t), before.mortality.force(age + t)
+        b, c = payment_rates(leg, before, t)
+        interest += (before.interest.forward_at(t) * v * dt).sum()
+        credit += (mu * v * dt).sum()
+        paid += amount * ((b + mu * c) * dt).sum()
+        if leg.kind == "lumps":
+            dates = leg.dates(end) + SAME_INSTANT
+            paid += amount * leg.amount(leg.dates(end))[(dates >= start) & (dates < end)].sum()
+    opening, closing = reserve(contract, before, start), reserve(contract, after, end)
+    lines = [opening, interest, credit, -paid, change.longevity, change.financial, closing]
+    return pd.Series(lines, pd.Index(STEPS, name="movement"), name="amount")
+
+
+def movements(
+    contract: Contract,
+    mortality: Mapping[int, Mortality],
+    rates: Mapping[int, Interest],
+    first: int,
+    last: int,
+    *,
+    lag: int = 0,
+) -> pd.DataFrame:
+    """`movement` for each year of a policy that is issued in `first` and followed to `last`.
+
+    The valuation of each year uses that year's rate, and the life table of `lag` years earlier,
+    since mortality is published late. A year's yield curve starts at that year's valuation date.
+    Each row is labelled with the year of its closing valuation.
+    """
+    first = check.whole("first", first, least=0)
+    years = range(first, check.whole("last", last, least=first + 1) + 1)
+    lag = check.whole("lag", lag, least=0)
+    bases = []
+    for year in years:
+        for name, series, key in [("mortality", mortality, year - lag), ("rates", rates, year)]:
+            if key not in series:
+                raise ValueError(f"{name} has no year {key}, which the valuation of {year} needs.")
+        require_interest(rates[year], f"rates[{year}]")
+        bases.append(Basis(mortality[year - lag], _starting_at(rates[year], year - first)))
+    rows = [movement(contract, bases[u], bases[u + 1], u) for u in range(len(years) - 1)]
+    return pd.DataFrame(rows, pd.Index(years[1:], name="year"))
+
+
+def _starting_at(interest: Interest, time: int) -> Interest:
+    """A market curve moved so that its term 0 falls at a policy time."""
+    if not isinstance(interest, YieldCurve):
+        return interest
+    return YieldCurve(np.append(0, interest.terms[1:] + time), interest.forward)

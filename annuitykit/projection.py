@@ -1,0 +1,258 @@
+"""Stochastic mortality: the Lee-Carter and Cairns-Blake-Dowd models.
+
+In both, a small state walks at random with a drift, and each state gives a life table.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from . import _checks as check
+from ._checks import Array
+from ._frozen import Frozen
+from .basis import require_mortality
+from .lifetable import LifeTable
+from .mortality import Mortality
+from .series import evenly_spaced
+
+
+class MortalityModel(Frozen):
+    """What the two models share. `ages` are the lower edges of their tables."""
+
+    ages: Array
+    _start: Array  # (factor,)
+    _drift: Array  # (factor,)
+    _loading: Array  # (factor, factor): turns independent normals into a year's shocks
+
+    @property
+    def table(self) -> LifeTable:
+        """Today's table, from which the model starts."""
+        return LifeTable(self.ages, self._rates(self._start))
+
+    def simulate(self, years: int, scenarios: int, *, seed: int) -> "Projection":
+        """Simulate `scenarios` futures of `years` yearly steps."""
+        shape = (check.whole("scenarios", scenarios), check.whole("years", years), self._start.size)
+        generator = np.random.default_rng([check.whole("seed", seed, least=0), 0])
+        return self._walk(generator.standard_normal(shape) @ self._loading.T)
+
+    def central(self, years: int) -> "Projection":
+        """The one future in which the state follows its drift, without shocks."""
+        return self._walk(np.zeros((1, check.whole("years", years), self._start.size)))
+
+    def _walk(self, shocks: Array) -> "Projection":
+        moves = np.pad((self._drift + shocks).cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
+        return Projection(self, check.numbers("states", self._start + moves))
+
+    def _rates(self, states: Array, ahead: Array | float = 0.0) -> Array:
+        """μ by age in each state, after `ahead` more years of drift (which may differ by age)."""
+        slopes = self._slopes()
+        return self._link(states @ slopes + ahead * (self._drift @ slopes))
+
+    def _slopes(self) -> Array:
+        raise NotImplementedError
+
+    def _link(self, predictor: Array) -> Array:
+        raise NotImplementedError
+
+    def _key(self) -> tuple[Any, ...]:
+        parts = (self.ages, self.table.mu, self._slopes(), self._drift, self._loading)
+        return tuple(part.tobytes() for part in parts)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Projection:
+    """Simulated futures. `states` has the axes (scenario, year from 0, factor)."""
+
+    model: MortalityModel
+    states: Array
+
+    def period(self, year: int, scenario: int = 0) -> LifeTable:
+        """The table of the rates in force `year` years from now."""
+        path = self._path(scenario)
+        return LifeTable(self.model.ages, self.model._rates(path[_index("year", year, len(path))]))
+
+    def cohort(self, age: float, scenario: int = 0) -> LifeTable:
+        """The rates that a life now aged `age` will meet: each age at the year it is reached.
+
+        Past the last simulated year the state follows its drift. Rates stop changing a year
+        after the life reaches the model's last age.
+        """
+        path, model = self._path(scenario), self.model
+        age = check.number("age", age, least=model.ages[0])
+        birthdays = age + np.arange(max(model.ages[-1] - age, 0) + 1)
+        ages = np.union1d(birthdays, model.ages[model.ages > age])
+        years = birthdays.searchsorted(ages, "right") - 1
+        simulated = np.minimum(years, len(path) - 1)
+        rates = model._rates(path[simulated], (years - simulated)[:, None].astype(float))
+        return LifeTable(ages, rates[np.arange(ages.size), model.table._force.piece(ages)])
+
+    def _path(self, scenario: int) -> Array:
+        return self.states[_index("scenario", scenario, len(self.states))]
+
+    def __repr__(self) -> str:
+        count, years, _ = self.states.shape
+        return f"Projection({count:,} simulated futures of {years - 1} years from {self.model!r})"
+
+
+class LeeCarter(MortalityModel):
+    """Lee and Carter's (1992) model: μ(age) = today's μ(age) × exp(b(age) k), with k now 0.
+
+    Parameters
+    ----------
+    table : today's rates.
+    b : each age's response to k: one number, or one for each age of the table.
+    drift, volatility : the mean and standard deviation of the yearly step in k.
+
+    Attributes
+    ----------
+    index : for a fitted model, k in each past year; otherwise empty.
+
+    Examples
+    --------
+    >>> model = ak.LeeCarter(ak.LifeTable([65, 80], [0.02, 0.1]), 1, drift=-0.01, volatility=0.02)
+    >>> model.central(10).period(10).mu.round(4).tolist()
+    [0.0181, 0.0905]
+    """
+
+    b: Array
+    drift: float
+    volatility: float
+    index: pd.Series
+    _mu: Array
+
+    def __init__(self, table: LifeTable, b: ArrayLike, drift: float, volatility: float) -> None:
+        check.instance("table", table, LifeTable, "a LifeTable")
+        each = np.full(table.ages.size, b) if np.ndim(b) == 0 else b
+        drift = check.number("drift", drift)
+        volatility = check.number("volatility", volatility, least=0)
+        self._set(ages=table.ages, _mu=table.mu, b=check.one_each("b", each, table.ages))
+        self._set(drift=drift, volatility=volatility, index=pd.Series(name="k", dtype=float))
+        self._set(_start=np.zeros(1), _drift=np.array([drift]), _loading=np.array([[volatility]]))
+
+    @classmethod
+    def fit(cls, mortality: Mapping[int, LifeTable], *, from_age: float = 0) -> "LeeCarter":
+        """Fit to evenly spaced tables by the singular value decomposition of log μ.
+
+        b is scaled to average 1, so k is the change in log μ averaged over the ages. The model
+        starts from the last table as observed, which avoids a jump in the first year.
+        """
+        years, step, tables = _run(mortality)
+        check.instance(f"mortality[{years[-1]}]", tables[-1], LifeTable, "a LifeTable")
+        ages = tables[-1].ages[tables[-1]._force.piece(np.array(from_age)) :]
+        rates = _positive_rates(years, tables, ages)
+        centred = np.log(rates) - np.log(rates).mean(axis=0)
+        b = np.linalg.svd(centred, full_matrices=False)[2][0]
+        if abs(b.mean()) < 1e-6:
+            raise ValueError("These ages share no common trend, so Lee-Carter does not fit them.")
+        k = centred @ b * b.mean()
+        drift, variance = _walk_moments(k[:, None], step)
+        model = cls(LifeTable(ages, rates[-1]), b / b.mean(), drift[0], variance[0, 0] ** 0.5)
+        model._set(index=pd.Series(k - k[-1], pd.Index(years, name="year"), name="k"))
+        return model
+
+    def _slopes(self) -> Array:
+        return self.b[None]
+
+    def _link(self, predictor: Array) -> Array:
+        return self._mu * np.exp(predictor)
+
+    def __repr__(self) -> str:
+        return (
+            f"LeeCarter(ages {self.ages[0]:g} to {self.ages[-1]:g}+, drift={self.drift:.4f}, "
+            f"volatility={self.volatility:.4f})"
+        )
+
+
+class CairnsBlakeDowd(MortalityModel):
+    """Cairns, Blake and Dowd's (2006) model: logit q(age) = k₁ + k₂ (age − centre).
+
+    Parameters
+    ----------
+    k, drift : today's (k₁, k₂), and the mean of their yearly steps.
+    covariance : the 2 by 2 covariance of those steps.
+    centre : the age at which k₁ is the level.
+    from_age : the first of the single ages, up to 120, that its tables cover.
+    """
+
+    k: Array
+    drift: Array
+    covariance: Array
+    centre: float
+
+    def __init__(
+        self,
+        k: ArrayLike,
+        drift: ArrayLike,
+        covariance: ArrayLike,
+        centre: float,
+        from_age: int = 50,
+    ) -> None:
+        k, drift = check.numbers("k", k), check.numbers("drift", drift)
+        matrix = check.numbers("covariance", covariance)
+        if (k.shape, drift.shape, matrix.shape) != ((2,), (2,), (2, 2)):
+            raise ValueError("k and drift must each be two numbers, and covariance 2 by 2.")
+        values, vectors = np.linalg.eigh(matrix)
+        if not np.allclose(matrix, matrix.T, atol=0) or values[0] < -1e-12 * abs(values[1]):
+            raise ValueError("covariance must be symmetric, with a correlation from -1 to 1.")
+        root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+        ages = check.increasing("ages", np.arange(check.whole("from_age", from_age, least=0), 121))
+        self._set(k=k, drift=drift, covariance=matrix, centre=check.number("centre", centre))
+        self._set(ages=ages, _start=k, _drift=drift, _loading=root)
+
+    @classmethod
+    def fit(
+        cls, mortality: Mapping[int, Mortality], *, from_age: int = 60, to_age: int = 95
+    ) -> "CairnsBlakeDowd":
+        """Fit a least-squares line to logit q in each year. The model starts from the last line."""
+        years, step, tables = _run(mortality)
+        from_age = check.whole("from_age", from_age, least=0)
+        ages = np.arange(from_age, check.whole("to_age", to_age, least=from_age + 1) + 1.0)
+        logits = np.log(np.expm1(_positive_rates(years, tables, ages + 0.5)))
+        k = np.polyfit(ages - ages.mean(), logits.T, 1)[::-1].T
+        return cls(k[-1], *_walk_moments(k, step), float(ages.mean()), from_age)
+
+    def _slopes(self) -> Array:
+        return np.array([np.ones(self.ages.size), self.ages - self.centre])
+
+    def _link(self, predictor: Array) -> Array:
+        return np.logaddexp(0, predictor)  # −ln(1 − q)
+
+    def __repr__(self) -> str:
+        return (
+            f"CairnsBlakeDowd(k=({self.k[0]:.3f}, {self.k[1]:.4f}), "
+            f"drift=({self.drift[0]:.4f}, {self.drift[1]:.5f}), centre={self.centre:g})"
+        )
+
+
+def _run(mortality: Mapping[int, Any]) -> tuple[list[Any], float, list[Any]]:
+    years, step = evenly_spaced("mortality", mortality)
+    for year in years:
+        require_mortality(mortality[year], f"mortality[{year}]")
+    return years, step, [mortality[year] for year in years]
+
+
+def _positive_rates(years: list[Any], tables: list[Any], ages: Array) -> Array:
+    rates = np.array([table.force(ages) for table in tables])
+    if not rates.all():
+        row, column = np.argwhere(rates == 0)[0]
+        raise ValueError(
+            f"The death rate at age {ages[column]:g} in {years[row]} is 0, which has no "
+            "logarithm. Start at an older age, or smooth the data with smooth_mortality."
+        )
+    return rates
+
+
+def _walk_moments(states: Array, step: float) -> tuple[Array, Array]:
+    """The yearly drift and covariance of a random walk seen every `step` years."""
+    moves = np.diff(states, axis=0)
+    return moves.mean(axis=0) / step, np.atleast_2d(np.cov(moves.T)) / step
+
+
+def _index(name: str, value: int, count: int) -> int:
+    if check.whole(name, value, least=0) >= count:
+        raise ValueError(f"{name} is {value}, but this projection has only 0 to {count - 1}.")
+    return int(value)

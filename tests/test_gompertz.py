@@ -1,0 +1,133 @@
+import mpmath
+import numpy as np
+import pytest
+from pytest import approx
+from scipy.integrate import quad
+
+import annuitykit as ak
+from annuitykit import gompertz
+
+LAW = ak.Gompertz(-11, 10)
+AGES = np.array([20, 45, 65, 86, 87, 95, 110, 125])
+FORCES = [-0.3, -0.1, -0.1 + 1e-9, -0.02, -1e-12, 0, 1e-9, 0.04, 0.1 - 1e-10, 0.1, 0.2, 0.3 + 1e-7]
+EDGES = np.array([60.0, 65, 70, 80, 90])
+
+
+@pytest.mark.parametrize("law", [LAW, ak.Gompertz(-13.5, 7.5), ak.Gompertz(-8, 14)], ids=repr)
+@pytest.mark.parametrize("force", FORCES)
+def test_closed_forms_against_mpmath(law, force):
+    def exact(age):
+        level = law.kappa * mpmath.exp(law.beta0 + mpmath.mpf(int(age)) / law.kappa)
+        shape = mpmath.mpf(force) * law.kappa
+        front = level**shape * mpmath.exp(level)
+        a, d, m = (front * mpmath.gammainc(p - shape, level) for p in (0, 1, 3.5))
+        a *= law.kappa
+        return [a, d, m, (shape + level) * a - law.kappa, (shape + level) * d - level]
+
+    with mpmath.workdps(50):
+        expected = np.array([exact(age) for age in AGES], dtype=float).T
+    found = [
+        gompertz.annuity(law, AGES, force),
+        gompertz.insurance(law, AGES, force),
+        gompertz.moment(law, AGES, force, 2.5),
+        gompertz.annuity_derivative(law, AGES, force),
+        gompertz.insurance_derivative(law, AGES, force),
+    ]
+    assert np.array(found) == approx(expected, rel=1e-10, abs=1e-40)
+
+
+@pytest.mark.parametrize("force", [-0.02, 0, 0.1])
+def test_closed_forms_agree_with_the_engine(force):
+    basis = ak.Basis(LAW, ak.FlatRate(force=force))
+    table = ak.sensitivities([ak.life_annuity(age) for age in AGES], basis)
+    assert gompertz.annuity(LAW, AGES, force) == approx(table.value.to_numpy(), rel=1e-11)
+    slope = -(table.entropy * table.value).to_numpy()
+    assert gompertz.annuity_derivative(LAW, AGES, force) == approx(slope, rel=1e-11)
+    policy = 12 * ak.life_annuity(45) - 1000 * ak.life_insurance(45)
+    assert gompertz.policy(LAW, 45, force, 12, 1000) == approx(ak.value(policy, basis), rel=1e-11)
+    assert gompertz.policy_derivative(LAW, 45, force, 12, 1000) == approx(
+        -ak.entropy(policy, basis, money=True), rel=1e-11
+    )
+
+
+def test_score_formula_for_a_payoff_with_a_kink_and_a_jump():
+    def payoff(x):
+        return max(x - 82.3, 0) + (x > 90.7)
+
+    def exact(beta0, age):
+        def density(x):
+            level = 10 * mpmath.exp(beta0 + mpmath.mpf(x) / 10)
+            return level / 10 * mpmath.exp(10 * mpmath.exp(beta0 + age / 10) - level)
+
+        return mpmath.quad(lambda x: payoff(x) * density(x), [82.3, 90.7, 110, 150])
+
+    ages = [60, 80]
+    assert gompertz.expectation(LAW, ages, payoff) == approx(
+        [float(exact(-11, age)) for age in ages], rel=1e-10
+    )
+    assert gompertz.expectation_derivative(LAW, ages, payoff) == approx(
+        [float(mpmath.diff(lambda b, age=age: exact(b, age), -11)) for age in ages], rel=1e-10
+    )
+
+
+def central_rates(edges):
+    return np.array(
+        [
+            (1 - LAW.survival(a, b - a)) / quad(lambda s, a=a: LAW.survival(a, s), 0, b - a)[0]
+            for a, b in zip(edges, edges[1:], strict=False)  # noqa: RUF007
+        ]
+    )
+
+
+@pytest.mark.parametrize(
+    ("ages", "end"), [(EDGES, None), (np.arange(60.0, 91), 91), (EDGES[::4], None)]
+)
+def test_fit_recovers_the_law_from_its_own_expected_deaths(ages, end):
+    exposures = np.linspace(3000, 200, ages.size)
+    found = gompertz.fit(ages, exposures * central_rates([*ages, end or 160]), exposures, end=end)
+    assert [found.law.beta0, found.law.kappa] == approx([-11, 10], rel=1e-6)
+
+
+def test_standard_errors_match_the_spread_of_repeated_samples():
+    exposures, generator = np.array([4000, 3000, 3500, 1200, 150]), np.random.default_rng(5)
+    means = exposures * central_rates([*EDGES, 160])
+    fits = [gompertz.fit(EDGES, generator.poisson(means), exposures) for _ in range(150)]
+    truth = gompertz.fit(EDGES, means, exposures)
+
+    def quantities(law):
+        basis = ak.Basis(law, ak.FlatRate(force=0.04))
+        weight = ak.hedge(ak.life_annuity(65), -ak.life_insurance(45), basis).weights[0]
+        return np.array([law.kappa, gompertz.annuity(law, 65, 0.04), weight])
+
+    spread = np.std([quantities(found.law) for found in fits], axis=0)
+    assert truth.standard_error(quantities) == approx(spread, rel=3 / np.sqrt(2 * 150))
+    assert np.mean([found.deviance for found in fits]) == approx(3, abs=3 * np.sqrt(6 / 150))
+
+
+@pytest.mark.parametrize("ages", [[62.5, 82.5], [60, 61, 70, 93]])
+def test_rates_alone_recover_the_law(ages):
+    for law in (
+        gompertz.fit_rates(ages, LAW.force(ages)),
+        gompertz.hazard_line(ages, LAW.force(ages)).law,
+    ):
+        assert [law.beta0, law.kappa] == approx([-11, 10], rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: gompertz.fit([60, 70], [0, 0], [9, 9]), "no deaths"),
+        (lambda: gompertz.fit([60], [5], [90]), "too little data"),
+        (lambda: gompertz.fit([60, 70], [1, 2], [90, 90]), "too little data"),
+        (lambda: gompertz.fit([60, 70, 80], [30, 20, 10], [900] * 3), "does not rise"),
+        (lambda: gompertz.fit([60, 70], [3, 5], [90, 0]), "deaths but no exposure"),
+        (lambda: gompertz.fit_rates([60], [0.01]), "too little data"),
+        (lambda: gompertz.fit_rates([60, 70], [0, 0.01]), "no deaths"),
+        (lambda: gompertz.hazard_line([60, 70], [0.02, 0.01]), "does not rise"),
+        (lambda: gompertz.annuity(ak.LifeTable([0], [0.1]), 65, 0.04), "must be a Gompertz"),
+        (lambda: gompertz.annuity(LAW, 20, -40), "too large"),
+    ],
+)
+def test_a_message_in_place_of_a_number(call, message):
+    with pytest.raises(ValueError, match=message):
+        call()
