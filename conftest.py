@@ -5,6 +5,7 @@ import os
 import pytest
 
 import annuitykit
+from annuitykit.datasets.uk import missing
 
 # A stored notebook must not depend on the width of the terminal that ran the tests.
 os.environ.pop("COLUMNS", None)
@@ -13,3 +14,13 @@ os.environ.pop("COLUMNS", None)
 @pytest.fixture(autouse=True)
 def _package_in_docstrings(doctest_namespace):
     doctest_namespace["ak"] = annuitykit
+
+
+def pytest_collection_modifyitems(items):
+    """Skip what needs the UK study's files, and only when they are absent."""
+    if not missing():
+        return
+    reason = "the UK files are absent: set ANNUITYKIT_DATA, or run ak.datasets.load('uk') once"
+    for item in items:
+        if item.get_closest_marker("uk") or "07_" in item.nodeid:
+            item.add_marker(pytest.mark.skip(reason=reason))

@@ -4,7 +4,7 @@ The names below are the supported interface. Plots, explorers and exercise check
 `annuitykit.classroom`, which is loaded only when you import it.
 """
 
-from . import gompertz
+from . import datasets, gompertz
 from .analysis import movement, movements
 from .basis import Basis
 from .books import book
@@ -17,6 +17,7 @@ from .lifetable import LifeTable
 from .mortality import Gompertz, Makeham, Mortality
 from .ode import thiele
 from .projection import CairnsBlakeDowd, LeeCarter
+from .readers import DataError, read_causes, read_counts, read_mortality, read_policies, read_rates
 from .reserves import net_premium, reserve, reserve_drift, reserve_sensitivities
 from .risk import Simulation, simulate
 from .sensitivity import (
@@ -42,6 +43,7 @@ __all__ = [
     "Change",
     "Contract",
     "CoxIngersollRoss",
+    "DataError",
     "Dated",
     "FlatRate",
     "Gompertz",
@@ -58,6 +60,7 @@ __all__ = [
     "book",
     "convexity",
     "covariance_form",
+    "datasets",
     "decompose",
     "duration",
     "duration_by_term",
@@ -75,6 +78,11 @@ __all__ = [
     "movements",
     "net_premium",
     "pure_endowment",
+    "read_causes",
+    "read_counts",
+    "read_mortality",
+    "read_policies",
+    "read_rates",
     "reserve",
     "reserve_drift",
     "reserve_sensitivities",

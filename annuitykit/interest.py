@@ -14,7 +14,7 @@ from ._checks import Array, Band
 from ._force import Force
 from ._frozen import Frozen
 
-_TIMES_A_YEAR = {
+COMPOUNDING = {
     "continuous": math.inf,
     "annual": 1,
     "semiannual": 2,
@@ -140,7 +140,7 @@ class YieldCurve(Interest):
         1.0
         """
         maturities, yields, times = _quotes(terms, rates, compounding)
-        spot = yields if times == math.inf else times * np.log1p(yields / times)
+        spot = to_force(yields, times)
         forward = np.diff(spot * maturities, prepend=0) / np.diff(maturities, prepend=0)
         return cls(np.append(0, maturities[:-1]), forward)
 
@@ -182,6 +182,11 @@ class YieldCurve(Interest):
         )
 
 
+def to_force(rate: Any, times: float) -> Any:
+    """The force of interest equal to a yearly rate that is compounded `times` a year."""
+    return rate if times == math.inf else times * np.log1p(rate / times)
+
+
 def _above_par(forward: float, known: Array, beyond: Array) -> float:
     return float(known @ np.exp(-forward * beyond)) - 1
 
@@ -191,5 +196,5 @@ def _quotes(terms: ArrayLike, rates: ArrayLike, compounding: str) -> tuple[Array
     check.number("the first maturity", maturities[0], above=0)
     yields = check.one_each("rates", rates, maturities)
     check.number("the lowest rate", yields.min(), above=-1)
-    times = _TIMES_A_YEAR[check.choice("compounding", compounding, list(_TIMES_A_YEAR))]
+    times = COMPOUNDING[check.choice("compounding", compounding, list(COMPOUNDING))]
     return maturities, yields, times

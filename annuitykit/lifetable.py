@@ -32,6 +32,7 @@ class LifeTable(Mortality):
     Attributes
     ----------
     limit : the age that nobody reaches. It is infinite unless `from_qx` met a q of 1.
+    notes : for a table read from a file, what the reader assumed.
 
     Examples
     --------
@@ -45,6 +46,7 @@ class LifeTable(Mortality):
     ages: Array
     mu: Array
     limit: float
+    notes: tuple[str, ...] = ()
     _causes: dict[str, Array]
 
     def __init__(self, ages: ArrayLike, mu: ArrayLike) -> None:
@@ -156,6 +158,24 @@ class LifeTable(Mortality):
         merged = {new: sum((self._causes[c] for c in old), zero) for new, old in lists.items()}
         return LifeTable.from_causes(self.ages, merged)
 
+    def with_shares(self, causes: "LifeTable") -> "LifeTable":
+        """A copy split into causes in the proportions that the table `causes` has at each age."""
+        check.instance("causes", causes, LifeTable, "a LifeTable with causes")
+        causes._require_causes([])
+        if self.limit < math.inf:
+            raise ValueError("A table that ends in a q of 1 cannot have causes. Build it from mx.")
+        ages = np.union1d(self.ages, causes.ages)
+        ages = ages[ages >= max(self.ages[0], causes.ages[0])]
+        total = causes.force(ages)
+        if not total.all():
+            raise ValueError(
+                f"causes has no deaths at age {ages[total.argmin()]:g}, so it gives no shares "
+                "there. Use wider age groups."
+            )
+        scale = self.force(ages) / total
+        forces = causes._cause_forces().items()
+        return LifeTable.from_causes(ages, {name: scale * f.at(ages) for name, f in forces})
+
     def to_frame(self) -> pd.DataFrame:
         """The force by age, with a column for each cause after it."""
         return pd.DataFrame(
@@ -194,4 +214,5 @@ class LifeTable(Mortality):
         end = "+" if self.limit == math.inf else f", nobody reaches {self.limit:g}"
         causes = f", {len(self._causes)} causes" if self._causes else ""
         count = "1 rate" if self.ages.size == 1 else f"{self.ages.size} rates"
-        return f"LifeTable({count}, ages {self.ages[0]:g} to {self.ages[-1]:g}{end}{causes})"
+        head = f"LifeTable({count}, ages {self.ages[0]:g} to {self.ages[-1]:g}{end}{causes})"
+        return "\n  ".join([head, *self.notes])

@@ -1,0 +1,48 @@
+"""Real data, loaded in one call. data/README.md gives each source and its terms."""
+
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+from .. import _checks as check
+from .._bundled import DATA
+from .bundled import denmark, ghana, us
+from .dataset import Dataset
+from .uk import england_and_wales
+
+__all__ = ["NAMES", "Dataset", "load", "sample"]
+
+_BUNDLED: dict[str, Callable[[str], Dataset]] = {"us": us, "denmark": denmark, "ghana": ghana}
+NAMES = (*_BUNDLED, "uk")
+
+
+def load(name: str, sex: str = "male") -> Dataset:
+    """Load a dataset for "male" or "female" lives. Only "uk" can need a network.
+
+    - "us": mortality for 1933-2022; 10-year Treasury `rates` and `curves` for 1953-2022.
+    - "denmark": mortality by 15 causes, in five-year periods keyed 1943 to 1988.
+    - "ghana": the United Nations' modelled life table for 2023.
+    - "uk": England and Wales for 1841-2021, with counts, causes, rates and curves. The files are
+      taken from the folder `uk` under the variable ANNUITYKIT_DATA, or else from your cache
+      folder, into which they are downloaded once (8 MB).
+
+    Examples
+    --------
+    >>> us = ak.datasets.load("us", sex="female")
+    >>> round(ak.life_expectancy(us.mortality[2019], 65), 1)
+    21.0
+    """
+    check.choice("name", name, NAMES)
+    check.choice("sex", sex, ("male", "female"))
+    return england_and_wales(sex) if name == "uk" else _bundled(name, sex)
+
+
+def sample(name: str) -> Path:
+    """The path of a small sample file: "mortality", "rates", "causes" or "policies"."""
+    files = {path.stem: path for path in sorted((DATA / "samples").iterdir())}
+    return files[check.choice("name", name, list(files))]
+
+
+@cache
+def _bundled(name: str, sex: str) -> Dataset:
+    return _BUNDLED[name](sex)

@@ -1,0 +1,57 @@
+"""The datasets that ship with the kit."""
+
+from functools import cache, partial
+
+import pandas as pd
+
+from .._bundled import DATA
+from ..interest import Interest
+from ..readers import read_causes, read_counts, read_mortality, read_rates
+from ..series import Dated
+from .dataset import Dataset
+
+
+@cache
+def _treasury(column: str | None) -> Dated[Interest]:
+    return read_rates(DATA / "us_treasury.csv", column=column)
+
+
+def us(sex: str) -> Dataset:
+    """United States: period death rates and Treasury yields."""
+    return Dataset(
+        "us",
+        sex,
+        "Human Mortality Database; Federal Reserve Board, through FRED.",
+        mortality=partial(read_mortality, DATA / "us_mortality.csv", sex=sex),
+        rates=partial(_treasury, "GS10"),
+        curves=partial(_treasury, None),
+    )
+
+
+def denmark(sex: str) -> Dataset:
+    """Denmark: five-year periods. Each table is the sum of its causes."""
+    path = DATA / "denmark.csv"
+
+    @cache
+    def by_cause() -> Dated:
+        rates = pd.read_csv(path).drop(columns=["deaths", "exposure"])
+        tables = read_causes(rates, sex=sex, kind="mx", per=1000)
+        return Dated(tables, tables.name, ["Five-year periods, each keyed by its first year."])
+
+    def counts() -> tuple[pd.DataFrame, pd.DataFrame]:
+        return read_counts(pd.read_csv(path).iloc[:, :5], sex=sex)
+
+    source = (
+        "Statistics Denmark and the National Board of Health; causes grouped by Michael Andersson."
+    )
+    return Dataset("denmark", sex, source, mortality=by_cause, causes=by_cause, counts=counts)
+
+
+def ghana(sex: str) -> Dataset:
+    """Ghana: one modelled life table."""
+    return Dataset(
+        "ghana",
+        sex,
+        "United Nations, World Population Prospects 2024: modelled, not registered deaths.",
+        mortality=partial(read_mortality, DATA / "ghana.csv", sex=sex),
+    )

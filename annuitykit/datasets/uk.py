@@ -1,0 +1,116 @@
+"""The inputs of Álvarez and Villegas's study of England and Wales, fetched once and pinned."""
+
+import hashlib
+import os
+from functools import cache, partial
+from pathlib import Path
+from urllib.parse import quote
+
+from ..readers import DataError, read_causes, read_counts, read_mortality, read_rates
+from .dataset import Dataset
+
+BASE_URL = (
+    "https://raw.githubusercontent.com/jssalvrz/TimeAnnuities/"
+    "71aad0eed4e435cfae29e422ce90654254437f8a/Data/"
+)
+_CURVES = "Interest rates/Term Structure/GLC Nominal month end data_"
+
+# Local name: (path in the authors' repository, SHA-256).
+FILES = {
+    "Deaths_1x1.txt": (
+        "Mortality/Deaths_1x1.txt",
+        "d71097dde23c5211565d7300bdeed125ddddd5baa6864540651d919519af4419",
+    ),
+    "Exposures_1x1.txt": (
+        "Mortality/Exposures_1x1.txt",
+        "100702edbdd62a91569324be8996d69ba662bce40cf384934b9c2c720802329b",
+    ),
+    "GBRTENW_d_interm_idr.csv": (
+        "Mortality/GBRTENW_d_interm_idr.csv",
+        "21ce9a794ce0f344ef05e717130fb4a2e7c95f7746cf72245d653ddd7125e04b",
+    ),
+    "GBRTENW_e.csv": (
+        "Mortality/GBRTENW_e.csv",
+        "04f59ffb1eb1dc63adc5a038f125182c53e8e4d935944ef186e0f64d0c361d81",
+    ),
+    "UKlongtermrate.csv": (
+        "Interest rates/UKlongtermrate.csv",
+        "8d19e073915ddfcfea3700a9a49bd394244814af60a5ee77d4381b452c66f39e",
+    ),
+    "GLC_nominal_1970_2015.xlsx": (
+        _CURVES + "1970 to 2015.xlsx",
+        "d31eba400cd3d1691a29e4dfe5518698cec1f7eaafc441d375fe60ad07239d29",
+    ),
+    "GLC_nominal_2016_2024.xlsx": (
+        _CURVES + "2016 to present - 2024.xlsx",
+        "86d2f005f4984e9667dc3907e9aef3a2e242ea557d4a5326862d7d8049e411bc",
+    ),
+}
+
+
+def folder() -> Path:
+    """Where the files are, or are to go."""
+    import pooch
+
+    return (
+        Path(os.environ.get("ANNUITYKIT_DATA") or pooch.os_cache("annuitykit")).expanduser() / "uk"
+    )
+
+
+def missing() -> list[str]:
+    """The files that are not there yet."""
+    return [name for name in FILES if not (folder() / name).is_file()]
+
+
+def england_and_wales(sex: str) -> Dataset:
+    """England and Wales. The long rate is used as the force of interest, as the authors use it."""
+    for name, (_, checksum) in FILES.items():
+        path = folder() / name
+        if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
+            raise DataError(
+                f"{path} is not the pinned file: it is damaged or another edition. Move it away "
+                f"and load again, or replace it with {_url(name)}. Other editions can be read "
+                "with read_mortality and read_rates."
+            )
+    for name in missing():
+        _download(name)
+    return _dataset(folder(), sex)
+
+
+def _url(name: str) -> str:
+    return BASE_URL + quote(FILES[name][0])
+
+
+def _download(name: str) -> None:
+    import pooch
+
+    try:  # pooch checks a temporary copy before it takes the file's name
+        downloader = pooch.HTTPDownloader(progressbar=True, timeout=30)
+        pooch.retrieve(_url(name), FILES[name][1], name, folder(), downloader=downloader)
+    except (OSError, ValueError) as error:
+        why = "it arrived damaged" if isinstance(error, ValueError) else type(error).__name__
+        wanted = "".join(f"\n  {each}  from  {_url(each)}" for each in missing())
+        raise DataError(
+            f"Could not download {name} ({why}). Try again when online, or save these files "
+            f"under these names in {folder()}:{wanted}"
+        ) from None
+
+
+@cache
+def _dataset(place: Path, sex: str) -> Dataset:
+    deaths, exposures, causes, cause_exposures, rate, *curves = (place / name for name in FILES)
+    return Dataset(
+        "uk",
+        sex,
+        "Human Mortality Database and its Cause-of-Death Data Series; Bank of England.",
+        mortality=partial(read_mortality, deaths, exposures, sex, open_age=100),
+        counts=partial(read_counts, deaths, exposures, sex),
+        causes=partial(read_causes, causes, cause_exposures, sex, covid=True),
+        rates=partial(read_rates, rate, units="percent", compounding="continuous"),
+        curves=partial(_curves, *curves),
+    )
+
+
+@cache
+def _curves(*paths: Path) -> object:
+    return read_rates(paths)

@@ -1,0 +1,19 @@
+"""Turning files into life tables, rates and books. docs/data.md lists the layouts.
+
+Every reader goes through `files.open_sheets`, and reports what it assumed in `notes`.
+"""
+
+from .causes import read_causes
+from .mortality import read_counts, read_mortality
+from .policies import read_policies
+from .rates import read_rates
+from .sheet import DataError
+
+__all__ = [
+    "DataError",
+    "read_causes",
+    "read_counts",
+    "read_mortality",
+    "read_policies",
+    "read_rates",
+]

@@ -1,0 +1,230 @@
+"""What the header of a mortality table says: which columns are keys, and what the rest hold."""
+
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .cells import SEXES, Age, as_age, as_sex, as_year, looks_like_data, stated_scale, words
+from .sheet import Sheet, find_columns
+
+_AGE = ("age", "ages", "x", "agex", "agegroup", "ageband", "ageclass", "attainedage", "exactage")
+_YEAR = ("year", "years", "yr", "period", "calendaryear", "time", "date")
+_SEX = ("sex", "gender")
+_CAUSE = ("cause", "causes", "causeofdeath")
+_MEASURES = {  # tried in this order, on a label's words joined by spaces
+    "qx": r"\bn?q ?x?\b|probability of d",
+    "mx": r"\bn?m ?x\b|\bmu( ?x)?\b|μ|central|force of mortality|hazard|death ?rates?",
+    "rate": r"\brates?\b",
+    "lx": r"\bl ?x\b|survivors",
+    "exposure": r"exposures?|exposed|person ?years|population$|^population|^pop\b",
+    "deaths": r"deaths|^death counts?",
+    "dx": r"^d ?x$",
+    "ex": r"^e ?x$",
+}
+
+
+class Column(NamedTuple):
+    """A column of figures, and what its label says about them."""
+
+    position: int
+    measure: str | None = None
+    sex: str | None = None
+    year: int | None = None
+    age: Age | None = None
+    cause: str | None = None
+
+
+def is_hcd(header: list[Any]) -> bool:
+    """Whether this is a file of the Human Cause-of-Death Data Series."""
+    return "agf" in ["".join(words(cell)) for cell in header]
+
+
+def _header_age(cell: Any, hcd: bool) -> Age | None:
+    if not hcd:
+        return as_age(cell)
+    found = re.fullmatch(r"[de](\d+)(p?)", str(cell).lower())
+    return Age(float(found[1]), np.inf if found[2] else None) if found else None
+
+
+def _is_corner(cell: Any) -> bool:
+    return (
+        words(cell) in ((), ("index",))
+        or words(cell)[:1] == ("unnamed",)
+        or {"age", "year"} <= set(words(cell))
+    )
+
+
+def is_header(cells: list[Any]) -> bool:
+    """Whether a row names a column of ages, or has ages or years across."""
+    if len(cells) < 2:
+        return False
+    if find_columns(cells, _AGE) or is_hcd(cells):
+        return True
+    first = next((i for i, cell in enumerate(cells) if as_age(cell) or as_year(cell)), None)
+    if first is None:  # a DataFrame's unnamed index, beside a column such as "qx"
+        return cells[0] == "" and any(len(words(c)) < 3 and measure_in(c) for c in cells)
+    across = [cell for cell in cells[first:] if words(cell) != ("total",)]
+    if first == 0 or len(across) < 2:
+        return False
+    labelled = all(_is_corner(c) or find_columns([c], _YEAR + _SEX + _CAUSE) for c in cells[:first])
+    if all(map(as_year, across)):
+        return labelled
+    ages = all((age := as_age(cell)) and age.low.is_integer() for cell in across)
+    return ages and (labelled or bool(find_columns(cells, _YEAR)))
+
+
+def key_columns(sheet: Sheet) -> dict[str, int]:
+    """Where the age, year, sex and cause of each row stand, for those that the rows have."""
+    names = {"age": _AGE, "year": _YEAR, "sex": _SEX, "cause": _CAUSE}
+    keys = {key: i for key, labels in names.items() if (i := sheet.column(labels)) is not None}
+    ages_across = sum(bool(_header_age(c, is_hcd(sheet.header))) for c in sheet.header) > 1
+    corners = [i for i, cell in enumerate(sheet.header) if _is_corner(cell)]
+    if ages_across and "age" in keys and "year" not in keys:  # "Age" names the row of ages
+        keys["year"] = keys.pop("age")
+    elif "age" not in keys and corners and not (ages_across and "year" in keys):
+        filled = [
+            i for i in corners if any(cells[i : i + 1] != [""] for _, cells in sheet.rows[:5])
+        ]
+        keys["year" if ages_across else "age"] = (filled or corners)[0]
+    return keys
+
+
+def measure_in(label: Any) -> str | None:
+    """The measure that a label names, if any."""
+    text = " ".join(word for word in words(label) if word not in SEXES or word == "m")
+    return next((name for name, pattern in _MEASURES.items() if re.search(pattern, text)), None)
+
+
+def value_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> list[Column]:
+    """The columns that hold figures."""
+    others = {
+        i: cell for i, cell in enumerate(sheet.header) if i not in keys.values() and cell != ""
+    }
+    if "age" not in keys:
+        hcd = is_hcd(sheet.header)
+        figures = [i for i, cell in others.items() if _header_age(cell, hcd)]
+        for i, cell in others.items():
+            stray = i not in figures and words(cell) != ("total",)
+            if stray and (looks_like_data(cell) or i > min(figures, default=i)):
+                raise sheet.error(sheet.header_row, f"{cell!r} is not an age. Correct it.")
+        by_letter = {"d": "deaths", "e": "exposure"} if hcd else {}
+        return [
+            Column(i, by_letter.get(str(cell)[0].lower()), age=age)
+            for i, cell in others.items()
+            if (age := _header_age(cell, hcd))
+        ]
+    if causes_across:
+        columns = [
+            Column(i, "exposure") if measure_in(cell) == "exposure" else Column(i, cause=str(cell))
+            for i, cell in others.items()
+            if not _is_corner(cell)
+        ]
+    else:
+        described = (_describe(i, cell, keys) for i, cell in others.items())
+        columns = [c for c in described if any(c[1:]) or words(others[c.position]) == ("value",)]
+    if not columns and len(others) != 1:
+        raise sheet.error(
+            sheet.header_row,
+            f"none of the columns {list(others.values())[:8]} is known. Name one 'mx', 'qx' or "
+            "'lx', or two 'deaths' and 'exposure'.",
+        )
+    return columns or [Column(next(iter(others)))]
+
+
+def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
+    """Read a label such as "qx", "Male", "1980" or "Female deaths 2020"."""
+    said = [word for word in words(label) if words(label)[:2] != ("m", "x") or word != "m"]
+    sexes = (SEXES[word] for word in said if word in SEXES and (len(word) > 1 or word in "mf"))
+    years = filter(None, map(as_year, [label, *said]))
+    sex = None if "sex" in keys else next(sexes, None)
+    return Column(position, measure_in(label), sex, None if "year" in keys else next(years, None))
+
+
+def one_sex(
+    sheet: Sheet, keys: dict[str, int], columns: list[Column], asked: str | None
+) -> tuple[list[Column], str | None]:
+    """Keep one sex: the one asked for; or else the only one there; or else males."""
+    of_row = (
+        sheet.keys(keys["sex"], as_sex, "a sex (male, female, total; or 1, 2, 3)")
+        if "sex" in keys
+        else []
+    )
+    present = set(of_row) or {column.sex for column in columns if column.sex}
+    in_title = {
+        SEXES[w]
+        for w in words(sheet.title)
+        if (w in SEXES and "male" in w) or w in ("men", "women")
+    }
+    if not present and len(in_title) == 1:
+        present = in_title
+    if not present:
+        if asked:
+            sheet.notes.append(f"{sheet.name} does not name a sex, so all of it was used.")
+        return columns, None
+    sex = as_sex(asked) if asked else next(iter(present)) if len(present) == 1 else "male"
+    if sex not in present:
+        raise sheet.error(
+            sheet.header_row,
+            f"there are no figures for sex={sex!r}. Pass one of {sorted(present)}.",
+        )
+    coded = bool(of_row) and str(sheet.rows[0][1][keys["sex"]])[0].isdigit()
+    sheet.notes.append(
+        f"{sheet.name}: sex is {sex}" + (" (codes: 1 male, 2 female, 3 both)." if coded else ".")
+    )
+    if of_row:
+        sheet.rows = [row for row, each in zip(sheet.rows, of_row, strict=True) if each == sex]
+    return [column for column in columns if column.sex in (None, sex)], sex
+
+
+def one_measure(sheet: Sheet, columns: list[Column], kind: str | None) -> list[Column]:
+    """Keep the most informative measure: counts before mx, before qx, before lx."""
+    present = {column.measure for column in columns}
+    if not present & {"mx", "qx", "lx"}:  # dx and ex are counts, except in a life table
+        renamed = {"dx": "deaths", "ex": "exposure"}
+        columns = [c._replace(measure=renamed.get(c.measure or "", c.measure)) for c in columns]
+    if any(c.measure == "lx" and "l" in str(sheet.header[c.position]) for c in columns):
+        columns = [
+            c for c in columns if not re.fullmatch(r"n?L\W?x\W?", str(sheet.header[c.position]))
+        ]
+    present = {column.measure for column in columns}
+    if present - {"exposure"} <= {None, "rate"} and present != {"exposure"}:
+        titled = _titled_measure(sheet.title)
+        if kind in ("deaths", "exposure") and titled not in (None, "rate", kind):
+            raise sheet.error(
+                1,
+                f"the title says that these are {titled}, but {kind} are needed. Check the order "
+                "of the files.",
+            )
+        found = kind or ("deaths" if present == {None, "exposure"} else titled)
+        if found in (None, "rate"):
+            raise sheet.error(
+                sheet.header_row,
+                "the labels do not say what the figures are. Pass kind='mx' (central death rates), "
+                "'qx' (probabilities), 'lx' (survivors) or 'deaths'.",
+            )
+        columns = [c if c.measure == "exposure" else c._replace(measure=found) for c in columns]
+        present = {column.measure for column in columns}
+    choices = [["deaths", "exposure"], ["mx"], ["qx"], ["lx"], ["deaths"], ["exposure"]]
+    if kind == "exposure":
+        choices = [["exposure"]]
+    for choice in choices:
+        if present >= set(choice) and kind in (None, choice[0]):
+            return [c for name in choice for c in columns if c.measure == name]
+    found_here = sorted(filter(None, present))
+    raise sheet.error(
+        sheet.header_row,
+        f"the columns hold {found_here}, but {kind or 'a death rate'} is needed. Check the file, "
+        "or kind=.",
+    )
+
+
+def _titled_measure(title: str) -> str | None:
+    text = " ".join(words(title))
+    patterns = {name: _MEASURES[name] for name in ("qx", "mx", "lx", "deaths")} | {
+        "exposure": "exposure"
+    }
+    found = [name for name, pattern in patterns.items() if re.search(pattern, text)]
+    if "deaths" in found and stated_scale(title):  # "deaths per 1,000" are rates
+        return None
+    return found[0] if len(found) == 1 else None

@@ -1,0 +1,265 @@
+"""From one year's records to a life table, with the rule that closes its oldest ages."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array
+from ..lifetable import LifeTable
+from ..series import Dated
+from .layout import NO_YEAR, Records, describe
+from .sheet import DataError, Sheet, listed
+
+OLD_AGE = 80  # a hole from this age on closes the table; a younger one is an error
+FEWEST_DEATHS = 5  # in an open group that the rule has to make
+
+
+@dataclass
+class Builder:
+    """Builds each year's table, and gathers what it did into notes."""
+
+    sheet: Sheet
+    open_age: float | None = None
+    _remarks: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
+
+    def series(self, frame: pd.DataFrame, name: str) -> Dated[LifeTable] | LifeTable:
+        """A table for each year; or one table, if the records have no years."""
+        measure = next(m for m in ("deaths", "mx", "qx", "lx") if m in frame)
+        tables = {}
+        for year, part in frame.sort_values("low", kind="stable").groupby("year"):
+            if np.isnan(part[measure].to_numpy()).all():
+                self._remark("Left out, having no figures", year, np.nan)
+            else:
+                tables[int(year)] = self._table(int(year), part, measure)
+        if not tables:
+            raise self.sheet.error(frame.row.iloc[0], "every figure is missing. Check the file.")
+        notes = [*self.sheet.notes, *(self._note(*item) for item in self._remarks.items())]
+        if NO_YEAR in tables:
+            tables[NO_YEAR]._set(notes=tuple(notes))
+            return tables[NO_YEAR]
+        return Dated(tables, name, notes)
+
+    def _table(self, year: int, part: pd.DataFrame, measure: str) -> LifeTable:
+        low, top, row = (part[name].to_numpy() for name in ("low", "top", "row"))
+        ages, first, position = np.unique(low, return_index=True, return_inverse=True)
+        tops, rows = top[first], row[first]
+        self._require_no_gaps(year, ages, tops, rows)
+        codes, causes = pd.factorize(part.cause.to_numpy())
+        figures = np.zeros((len(causes), ages.size))
+        figures[codes, position] = part[measure].to_numpy()
+        if figures.size > len(part):
+            rarest = int(np.bincount(codes).argmin())
+            absent = np.setdiff1d(ages, low[codes == rarest])[0]
+            raise self.sheet.error(
+                row[codes == rarest][0],
+                f"the cause {causes[rarest]!r} has no row for {describe(year, absent)}. Correct "
+                "its spelling, or add a row with 0.",
+            )
+        exposure = part.exposure.to_numpy()[first] if measure == "deaths" else np.ones(ages.size)
+
+        empty = np.isnan(figures).any(axis=0) | ~(exposure > 0)
+        if empty.all():
+            raise self.sheet.error(
+                rows[0],
+                f"no age has both figures and exposure, from {describe(year, ages[0])} on. Check "
+                "the file.",
+            )
+        if start := int(empty.argmin()):
+            self._remark("Started at the first age with figures", year, ages[start])
+            ages, tops, rows, exposure, empty = (
+                x[start:] for x in (ages, tops, rows, exposure, empty)
+            )
+            figures = figures[:, start:]
+        hole = int(empty.argmax()) if empty.any() else ages.size
+        if not empty[hole:].all() and ages[hole] < OLD_AGE:
+            raise self.sheet.error(
+                rows[hole],
+                f"{describe(year, ages[hole])} has no figure or no exposure, which leaves a gap. "
+                "Fill it in, or merge it into an age group.",
+            )
+        if measure == "deaths":
+            ages, rates = self._from_counts(year, ages, figures, exposure, hole, rows)
+        else:
+            self._require_plausible(year, measure, ages[:hole], figures.sum(axis=0)[:hole], rows)
+            filled = np.flatnonzero(figures.sum(axis=0)[:hole])
+            if not filled.size:
+                raise self.sheet.error(
+                    rows[0],
+                    f"every rate from {describe(year, ages[0])} on is 0, so nobody would die. "
+                    "Check the file.",
+                )
+            keep = hole if measure == "lx" else filled[-1] + 1
+            if keep < ages.size:
+                self._remark(
+                    "Oldest ages empty, so the last rate before them holds on", year, ages[keep - 1]
+                )
+            ages, rates = ages[:keep], figures[:, :keep]
+            if measure != "mx":
+                return self._from_survival(year, measure, ages, rates[0], tops[keep - 1], rows)
+        if causes[0] == "":
+            return LifeTable(ages, rates[0])
+        return LifeTable.from_causes(ages, dict(zip(causes, rates, strict=True)))
+
+    def _from_counts(
+        self, year: int, ages: Array, deaths: Array, exposure: Array, hole: int, rows: Array
+    ) -> tuple[Array, Array]:
+        """Pool the oldest ages if any is empty, or if the last has no deaths."""
+        known = ~np.isnan(deaths).any(axis=0) & ~np.isnan(exposure)
+        deaths, exposure = np.where(known, deaths, 0), np.where(known, exposure, 0)
+        deaths_beyond, exposure_beyond = (
+            x[::-1].cumsum()[::-1] for x in (deaths.sum(axis=0), exposure)
+        )
+        if not deaths_beyond[0]:
+            raise self.sheet.error(
+                int(rows[0]),
+                f"there are no deaths from {describe(year, ages[0])} on. Pool more years.",
+            )
+        start: int = ages.size - 1
+        if self.open_age is not None:
+            start = int(np.count_nonzero(ages[1:] <= self.open_age))
+        if hole <= start or not deaths_beyond[start]:
+            enough = (deaths_beyond >= min(FEWEST_DEATHS, deaths_beyond[0])) & (exposure_beyond > 0)
+            start = min(start, hole, int(np.flatnonzero(enough)[-1]))
+        if start < ages.size - 1:
+            self._remark("Oldest ages pooled into one open group", year, ages[start])
+        groups = np.arange(start + 1)
+        return ages[groups], np.add.reduceat(deaths, groups, axis=1) / np.add.reduceat(
+            exposure, groups
+        )
+
+    def _from_survival(
+        self, year: int, measure: str, ages: Array, values: Array, top: float, rows: Array
+    ) -> LifeTable:
+        if measure == "lx":
+            if ages.size < 2 or (rises := np.diff(values) > 0).any():
+                i = int(rises.argmax()) + 1 if ages.size > 1 else 0
+                raise self.sheet.error(
+                    int(rows[i]),
+                    "lx must fall with age over two or more rows, and at "
+                    f"{describe(year, ages[i])} it does not. Correct it, or pass kind=.",
+                )
+            alive = int(np.count_nonzero(values[:-1]))
+            width = ages[alive] - ages[alive - 1]
+            ages, q = ages[:alive], 1 - values[1 : alive + 1] / values[:alive]
+        else:
+            q, width = values.copy(), top + 1 - ages[-1]
+        usual = ages[-1] - ages[-2] if ages.size > 1 else 1.0  # the width that from_qx assumes
+        if np.isfinite(width):
+            q[-1] = 1 - (1 - q[-1]) ** (usual / width)
+        try:
+            table = LifeTable.from_qx(ages, q)
+        except ValueError as error:
+            raise self.sheet.error(int(rows[q.argmax()]), str(error)) from None
+        if table.limit < np.inf:
+            self._remark("A q of 1 ends the table, so nobody is alive", year, table.limit)
+        elif not table.mu[-1]:
+            raise self.sheet.error(
+                int(rows[ages.size]), "lx stops falling, so some would never die. End it with 0."
+            )
+        else:
+            self._remark("The last q is below 1, so its rate holds on", year, ages[-1])
+        return table
+
+    def _require_plausible(
+        self, year: int, measure: str, ages: Array, values: Array, rows: Array
+    ) -> None:
+        ceiling = {"qx": 1, "lx": np.inf}.get(measure, np.where(ages < 95, 2, np.inf))
+        if (high := values > ceiling).any():
+            i = int(high.argmax())
+            rule = (
+                "a probability cannot be above 1"
+                if measure == "qx"
+                else "that is too high for a rate per 1"
+            )
+            raise self.sheet.error(
+                int(rows[i]),
+                f"{measure} is {values[i]:g} at {describe(year, ages[i])}, but {rule}. Correct it, "
+                "or pass per=1000 (or 100, or 100000) if that is the file's unit.",
+            )
+
+    def _require_no_gaps(self, year: int, ages: Array, tops: Array, rows: Array) -> None:
+        steps = np.diff(ages)
+        if not steps.size:
+            return
+        bare = np.isnan(tops[:-1])
+        usual = steps[-1] if bare.all() and 1 < steps[-1] == steps[-2:][0] else 1.0
+        # Bare numbers are single ages, unless they step evenly (an abridged table starts 0, 1, 5).
+        fits = np.where(bare, steps == usual, np.isin(ages[1:] - tops[:-1], (0, 1)))
+        fits |= bare & (usual > 1) & np.isin(ages[1:], (1, 5))
+        if not fits.all():
+            i = int(fits.argmin())
+            kind = "overlap" if ages[i + 1] < tops[i] else "gap"
+            raise self.sheet.error(
+                int(rows[i + 1]),
+                f"{describe(year, ages[i + 1])} follows {ages[i]:g}: the ages have "
+                f"a{'n' * (kind == 'overlap')} {kind}. "
+                "Give every age once, or write groups with both ends, as in 65-69.",
+            )
+        if usual > 1:
+            self._remark(f"Ages read as the lower edges of groups of {usual:g} years", year, np.nan)
+
+    def _remark(self, text: str, year: int, age: float) -> None:
+        self._remarks.setdefault(text, []).append((year, age))
+
+    @staticmethod
+    def _note(text: str, cases: list[tuple[int, float]]) -> str:
+        years, ages = [year for year, _ in cases], sorted({age for _, age in cases})
+        span = f"{ages[0]:g}" if ages[0] == ages[-1] else f"{ages[0]:g} to {ages[-1]:g}"
+        where = "" if np.isnan(ages[0]) else f" from age {span}"
+        if years == [NO_YEAR]:
+            return f"{text}{where}."
+        when = (
+            listed(years) if len(years) <= 8 else f"{len(years)} years, {years[0]} to {years[-1]}"
+        )
+        return f"{text}{where} ({when})."
+
+
+def with_exposures(deaths: Records, exposures: Records | None) -> pd.DataFrame:
+    """The records, with the exposure of each if they are deaths."""
+    frame, sheet = deaths.frame, deaths.sheet
+    if exposures is None:
+        if ("deaths" in frame) != ("exposure" in frame):
+            have = "deaths" if "deaths" in frame else "exposure"
+            raise sheet.error(
+                sheet.header_row,
+                f"the file holds {have} alone. Give the deaths first, and the exposures with "
+                "exposures=.",
+            )
+        return frame
+    other = exposures.frame
+    if len({deaths.sex, exposures.sex} - {None}) > 1:
+        raise DataError(
+            f"{sheet.name} is for {deaths.sex} but {exposures.sheet.name} for {exposures.sex}. Use "
+            "matching files."
+        )
+    keys = ["year", "low", "open"]
+    frame, other = (
+        x.assign(open=x.top == np.inf)
+        for x in (frame.drop(columns="exposure", errors="ignore"), other)
+    )
+    joined = frame.merge(other[[*keys, "exposure"]], "left", keys, indicator=True)
+    if not set(frame.year) & set(other.year):
+        spans: Mapping[str, str] = {x.sheet.name: _span(x.frame) for x in (deaths, exposures)}
+        covered = " and ".join(f"{name} covers {span}" for name, span in spans.items())
+        raise DataError(f"{covered}: the years do not overlap. Use files for the same years.")
+    if (lost := joined["_merge"] == "left_only").any():
+        first = joined[lost].iloc[0]
+        raise sheet.error(
+            first.row,
+            f"{describe(first.year, first.low)} has no match in {exposures.sheet.name}. Give both "
+            "files the same ages, age groups and years.",
+        )
+    sheet.notes += exposures.sheet.notes
+    if spare := sorted(set(other.year) - set(frame.year)):
+        sheet.notes.append(f"Exposures with no deaths to match were not used: {listed(spare)}.")
+    return joined
+
+
+def _span(frame: pd.DataFrame) -> str:
+    return (
+        "no named year"
+        if frame.year.max() == NO_YEAR
+        else f"{frame.year.min()} to {frame.year.max()}"
+    )
