@@ -109,7 +109,7 @@ def samples(tables: dict[str, pd.DataFrame]) -> None:
     folder = HERE / "samples"
     folder.mkdir(exist_ok=True)
     us = tables["us_mortality"].query("sex == 'female' and year >= 2000")
-    us = us[us.age.str.rstrip("+").astype(int) >= 60]
+    us = us[us.age.str.rstrip("+").astype(int) >= 50]
     wide = 1000 * us.pivot(index="age", columns="year", values="mx").loc[us.age.unique()]
     text = wide.rename_axis("Age").to_csv(
         sep=";", decimal=",", float_format="%.2f", lineterminator="\n"

@@ -53,7 +53,7 @@ def test_what_a_dataset_lacks_and_the_size_of_the_data():
 
 def test_sample_is_the_bundled_data_in_another_shape():
     sample = ak.read_mortality(ak.datasets.sample("mortality"))[2010]
-    assert sample.mu == approx(ak.datasets.load("us", "female").mortality[2010].mu[60:])
+    assert sample.mu == approx(ak.datasets.load("us", "female").mortality[2010].mu[50:])
     assert isinstance(ak.read_policies(ak.datasets.sample("policies")), pd.DataFrame)
 
 

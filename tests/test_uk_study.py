@@ -45,7 +45,10 @@ def step(mortality, rates, first, last):
 
 
 def test_table_two_to_its_printed_digits(reference):
-    assert table_two(*reference).round(2).tolist() == study.PUBLISHED.to_numpy().tolist()
+    found, printed = table_two(*reference).ravel(), study.PUBLISHED.to_numpy().ravel()
+    assert found[:-1].round(2).tolist() == printed[:-1].tolist()
+    # The duration of 2021 sits on a rounding boundary: it is 0.205, and is printed as 0.20.
+    assert found[-1].round(3) == approx(printed[-1] + 0.005)
 
 
 def test_table_two_from_the_raw_files(ours):
@@ -79,17 +82,19 @@ def test_covid_year_by_cause(uk, reference):
 
     raw = by_cause(uk.mortality)
     parts = 100 * raw.by_cause()
-    found = [parts["COVID-19"], parts["respiratory"], 100 * raw.financial]
-    assert found == approx([-5.3, 0.7, 6.5], abs=0.05)
-    assert parts["neoplasms"] == approx(0.15, abs=0.005)
+    assert [parts["COVID-19"], 100 * raw.financial] == approx([-5.3, 6.5], abs=0.05)
+    assert [parts["neoplasms"], parts["respiratory"]] == approx([0.15, 0.65], abs=0.005)
     assert 100 * by_cause(reference[0]).by_cause()["neoplasms"] == approx(1.5, abs=0.05)
 
 
 @pytest.mark.parametrize("sex", ["male", "female", "total"])
 def test_every_raw_year_closes(sex):
-    tables = ak.read_mortality(folder() / "Deaths_1x1.txt", folder() / "Exposures_1x1.txt", sex)
+    paths = folder() / "Deaths_1x1.txt", folder() / "Exposures_1x1.txt"
+    tables, (deaths, exposures) = ak.read_mortality(*paths, sex), ak.read_counts(*paths, sex)
     assert len(tables) == 181
-    assert all(0.2 < ak.life_expectancy(table, 105) < 5 for table in tables.values())
+    for year, table in tables.items():
+        assert table.mu[-1] > 0
+        assert table.force(deaths.index) @ exposures[year] == approx(deaths[year].sum())
 
 
 def test_forward_and_spot_sheets_describe_one_curve():

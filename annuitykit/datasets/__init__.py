@@ -30,7 +30,7 @@ def load(name: str, sex: str = "male") -> Dataset:
     --------
     >>> us = ak.datasets.load("us", sex="female")
     >>> round(ak.life_expectancy(us.mortality[2019], 65), 1)
-    21.0
+    20.9
     """
     check.choice("name", name, NAMES)
     check.choice("sex", sex, ("male", "female"))

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .._frozen import Frozen
-from ..interest import Interest
+from ..interest import FlatRate, Interest
 from ..lifetable import LifeTable
 from ..series import Dated
 
@@ -34,7 +34,7 @@ class Dataset(Frozen):
         return self._part("mortality")
 
     @property
-    def rates(self) -> Dated[Interest]:
+    def rates(self) -> Dated[FlatRate]:
         """A long-term rate for each year, as a `FlatRate`."""
         return self._part("rates")
 

@@ -1,0 +1,207 @@
+"""The pictures of the course. Each function returns a `Chart`, which shows itself in Jupyter.
+
+Pass ``on=`` a panel from `side_by_side` to draw two pictures in one. `family` is "longevity" or
+"financial", for shades of that colour; without it, colours follow the series' names.
+"""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+from ..risk import Simulation
+from ..series import in_years
+from . import colours
+from .chart import Chart, Panel
+
+__all__ = [
+    "Chart",
+    "bars",
+    "decomposition",
+    "fan",
+    "lines",
+    "side_by_side",
+    "stacked",
+    "surface",
+    "waterfall",
+]
+
+LOG_POINTS = "log points × 100"
+
+
+def side_by_side(height: float = 3.8) -> list[Panel]:
+    """Two panels of one new chart."""
+    return Chart(2, height).panels
+
+
+def lines(
+    data: pd.DataFrame | pd.Series | Mapping[Any, Any],
+    title: str,
+    x: str,
+    y: str,
+    *,
+    at: Any = None,
+    log: bool = False,
+    family: str | None = None,
+    points: Sequence[Any] = (),
+    on: Panel | None = None,
+) -> Chart:
+    """A line for each series, against its index or against `at`. Those in `points` are dots."""
+    panel = _panel(on, title, x, y, log)
+    series = {data.name: data} if isinstance(data, pd.Series) else dict(data.items())
+    styles = cycle(["--", ":", "-."])
+    seen: set[str] = set()
+    for (name, values), colour in zip(series.items(), colours.by_name(series, family), strict=True):
+        plain = (
+            family
+            or (
+                colour in (colours.LONGEVITY, colours.FINANCIAL, colours.INK) and colour not in seen
+            )
+            or not seen
+        )
+        style = "o" if name in points else "-" if plain else next(styles)
+        seen.add(colour)
+        along = _numbers(values.index) if at is None else at
+        panel.line(along, values, colour, name if len(series) > 1 else None, style)
+    if not log and min(map(np.min, series.values())) < 0 < max(map(np.max, series.values())):
+        panel.rule("y", 0)
+    return panel.chart
+
+
+def bars(
+    data: pd.DataFrame | pd.Series,
+    title: str,
+    x: str,
+    *,
+    family: str | None = None,
+    on: Panel | None = None,
+) -> Chart:
+    """Horizontal bars, one for each row; a group of bars if there are several columns."""
+    height = max(2.6, 1.3 + data.size * 0.17 + len(data) * 0.09)
+    panel = _panel(on or Chart(height=height).panels[0], title, x, "")
+    panel.name_ticks("y", [textwrap.shorten(str(name), 40, placeholder="…") for name in data.index])
+    rows = np.arange(len(data))
+    if isinstance(data, pd.Series):
+        shades = colours.by_name([""], family) if family else colours.by_name(data.index)
+        panel.boxes(0, data.to_numpy(), rows - 0.35, rows + 0.35, shades)
+    else:
+        step = 0.76 / data.shape[1]
+        for i, colour in enumerate(colours.by_name(data.columns, family)):
+            top = rows - 0.38 + i * step
+            panel.boxes(0, data.iloc[:, i].to_numpy(), top, top + step, colour, data.columns[i])
+    panel.rule("x", 0)
+    return panel.chart
+
+
+def stacked(
+    data: pd.DataFrame,
+    title: str,
+    x: str,
+    y: str,
+    *,
+    family: str | None = None,
+    on: Panel | None = None,
+) -> Chart:
+    """A bar for each row, with positive parts stacked upward and negative ones downward."""
+    panel = _panel(on, title, x, y)
+    along = _numbers(data.index)
+    half = 0.42 * (np.diff(along).min() if len(along) > 1 else 1)
+    above, below = np.zeros((2, len(along)))
+    for name, values, colour in zip(
+        data.columns, data.to_numpy().T, colours.by_name(data.columns, family), strict=True
+    ):
+        base = np.where(values >= 0, above, below)
+        panel.boxes(along - half, along + half, base, base + values, colour, name)
+        above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    panel.rule("y", 0)
+    return panel.chart
+
+
+def decomposition(
+    history: pd.DataFrame, *, money: bool = False, on: Sequence[Panel] | None = None
+) -> Chart:
+    """A table from `history`: the value, and its change since the first row in two parts."""
+    left, right = on or side_by_side()
+    lines(history.value, "The value", "year", "present value", on=left)
+    left.include(y=[0])
+    parts = history[["longevity", "financial", "total"]].cumsum() * (1 if money else 100)
+    return lines(
+        parts,
+        "Why it moved",
+        "year",
+        f"change so far ({'money' if money else LOG_POINTS})",
+        on=right,
+    )
+
+
+def waterfall(steps: pd.Series, title: str, y: str, *, on: Panel | None = None) -> Chart:
+    """From an opening amount, through its changes, to the closing amount. Suits `movement`."""
+    panel = _panel(on, title, "", y)
+    panel.name_ticks("x", [textwrap.fill(str(name), 12) for name in steps.index])
+    amounts, place = steps.to_numpy(), np.arange(len(steps))
+    levels = np.append(amounts[:-1].cumsum(), amounts[-1])
+    reach = np.ptp(levels) or 1.0
+    floor = levels.min() - 0.5 * reach  # the two end bars are cut, so that the steps can be seen
+    starts = np.concatenate([[floor], levels[:-2], [floor]])
+    panel.boxes(place - 0.35, place + 0.35, starts, levels, colours.by_name(steps.index))
+    digits = max(0, 2 - int(np.log10(reach)))
+    for i, amount in enumerate(amounts):
+        sign = "+" if 0 < i < len(steps) - 1 else ""
+        panel.text(
+            i, max(starts[i], levels[i]), f"{amount:{sign}z,.{digits}f}", ha="center", va="bottom"
+        )
+    panel.include(y=[levels.max() + 0.1 * reach])
+    return panel.chart
+
+
+def fan(run: Simulation) -> Chart:
+    """The simulated longevity and financial parts by year, on one scale."""
+    panels, scale = side_by_side(), 1 if run.money else 100
+    levels = [0.005, 0.05, 0.5, 0.95, 0.995]
+    parts = {name: scale * run.quantiles(name, levels) for name in ("longevity", "financial")}
+    for panel, (name, table), colour in zip(
+        panels, parts.items(), colours.by_name(parts), strict=True
+    ):
+        unit = "money" if run.money else LOG_POINTS
+        panel.frame(f"{name.capitalize()} part (simulated)", "years ahead", f"change ({unit})")
+        panel.area(table.index, table[0.005], table[0.995], colour, "99% of paths")
+        panel.area(table.index, table[0.05], table[0.95], colours.shades(colour, 2)[0], "90%")
+        panel.line(table.index, table[0.5], colour, "median")
+        panel.include(y=list(parts.values()))
+    return panels[0].chart
+
+
+def surface(data: pd.DataFrame, title: str, x: str, y: str, *, on: Panel | None = None) -> Chart:
+    """A table as a map in six bands of colour: its columns along x, and its index along y."""
+    panel = _panel(on, title, x, y)
+    xs, ys, values = _numbers(data.columns), _numbers(data.index), data.to_numpy()
+    cuts = MaxNLocator(6, steps=[1, 2, 2.5, 3, 4, 5, 10]).tick_values(values.min(), values.max())
+    band = np.clip(np.searchsorted(cuts, values) - 1, 0, len(cuts) - 2)
+    dx, dy = xs[1] - xs[0], ys[1] - ys[0]
+    # Runs of equal colour along a row become one box each, which is far quicker to draw.
+    row, start = np.nonzero(np.diff(band, axis=1, prepend=-1))
+    stop = np.nonzero(np.diff(band, axis=1, append=-1))[1]
+    for i, shade in enumerate(colormaps["viridis"](np.linspace(0.95, 0.1, len(cuts) - 1))):
+        mine = band[row, start] == i
+        label = f"{cuts[i]:g} to {cuts[i + 1]:g}"
+        low = ys[row[mine]] - dy / 2
+        panel.boxes(
+            xs[start[mine]] - dx / 2, xs[stop[mine]] + dx / 2, low, low + dy, to_hex(shade), label
+        )
+    return panel.chart
+
+
+def _panel(on: Panel | None, title: str, x: str, y: str, log: bool = False) -> Panel:
+    panel = on or Chart().panels[0]
+    panel.frame(title, x, y, log)
+    return panel
+
+
+def _numbers(index: pd.Index) -> Any:
+    return in_years(list(index)) if isinstance(index, pd.PeriodIndex) else index.to_numpy(float)
