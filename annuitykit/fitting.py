@@ -15,7 +15,7 @@ from . import _checks as check
 from ._checks import Array
 from ._display import Summary
 from .basis import Basis
-from .contracts import life_annuity
+from .contracts import Contract, life_annuity
 from .engine.response import respond
 from .mortality import Gompertz
 from .valuation import NO_INTEREST
@@ -95,12 +95,13 @@ def fit(
     edges = lower if end is None else np.append(lower, check.number("end", end, above=lower[-1]))
     _require_information(lower, died, exposed)
     centre, used = float(np.average(lower, weights=died)), exposed > 0
+    lives = [life_annuity(age) for age in edges.tolist()]
 
     def law(guess: Array) -> Gompertz:  # log μ at the centre and the slope: nearly uncorrelated
         return Gompertz(guess[0] - guess[1] * centre, 1 / guess[1])
 
     def expected(guess: Array) -> Array:
-        return (exposed * _central_rates(law(guess), edges)[: lower.size])[used]
+        return (exposed * _central_rates(law(guess), edges, lives)[: lower.size])[used]
 
     def residuals(guess: Array) -> Array:
         mean = expected(guess)
@@ -109,10 +110,8 @@ def fit(
     start = [math.log(died.sum() / exposed.sum()), 0.1]
     steepest = 8 / max(edges[-1] - centre, 8)
     start[1] = min(start[1], steepest / 2)
-    best = least_squares(
-        residuals, start, "3-point", ([-25, 2e-3], [3, steepest]), x_scale=[1, 0.1],
-        xtol=1e-12, ftol=1e-14, gtol=1e-12, diff_step=1e-4,
-    )  # fmt: skip
+    bounds = ([-25, 2e-3], [3, steepest])
+    best = least_squares(residuals, start, bounds=bounds, x_scale=[1, 0.1], diff_step=1e-6)
     if not best.success or best.active_mask.any():
         raise ValueError(
             "No plausible Gompertz law fits these data: the rates are flat, or leap between "
@@ -184,9 +183,8 @@ def hazard_line(ages: ArrayLike, rates: ArrayLike) -> HazardLine:
     return HazardLine(law, pd.DataFrame(columns, pd.Index(x, name="age")))
 
 
-def _central_rates(law: Gompertz, edges: Array) -> Array:
+def _central_rates(law: Gompertz, edges: Array, lives: list[Contract]) -> Array:
     """Deaths over years lived between successive edges, and then beyond the last."""
-    lives = [life_annuity(age) for age in edges.tolist()]
     expectancy = respond(lives, Basis(law, NO_INTEREST)).value
     hazard = law.hazard(edges[:-1], np.diff(edges))
     lived = expectancy[:-1] - np.exp(-hazard) * expectancy[1:]

@@ -59,7 +59,8 @@ class Hedge(Summary):
         """Every exposure in money, matched or not: of the `liability`, the `hedge`, and `left`."""
         table = _exposures([self._liability, self.portfolio], self._basis, MATCHES, self._ages)
         table.columns = pd.Index(["liability", "hedge"])
-        return table.assign(left=table.liability - table.hedge)
+        left = table.liability - table.hedge
+        return table.assign(left=left.where(left.abs() > 1e-12 * table.liability.abs(), 0.0))
 
     def revalue(self, scenarios: Mapping[Any, Basis | tuple[Basis, Basis]]) -> pd.DataFrame:
         """The gain in each scenario by full revaluation, `unhedged` and `hedged`.

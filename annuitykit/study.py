@@ -1,8 +1,12 @@
 """What is needed to set this kit beside Álvarez and Villegas's (2025) study. Lesson 07 uses it."""
 
+from collections.abc import Mapping
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
+from ._checks import Array
 from .interest import FlatRate
 from .lifetable import LifeTable
 
@@ -22,7 +26,30 @@ def yearly_sums(table: LifeTable, rate: FlatRate, age: int) -> pd.Series:
     q = m / (1 + m/2), ending with the table's last age, and T is the deferred annuity-due. This
     is kept only to reproduce the study: it overstates both figures. Use `entropy` and `duration`.
     """
+    m, tails = _rates_and_tails(table, rate, age)
+    return pd.Series({"entropy": m @ tails, "duration": rate.force * tails.sum()}) / tails[0]
+
+
+def yearly_split(
+    mortality: Mapping[int, LifeTable], rates: Mapping[int, FlatRate], age: int
+) -> pd.DataFrame:
+    """Each year's relative change in the annuity-due, split to first order by yearly sums.
+
+    Paces are differences of logarithms, and the weights are those of the later year.
+    """
+    rows = {}
+    for earlier, year in pairwise(sorted(mortality)):
+        m0, tails0 = _rates_and_tails(mortality[earlier], rates[earlier], age)
+        m, tails = _rates_and_tails(mortality[year], rates[year], age)
+        force = rates[year].force
+        longevity = (np.log(m0 / m) * m) @ tails / tails[0]
+        financial = np.log(rates[earlier].force / force) * force * tails.sum() / tails[0]
+        total = tails[0] / tails0[0] - 1
+        rows[year] = (total, longevity, financial, total - longevity - financial)
+    return pd.DataFrame(rows, ["total", "longevity", "financial", "residual"]).T
+
+
+def _rates_and_tails(table: LifeTable, rate: FlatRate, age: int) -> tuple[Array, Array]:
     m = table.force(np.arange(age, table.ages[-1] + 1))
     alive = np.append(1, np.cumprod(1 - np.minimum(m / (1 + m / 2), 1))[:-1])
-    tails = (alive * rate.discount(np.arange(m.size)))[::-1].cumsum()[::-1]
-    return pd.Series({"entropy": m @ tails, "duration": rate.force * tails.sum()}) / tails[0]
+    return m, (alive * rate.discount(np.arange(m.size)))[::-1].cumsum()[::-1]

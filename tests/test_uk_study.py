@@ -71,6 +71,11 @@ def test_long_periods(reference, first, last, parts):
     assert table[["longevity", "financial"]].sum().tolist() == approx(parts, abs=5e-4)
 
 
+def test_residual_of_the_published_method(reference):
+    table = study.yearly_split(reference[0].between(1859, 2021), reference[1], 65)
+    assert table.residual.abs().sum() / table.total.abs().sum() == approx(0.16, abs=0.005)
+
+
 def test_one_step_of_160_years_leaves_nothing(reference):
     assert abs(step(*reference, 1860, 2019).residual) < 1e-12
 

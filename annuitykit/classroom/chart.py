@@ -169,9 +169,10 @@ class Panel:
             if name in self._names:
                 axis.set_ticks(range(len(self._names[name])), self._names[name])
                 continue
+            ticks = 8 if name == "y" else 12 // len(self.chart.panels)
             logarithmic = name == "y" and self._log
             axis.set_major_locator(
-                LogLocator(subs=(1, 3)) if logarithmic else MaxNLocator(6, steps=[1, 2, 5, 10])
+                LogLocator(subs=(1, 3)) if logarithmic else MaxNLocator(ticks, steps=[1, 2, 5, 10])
             )
             width = 4 * (name == "y")  # digit-wide spaces keep room for longer numbers later
             axis.set_major_formatter(

@@ -13,7 +13,7 @@ FINANCIAL = "#0072B2"
 INK = "#222222"
 GREY = "#8A8A8A"
 GREEN = "#009E73"
-_OTHERS = (GREEN, "#AA4499", GREY, "#332288", "#999933", "#44AA99")
+OTHERS = (GREEN, "#AA4499", GREY, "#332288", "#999933", "#44AA99")
 _BY_WORD = {
     r"^(longevity|entropy|survival|(change of )?mortality)\b": LONGEVITY,
     r"^(financial|duration|discount|(change of )?interest)\b": FINANCIAL,
@@ -26,7 +26,7 @@ def by_name(names: Iterable[Any], family: str | None = None) -> list[str]:
     labels = [str(name).lower() for name in names]
     if family:
         return shades({"longevity": LONGEVITY, "financial": FINANCIAL}[family], len(labels))
-    others = cycle(_OTHERS)
+    others = cycle(OTHERS)
     return [
         next((colour for words, colour in _BY_WORD.items() if re.search(words, label)), "")
         or next(others)
@@ -37,5 +37,5 @@ def by_name(names: Iterable[Any], family: str | None = None) -> list[str]:
 def shades(colour: str, count: int) -> list[str]:
     """From dark to light, so that the order reads without colour vision too."""
     base = np.array(to_rgb(colour))
-    steps = np.linspace(-0.55, 0.62, count) if count > 1 else [0.0]
+    steps = np.linspace(-0.55, 0.62 if count > 2 else 0.2, count) if count > 1 else [0.0]
     return [to_hex(tuple(base * (1 + s) if s < 0 else base + (1 - base) * s)) for s in steps]

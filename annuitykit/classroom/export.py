@@ -22,7 +22,7 @@ def save_table(table: pd.DataFrame | pd.Series, path: PathLike) -> Path:
     """Save a table as .csv or .xlsx. A label such as "=A1" stays text in a spreadsheet."""
     target, frame = require_new(path, TABLES), pd.DataFrame(table)
     labels = [" / ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    keys = frame.index.to_frame(allow_duplicates=True).astype(object).to_numpy().tolist()
+    keys = [key if isinstance(key, tuple) else (key,) for key in frame.index.tolist()]
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     rows = [[name or "" for name in frame.index.names] + labels]
     rows += [

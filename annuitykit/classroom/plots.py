@@ -55,18 +55,12 @@ def lines(
     """A line for each series, against its index or against `at`. Those in `points` are dots."""
     panel = _panel(on, title, x, y, log)
     series = {data.name: data} if isinstance(data, pd.Series) else dict(data.items())
-    styles = cycle(["--", ":", "-."])
-    seen: set[str] = set()
-    for (name, values), colour in zip(series.items(), colours.by_name(series, family), strict=True):
-        plain = (
-            family
-            or (
-                colour in (colours.LONGEVITY, colours.FINANCIAL, colours.INK) and colour not in seen
-            )
-            or not seen
-        )
-        style = "o" if name in points else "-" if plain else next(styles)
-        seen.add(colour)
+    dashes = cycle(["--", ":", "-."])  # lines without a colour of their own also differ by style
+    for i, colour in enumerate(colours.by_name(series, family)):
+        name, values = list(series.items())[i]
+        style = next(dashes) if i and colour in colours.OTHERS else "-"
+        if name in points:
+            colour, style = colours.GREY if len(values) > 60 else colours.INK, "o"
         along = _numbers(values.index) if at is None else at
         panel.line(along, values, colour, name if len(series) > 1 else None, style)
     if not log and min(map(np.min, series.values())) < 0 < max(map(np.max, series.values())):
@@ -83,7 +77,7 @@ def bars(
     on: Panel | None = None,
 ) -> Chart:
     """Horizontal bars, one for each row; a group of bars if there are several columns."""
-    height = max(2.6, 1.3 + data.size * 0.17 + len(data) * 0.09)
+    height = max(2.6, 1.3 + data.size * 0.11 + len(data) * 0.1)
     panel = _panel(on or Chart(height=height).panels[0], title, x, "")
     panel.name_ticks("y", [textwrap.shorten(str(name), 40, placeholder="…") for name in data.index])
     rows = np.arange(len(data))
@@ -161,7 +155,7 @@ def waterfall(steps: pd.Series, title: str, y: str, *, on: Panel | None = None) 
 
 
 def fan(run: Simulation) -> Chart:
-    """The simulated longevity and financial parts by year, on one scale."""
+    """The simulated longevity and financial parts by year, each on its own scale."""
     panels, scale = side_by_side(), 1 if run.money else 100
     levels = [0.005, 0.05, 0.5, 0.95, 0.995]
     parts = {name: scale * run.quantiles(name, levels) for name in ("longevity", "financial")}
@@ -173,7 +167,6 @@ def fan(run: Simulation) -> Chart:
         panel.area(table.index, table[0.005], table[0.995], colour, "99% of paths")
         panel.area(table.index, table[0.05], table[0.95], colours.shades(colour, 2)[0], "90%")
         panel.line(table.index, table[0.5], colour, "median")
-        panel.include(y=list(parts.values()))
     return panels[0].chart
 
 
