@@ -1,0 +1,92 @@
+"""Every lesson in JupyterLab, in a real browser."""
+
+import importlib.util
+import os
+import urllib.error
+import urllib.request
+
+import lab
+import pytest
+
+from annuitykit.classroom import course
+
+ABSENT = not (lab.chromium() and importlib.util.find_spec("playwright"))
+pytestmark = [
+    pytest.mark.browser,
+    pytest.mark.skipif(
+        ABSENT and not os.environ.get("ANNUITYKIT_TEST_BROWSER"),
+        reason="no browser: these tests need Chromium on PATH and the package playwright",
+    ),
+]
+ERRORS = (
+    '[data-mime-type="application/vnd.jupyter.stderr"], .jp-OutputArea [role="alert"], '
+    ".jupyter-widgets-error-widget, mjx-merror"
+)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with lab.serve(tmp_path_factory.mktemp("lab")) as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def window():
+    with lab.browser() as opened:
+        yield opened
+
+
+def pixels(picture):
+    return picture.evaluate(
+        """image => {
+            const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);
+            const pen = canvas.getContext("2d");
+            pen.drawImage(image, 0, 0);
+            const all = pen.getImageData(0, 0, canvas.width, canvas.height).data;
+            return all.reduce((hash, value) => (hash * 31 + value) | 0, 0);
+        }"""
+    )
+
+
+def test_server_wants_its_token_and_opens_on_the_first_lesson(server):
+    address, token = server
+    direct = urllib.request.build_opener(
+        urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
+    )
+    with pytest.raises(urllib.error.HTTPError, match="403"):
+        direct.open(f"{address}api/contents")
+    assert "00_start_here.ipynb" in direct.open(f"{address}?token={token}").url
+
+
+@pytest.mark.parametrize("path", course.notebooks()[:-1], ids=lambda path: path.stem)
+def test_lesson_runs_and_its_explorers_move(path, server, window):
+    cells = course.read(path).cells
+    code = [cell.source for cell in cells if cell.cell_type == "code"]
+    count = sum("explorers." in source for source in code)
+    with lab.lesson(window, server, path.name) as page:
+        page.locator(".jp-InputPrompt", has_text=f"[{len(code)}]").wait_for(state="attached")
+        for index in range(count):
+            picture = page.locator(lab.PICTURE).nth(index)
+            picture.scroll_into_view_if_needed()
+            lab.wait_for_new_picture(page, picture, "")
+            before, source = pixels(picture), picture.get_attribute("src")
+            box = picture.locator("xpath=..")
+            box.locator(".noUi-handle").first.press("ArrowRight")
+            lab.wait_for_new_picture(page, picture, source)
+            assert pixels(picture) != before
+        assert page.locator(ERRORS).all_inner_texts() == []
+        for text in page.locator(".jp-RenderedMarkdown").all_inner_texts():
+            assert "$" not in text, "a formula was left as source"
+
+
+def test_upload(server, window, tmp_path):
+    file = tmp_path / "my fund.csv"
+    file.write_text("Year;Age;Rate\n2010;65+;0,06\n2011;65+;0,05\n", encoding="utf-16")
+    with lab.lesson(window, server, course.notebooks()[12].name) as page:
+        with page.expect_file_chooser() as chooser:
+            page.get_by_role("button", name="Upload mortality").click()
+        chooser.value.set_files(file)
+        page.locator('.jp-OutputArea [role="alert"]', has_text="my fund.csv, row 1").wait_for()
+        page.get_by_label("Mortality figures are").select_option("mx")
+        page.locator('.jp-OutputArea [role="status"]', has_text="From 2010 to 2011").wait_for()
+        assert page.locator(ERRORS).count() == 0

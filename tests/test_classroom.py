@@ -1,0 +1,123 @@
+import datetime
+import io
+
+import ipywidgets as widgets
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from PIL import Image
+
+import annuitykit as ak
+from annuitykit.classroom import explorers, export, plots
+from annuitykit.classroom.explorer import Explorer, slider
+
+NAMES = [pytest.param(n, marks=[pytest.mark.uk] * (n == "uk_study")) for n in explorers.__all__]
+AWKWARD = ["cost in $ and $\\frac", "=1+1", "<b>bold</b>", "_private"]
+
+
+def ends(control):
+    if isinstance(control, widgets.Dropdown):
+        return list(control._options_values)
+    if isinstance(control, widgets.IntRangeSlider):
+        low, high = control.min, control.max
+        return [(low, low), (high, high), (low, high)]
+    return [] if isinstance(control, widgets.FileUpload) else [control.min, control.max]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_every_control_at_both_ends(name):
+    explorer = getattr(explorers, name)()
+    figure, start, caption = explorer.chart.figure, explorer.values, explorer.caption
+    for key, control in explorer.controls.items():
+        assert control.description
+        pictures = set()
+        for value in ends(control):
+            control.value = value
+            assert explorer.error is None, (key, value)
+            assert "nan" not in explorer.caption.replace("financial", "")
+            pictures.add(bytes(explorer.picture.value))
+        if name != "own_data" or key == "age":  # its menus act on uploads alone
+            assert len(pictures) > 1, key
+        explorer._button.click()
+        assert explorer.values == start and explorer.caption == caption
+    for side in (0, -1):
+        explorer.set(**{key: ends(c)[side] for key, c in explorer.controls.items() if ends(c)})
+        assert explorer.error is None
+    assert explorer.chart.figure is figure
+
+
+def test_two_explorers_share_nothing():
+    one, other = explorers.annuity(), explorers.annuity()
+    before = other.values, bytes(other.picture.value)
+    one.set(age=80)
+    assert (other.values, bytes(other.picture.value)) == before
+    assert bytes(one.picture.value) != before[1]
+
+
+def test_quick_update_paints_what_a_full_redraw_would():
+    explorer = explorers.entropy()
+    explorer.set(cut=35)
+    artists = len(explorer.chart.figure.findobj())
+    assert explorer.chart.png() == bytes(explorer.picture.value)
+    for cut in range(10):
+        explorer.set(cut=cut)
+    assert len(explorer.chart.figure.findobj()) == artists
+
+
+def test_error_in_a_callback_shows_in_the_widget_and_clears():
+    def draw(left, right, x):
+        plots.lines(pd.Series([0, 1 / x]), "t", "x", "y", on=left)
+        return "<fine>"
+
+    explorer = Explorer("test", draw, x=slider("x", 0, 2, 1))
+    explorer.set(x=0)
+    assert "ZeroDivisionError" in explorer._message.value
+    assert explorer.picture.layout.visibility == "hidden"
+    explorer.reset()
+    assert explorer.error is None and "&lt;fine&gt;" in explorer._message.value
+
+
+def test_upload_asks_and_a_menu_answers():
+    content = memoryview(b"year,age,rate\n2001,65,0.05\n2002,65,0.04\n")
+    file = {"name": "<i>.csv", "type": "", "size": 1, "content": content}
+    explorer = explorers.own_data()
+    explorer.set(deaths=(file | {"last_modified": datetime.datetime.now(datetime.UTC)},))
+    assert "&lt;i&gt;.csv, row 1" in explorer._message.value
+    explorer.set(kind="mx")
+    assert explorer.error is None and explorer.mortality[2002].mu.tolist() == [0.04]
+    explorer.reset()
+    assert len(explorer.mortality) == 23
+
+
+@pytest.mark.parametrize(("ending", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")])
+def test_figures_save_with_awkward_labels(ending, mark, tmp_path):
+    chart = plots.bars(pd.DataFrame(np.eye(4), AWKWARD, AWKWARD), AWKWARD[0], AWKWARD[0])
+    assert len(chart.figure.axes[0].get_legend().texts) == 4
+    assert mark in export.save_figure(chart, tmp_path / f"a.{ending}").read_bytes()[:400]
+
+
+def test_saved_figure_has_its_marks(tmp_path):
+    chart = plots.bars(pd.Series({"longevity": 1.0}), "t", "x")
+    saved = Image.open(export.save_figure(chart, tmp_path / "a.png")).convert("RGB")
+    assert (np.asarray(saved) == (0xD5, 0x5E, 0)).all(axis=-1).mean() > 0.1
+
+
+def test_labels_stay_text_in_tables_and_html(tmp_path):
+    table = pd.DataFrame({"=cmd": [-1.5, 0.1 + 0.2]}, pd.Index(["=1+1", "é"], name="@x"))
+    page = openpyxl.load_workbook(export.save_table(table, tmp_path / "a.xlsx")).active
+    assert (page["A2"].value, page["A2"].data_type, page["B2"].value) == ("=1+1", "s", -1.5)
+    text = export.save_table(table, tmp_path / "a.csv").read_text("utf-8-sig")
+    back = pd.read_csv(io.StringIO(text), index_col=0, float_precision="round_trip")
+    assert back.to_dict() == {"'=cmd": {"'=1+1": -1.5, "é": 0.1 + 0.2}}
+    basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.03))
+    found = ak.hedge(ak.life_annuity(65), {AWKWARD[2]: ak.life_insurance(45)}, basis)
+    assert "&lt;b&gt;bold" in found._repr_html_()
+
+
+def test_nothing_is_overwritten(tmp_path):
+    (tmp_path / "a.csv").write_text("mine")
+    with pytest.raises(ValueError, match="already exists"):
+        export.save_table(pd.Series([1]), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text() == "mine"
+    assert [export.new_folder(tmp_path).name for _ in range(2)] == ["run-1", "run-2"]

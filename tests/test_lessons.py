@@ -1,0 +1,73 @@
+"""The form of the notebooks, and their exercises. nbval compares their outputs."""
+
+import re
+
+import numpy as np
+import pytest
+
+from annuitykit.classroom import check, course, explorers
+from annuitykit.classroom.exercises import EXERCISES
+
+LESSONS = [path for path in course.notebooks() if path.name[:2].isdigit()]
+each_lesson = pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: path.stem)
+
+
+def sources(path, kind):
+    return [cell.source for cell in course.read(path).cells if cell.cell_type == kind]
+
+
+@pytest.mark.parametrize("path", course.notebooks(), ids=lambda path: path.name[:2])
+def test_stored_notebook_reads_without_python(path):
+    notebook = course.read(path)
+    assert path.stat().st_size < 1_000_000 and "widgets" not in notebook.metadata
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    for cell in code:
+        kinds = {kind for output in cell.outputs for kind in output.get("data", {})}
+        assert kinds <= {"text/plain", "text/html", "image/png"}
+        assert "image/png" in kinds or "explorers." not in cell.source
+        assert all(output.get("name") != "stderr" for output in cell.outputs)
+    for link in re.findall(r"\]\((?!http)(.*?)\)", "\n".join(sources(path, "markdown"))):
+        assert (path.parent / link).is_file()
+
+
+@pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: path.name[:2])
+def test_lesson_is_complete(path):
+    prose = course.SOLUTION.sub("", "\n".join(sources(path, "markdown")))
+    assert len(re.findall(r"[A-Za-z]{2,}", re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "", prose))) >= 1000
+    assert prose.count("### Exercise") >= 4 and "(routine)" in prose and "(exam level)" in prose
+    assert any("explorers." in source for source in sources(path, "code"))
+    tags = [int(tag) for tag in re.findall(r"\\tag\{(\d+)\}", prose)]
+    assert tags == list(range(1, len(tags) + 1))
+
+
+@each_lesson
+def test_every_solution_passes_its_check_and_a_wrong_answer_does_not(path):
+    lesson = {}
+    for source in sources(path, "code"):
+        exec(source, lesson)
+    solutions = course.SOLUTION.findall("\n".join(sources(path, "markdown")))
+    numbers = [re.search(r"Solution (\S+)<", solution)[1] for solution in solutions]
+    assert numbers == [n for n in EXERCISES if n.startswith(f"{int(path.name[:2])}.")]
+    for number, solution in zip(numbers, solutions, strict=True):
+        names = dict(lesson)  # a solution may not lean on another
+        exec(re.search(r"(?s)```python\n(.*?)```", solution)[1], names)
+        answer = np.asarray(names["answer"])
+        assert check(number, answer), number
+        for wrong in (1.005 * answer, -answer, 0 * answer, np.nan * answer):
+            verdict = check(number, wrong)
+            assert not verdict and "Hint" in repr(verdict), number
+
+
+def test_feedback():
+    assert "not answered" in repr(check("1.1", None))
+    assert "factor of 100" in repr(check("2.2", 40))
+    assert "list of 2" in repr(check("3.2", 20))
+    assert "one number" in repr(check("1.1", "twenty"))
+    with pytest.raises(ValueError, match="in quotes"):
+        check(1.1, 20)
+
+
+def test_every_explorer_is_in_a_lesson():
+    code = "\n".join(source for path in LESSONS for source in sources(path, "code"))
+    assert set(re.findall(r"explorers\.(\w+)", code)) == set(explorers.__all__)
