@@ -11,6 +11,11 @@ from ._checks import Array
 
 MAX_EXPONENT = 600.0  # far beyond the last survivor, and short of overflow
 
+# A table with a limiting age ends in a sliver of time with so much hazard that survival is
+# exactly zero in floating point. The engine then needs no special case for it.
+SLIVER_YEARS = 1e-9
+_SLIVER_FORCE = 800 / SLIVER_YEARS
+
 
 @dataclass(frozen=True, eq=False)
 class Force:
@@ -72,6 +77,18 @@ class Force:
             return replace(fine, level=level)
         log_factor = fine.log_factor + np.where(inside, math.log(factor) if factor else -np.inf, 0)
         return replace(fine, level=level, log_factor=log_factor)
+
+    def ending(self, limit: float) -> "Force":
+        """A table's force, with everyone who is left dying just before the age `limit`."""
+        if limit == math.inf:
+            return self
+        knots, last = np.append(self.knots, [limit - SLIVER_YEARS, limit]), self.level[..., -1:]
+        level = [self.level, np.full(last.shape, _SLIVER_FORCE), np.maximum(last, 2)]
+        return Force(knots, np.concatenate(level, axis=-1), oldest=knots[-2], end=limit)
+
+    def limits(self) -> Array:
+        """The limiting age of each row: infinite where it has none."""
+        return np.where(self.level == _SLIVER_FORCE, self.knots, np.inf).min(axis=-1)
 
     def rows(self, index: Any) -> "Force":
         """Some rows of a stack."""

@@ -1,12 +1,13 @@
 """The analysis of movement: from a year's opening reserve to its closing reserve."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from . import _checks as check
-from .basis import Basis, require_basis, require_interest
+from .basis import Basis, require_basis
 from .contracts import SAME_INSTANT, Contract, holdings
 from .decomposition import decompose
 from .engine.grid import edges_of
@@ -68,8 +69,8 @@ def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> 
 
 def movements(
     contract: Contract,
-    mortality: Mapping[int, Mortality],
-    rates: Mapping[int, Interest],
+    mortality: Mapping[int, Mortality] | Mortality,
+    rates: Mapping[int, Interest] | Interest,
     first: int,
     last: int,
     *,
@@ -84,13 +85,19 @@ def movements(
     first = check.whole("first", first, least=0)
     years = range(first, check.whole("last", last, least=first + 1) + 1)
     lag = check.whole("lag", lag, least=0)
-    bases = []
-    for year in years:
-        for name, series, key in [("mortality", mortality, year - lag), ("rates", rates, year)]:
-            if key not in series:
-                raise ValueError(f"{name} has no year {key}, which the valuation of {year} needs.")
-        require_interest(rates[year], f"rates[{year}]")
-        bases.append(Basis(mortality[year - lag], _starting_at(rates[year], year - first)))
+
+    def pick(name: str, series: Any, year: int) -> Any:
+        if isinstance(series, Mapping) and year not in series:
+            raise ValueError(f"{name} has no year {year}. Change first, last or lag.")
+        return series[year] if isinstance(series, Mapping) else series
+
+    bases = [
+        Basis(
+            pick("mortality", mortality, year - lag),
+            _starting_at(pick("rates", rates, year), year - first),
+        )
+        for year in years
+    ]
     rows = [movement(contract, bases[u], bases[u + 1], u) for u in range(len(years) - 1)]
     return pd.DataFrame(rows, pd.Index(years[1:], name="year"))
 

@@ -44,6 +44,11 @@ class Steps:
         self, bases: Bases, ages: ArrayLike | None = None, terms: ArrayLike | None = None
     ) -> tuple[Path, list[str], list[str]]:
         """The step from each row of `bases` to the next, and the labels of the bands."""
+        if self.method != "exact" and len(set(bases.mortality.limits())) > 1:
+            raise ValueError(
+                "These tables end (with a q of 1) at different ages, and a change in the limiting "
+                "age has no first-order estimate. Use decompose with its exact method."
+            )
         by_age = bands("ages", ages, self.contract.ages[0] + self.at)
         by_term = bands("terms", terms, self.at)
         path = trace(

@@ -90,10 +90,26 @@ def fit(
     10.9
     """
     lower = check.increasing("ages", ages)
-    died = check.one_each("deaths", deaths, lower, least=0)
-    exposed = check.one_each("exposures", exposures, lower, least=0)
-    edges = lower if end is None else np.append(lower, check.number("end", end, above=lower[-1]))
+    died = check.one_each("deaths", np.ravel(deaths), lower, least=0)
+    exposed = check.one_each("exposures", np.ravel(exposures), lower, least=0)
     _require_information(lower, died, exposed)
+    if end not in (None, math.inf):
+        return _fit(
+            lower, died, exposed, np.append(lower, check.number("end", end, above=lower[-1]))
+        )
+    found = _fit(lower, died, exposed, lower)
+    if end is None and found.deviance > 15 + 2 * found.degrees_of_freedom:
+        top = 2 * lower[-1] - lower[-2]
+        closed = _fit(lower, died, exposed, np.append(lower, top))
+        if closed.deviance < (found.deviance - 15) / 2:
+            raise ValueError(
+                f"The last group does not look like {lower[-1]:g} and over. Pass end={top:g} if it "
+                "stops there, or end=math.inf if it is open."
+            )
+    return found
+
+
+def _fit(lower: Array, died: Array, exposed: Array, edges: Array) -> GompertzFit:
     centre, used = float(np.average(lower, weights=died)), exposed > 0
     lives = [life_annuity(age) for age in edges.tolist()]
 
@@ -107,7 +123,7 @@ def fit(
         mean = expected(guess)
         return np.sign(died[used] - mean) * np.sqrt(2 * np.maximum(kl_div(died[used], mean), 0))
 
-    start = [math.log(died.sum() / exposed.sum()), 0.1]
+    start = [np.clip(math.log(died.sum() / exposed.sum()), -20, 0), 0.1]
     steepest = 8 / max(edges[-1] - centre, 8)
     start[1] = min(start[1], steepest / 2)
     bounds = ([-25, 2e-3], [3, steepest])
@@ -192,6 +208,8 @@ def _central_rates(law: Gompertz, edges: Array, lives: list[Contract]) -> Array:
 
 
 def _require_information(ages: Array, deaths: Array, exposures: Array) -> None:
+    if deaths.sum() > 2 * exposures.sum():
+        raise ValueError("There are far more deaths than person-years. Check the exposures' units.")
     if (orphans := (deaths > 0) & (exposures == 0)).any():
         raise ValueError(
             f"Age {ages[orphans][0]:g} has deaths but no exposure. Correct or pool it."

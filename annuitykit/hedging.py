@@ -131,7 +131,8 @@ def hedge(
     require_contract(liability, "liability")
     held = labelled("instruments", instruments)
     names = [
-        check.choice("match", m, MATCHES) for m in ([match] if isinstance(match, str) else match)
+        check.choice("match", m, MATCHES)
+        for m in ([match] if isinstance(match, str) else match or ())
     ]
     if not held or not (names or ages is not None):
         raise ValueError("A hedge needs at least one instrument and one exposure to match.")

@@ -11,13 +11,8 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._checks import Array, Band
-from ._force import Force
+from ._force import SLIVER_YEARS, Force
 from .mortality import Mortality, require_not_negative
-
-# A table with a limiting age ends in a sliver of time with so much hazard that survival is
-# exactly zero in floating point. The engine then needs no special case for it.
-_SLIVER_YEARS = 1e-9
-_SLIVER_HAZARD = 800.0
 
 
 class LifeTable(Mortality):
@@ -187,14 +182,11 @@ class LifeTable(Mortality):
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "LifeTable":
         force = Force(self.ages, self.mu).adjusted(band, factor, amount)
         require_not_negative(force, amount)
-        kept = force.knots < self.limit - _SLIVER_YEARS
+        kept = force.knots < self.limit - SLIVER_YEARS
         return LifeTable(force.knots[kept], force.level[kept])._ending(self.limit)
 
     def _ending(self, limit: float) -> "LifeTable":
-        if limit < math.inf:
-            knots = np.append(self.ages, [limit - _SLIVER_YEARS, limit])
-            level = np.append(self.mu, [_SLIVER_HAZARD / _SLIVER_YEARS, max(self.mu[-1], 2)])
-            self._set(limit=limit, _force=Force(knots, level, oldest=knots[-2], end=limit))
+        self._set(limit=limit, _force=Force(self.ages, self.mu).ending(limit))
         return self
 
     def _cause_forces(self) -> dict[str, Force]:

@@ -3,6 +3,7 @@
 In both, a small state walks at random with a drift, and each state gives a life table.
 """
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -13,17 +14,21 @@ from numpy.typing import ArrayLike
 
 from . import _checks as check
 from ._checks import Array
+from ._force import SLIVER_YEARS
 from ._frozen import Frozen
 from .basis import require_mortality
 from .lifetable import LifeTable
-from .mortality import Mortality
+from .mortality import Mortality, require_alive
 from .series import evenly_spaced
+
+_LAST_AGE = 120
 
 
 class MortalityModel(Frozen):
     """What the two models share. `ages` are the lower edges of their tables."""
 
     ages: Array
+    _limit: float = math.inf  # the age that nobody reaches
     _start: Array  # (factor,)
     _drift: Array  # (factor,)
     _loading: Array  # (factor, factor): turns independent normals into a year's shocks
@@ -31,7 +36,7 @@ class MortalityModel(Frozen):
     @property
     def table(self) -> LifeTable:
         """Today's table, from which the model starts."""
-        return LifeTable(self.ages, self._rates(self._start))
+        return LifeTable(self.ages, self._rates(self._start))._ending(self._limit)
 
     def simulate(self, years: int, scenarios: int, *, seed: int) -> "Projection":
         """Simulate `scenarios` futures of `years` yearly steps."""
@@ -47,15 +52,25 @@ class MortalityModel(Frozen):
         moves = np.pad((self._drift + shocks).cumsum(axis=1), ((0, 0), (1, 0), (0, 0)))
         return Projection(self, check.numbers("states", self._start + moves))
 
-    def _rates(self, states: Array, ahead: Array | float = 0.0) -> Array:
-        """μ by age in each state, after `ahead` more years of drift (which may differ by age)."""
-        slopes = self._slopes()
-        return self._link(states @ slopes + ahead * (self._drift @ slopes))
+    def _rates(self, states: Array, ages: Array | None = None, ahead: Any = 0.0) -> Array:
+        """μ at `ages` in each state, after `ahead` more years of drift, which may differ by age."""
+        rows = slice(None) if ages is None else self.ages[1:].searchsorted(ages, "right")
+        slopes = self._slopes()[:, rows]
+        return self._link(states @ slopes + ahead * (self._drift @ slopes), rows)
+
+    def _diagonal(self, age: float) -> tuple[Array, Any]:
+        """The ages at which a cohort's rate changes, and the whole years until it reaches each."""
+        age = check.number("age", age, least=self.ages[0])
+        birthdays = age + np.arange(max(_LAST_AGE - age, 0) + 1)
+        ages = np.union1d(birthdays, self.ages[self.ages > age])
+        ages = ages[ages < self._limit - SLIVER_YEARS]
+        require_alive(self.table._force, age, age)
+        return ages, birthdays.searchsorted(ages, "right") - 1
 
     def _slopes(self) -> Array:
         raise NotImplementedError
 
-    def _link(self, predictor: Array) -> Array:
+    def _link(self, predictor: Array, rows: Any) -> Array:
         raise NotImplementedError
 
     def _key(self) -> tuple[Any, ...]:
@@ -72,23 +87,20 @@ class Projection:
 
     def period(self, year: int, scenario: int = 0) -> LifeTable:
         """The table of the rates in force `year` years from now."""
-        path = self._path(scenario)
-        return LifeTable(self.model.ages, self.model._rates(path[_index("year", year, len(path))]))
+        path, model = self._path(scenario), self.model
+        rates = model._rates(path[_index("year", year, len(path))])
+        return LifeTable(model.ages, rates)._ending(model._limit)
 
     def cohort(self, age: float, scenario: int = 0) -> LifeTable:
         """The rates that a life now aged `age` will meet: each age at the year it is reached.
 
-        Past the last simulated year the state follows its drift. Rates stop changing a year
-        after the life reaches the model's last age.
+        Past the last simulated year the state follows its drift, until age 120.
         """
         path, model = self._path(scenario), self.model
-        age = check.number("age", age, least=model.ages[0])
-        birthdays = age + np.arange(max(model.ages[-1] - age, 0) + 1)
-        ages = np.union1d(birthdays, model.ages[model.ages > age])
-        years = birthdays.searchsorted(ages, "right") - 1
+        ages, years = model._diagonal(age)
         simulated = np.minimum(years, len(path) - 1)
-        rates = model._rates(path[simulated], (years - simulated)[:, None].astype(float))
-        return LifeTable(ages, rates[np.arange(ages.size), model.table._force.piece(ages)])
+        rates = model._rates(path[simulated], ages, years - simulated).diagonal()
+        return LifeTable(ages, rates)._ending(model._limit)
 
     def _path(self, scenario: int) -> Array:
         return self.states[_index("scenario", scenario, len(self.states))]
@@ -129,7 +141,8 @@ class LeeCarter(MortalityModel):
         each = np.full(table.ages.size, b) if np.ndim(b) == 0 else b
         drift = check.number("drift", drift)
         volatility = check.number("volatility", volatility, least=0)
-        self._set(ages=table.ages, _mu=table.mu, b=check.one_each("b", each, table.ages))
+        self._set(ages=table.ages, _mu=table.mu, _limit=table.limit)
+        self._set(b=check.one_each("b", each, table.ages))
         self._set(drift=drift, volatility=volatility, index=pd.Series(name="k", dtype=float))
         self._set(_start=np.zeros(1), _drift=np.array([drift]), _loading=np.array([[volatility]]))
 
@@ -150,15 +163,16 @@ class LeeCarter(MortalityModel):
             raise ValueError("These ages share no common trend, so Lee-Carter does not fit them.")
         k = centred @ b * b.mean()
         drift, variance = _walk_moments(k[:, None], step)
-        model = cls(LifeTable(ages, rates[-1]), b / b.mean(), drift[0], variance[0, 0] ** 0.5)
+        today = LifeTable(ages, rates[-1])._ending(tables[-1].limit)
+        model = cls(today, b / b.mean(), drift[0], variance[0, 0] ** 0.5)
         model._set(index=pd.Series(k - k[-1], pd.Index(years, name="year"), name="k"))
         return model
 
     def _slopes(self) -> Array:
         return self.b[None]
 
-    def _link(self, predictor: Array) -> Array:
-        return self._mu * np.exp(predictor)
+    def _link(self, predictor: Array, rows: Any) -> Array:
+        return self._mu[rows] * np.exp(predictor)
 
     def __repr__(self) -> str:
         return (
@@ -199,7 +213,9 @@ class CairnsBlakeDowd(MortalityModel):
         if not np.allclose(matrix, matrix.T, atol=0) or values[0] < -1e-12 * abs(values[1]):
             raise ValueError("covariance must be symmetric, with a correlation from -1 to 1.")
         root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
-        ages = check.increasing("ages", np.arange(check.whole("from_age", from_age, least=0), 121))
+        ages = check.increasing(
+            "ages", np.arange(check.whole("from_age", from_age, least=0), _LAST_AGE + 1)
+        )
         self._set(k=k, drift=drift, covariance=matrix, centre=check.number("centre", centre))
         self._set(ages=ages, _start=k, _drift=drift, _loading=root)
 
@@ -218,7 +234,7 @@ class CairnsBlakeDowd(MortalityModel):
     def _slopes(self) -> Array:
         return np.array([np.ones(self.ages.size), self.ages - self.centre])
 
-    def _link(self, predictor: Array) -> Array:
+    def _link(self, predictor: Array, rows: Any) -> Array:
         return np.logaddexp(0, predictor)  # −ln(1 − q)
 
     def __repr__(self) -> str:

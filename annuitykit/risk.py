@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from . import _checks as check
-from ._checks import Array
 from ._display import Summary
 from ._force import Force, stack
 from .basis import require_interest, require_mortality
@@ -56,8 +55,9 @@ class Simulation(Summary):
             raise ValueError(
                 f"year is {year}, but the simulation has 1 to {self.total.columns[-1]}."
             )
-        order = np.argsort(self.total[year].to_numpy())
-        loss, longevity = (part[year].to_numpy()[order] for part in (self.total, self.longevity))
+        sign = 1 if self.money else np.sign(self.value)  # a negative value rises as it shrinks
+        parts = sign * np.array([self.total[year], self.longevity[year]])
+        loss, longevity = parts[:, np.argsort(parts[0])]
         count, rank = loss.size, math.ceil(round(level * loss.size, 6)) - 1
         if min(count - 1 - rank, rank + 1) < _FEWEST_IN_TAIL:
             needed = math.ceil(round(_FEWEST_IN_TAIL / min(level, 1 - level), 6))
@@ -136,7 +136,9 @@ def simulate(
     at = check.number("at", at, least=0)
     if isinstance(mortality, MortalityModel):
         states = mortality.simulate(years, count, seed=seed).states
-        ahead = _years_ahead(contract, mortality.ages, at) if cohort else 0.0
+        ages, ahead = (
+            mortality._diagonal(_one_age(contract) + at) if cohort else (mortality.ages, 0)
+        )
     else:
         require_mortality(mortality)
     if isinstance(interest, RateModel):
@@ -146,7 +148,8 @@ def simulate(
 
     def bases(rows: np.ndarray, year: int) -> Bases:
         if isinstance(mortality, MortalityModel):
-            mu = Force(mortality.ages, mortality._rates(states[rows, year], ahead))
+            mu = Force(ages, mortality._rates(states[rows, year], ages, ahead))
+            mu = mu.ending(mortality._limit)
         else:
             mu = stack([mortality._force]).rows(0 * rows)
         if isinstance(interest, RateModel):
@@ -173,8 +176,7 @@ def simulate(
     return Simulation(today, total, longevity, financial, money)
 
 
-def _years_ahead(contract: Contract, ages: Array, at: float) -> Array:
-    """The whole years until the contract's life reaches each of `ages`."""
+def _one_age(contract: Contract) -> float:
     if len(contract.ages) > 1:
         raise ValueError("cohort=True follows one cohort, but this contract covers several ages.")
-    return np.maximum(np.floor(ages - contract.ages[0] - at), 0)
+    return contract.ages[0]

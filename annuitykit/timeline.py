@@ -54,7 +54,8 @@ def history(
     - `mortality_pace` (ρ̄), `interest_pace` (φ̄) and `rate_change` (δ̇): the average changes
       per year since the row before.
 
-    The first row has no row before it, so its changes and paces are 0.
+    Where rates cross zero a relative fall has no meaning: read `rate_change`, not
+    `interest_pace`. The first row has no row before it, so its changes and paces are 0.
 
     Examples
     --------
@@ -65,7 +66,7 @@ def history(
     [0.226, 0.053, 0.173]
     """
     steps = Steps(contract, money, method)
-    index, years, bases, _ = _line_up(mortality, rates, causes=False)
+    index, years, bases, _ = _line_up(contract, mortality, rates, causes=False)
     path, _, _ = steps.split(bases)
     longevity, financial = path.longevity[:, 0, 0], path.financial[:, 0]
     table = np.zeros((len(years) + 1, len(_COLUMNS)))
@@ -106,7 +107,7 @@ def attribution(
     {2010: {'65 to 80': 0.038, '80+': 0.02}}
     """
     steps = Steps(contract, money, method)
-    index, years, bases, names = _line_up(mortality, rates, causes)
+    index, years, bases, names = _line_up(contract, mortality, rates, causes)
     if len(index) < 2:
         raise ValueError(f"Only {index[0]} has both mortality and rates. A change needs two dates.")
     parts, measures = steps.parts(bases, names, ages, terms, shift, years)
@@ -115,7 +116,7 @@ def attribution(
 
 
 def _line_up(
-    mortality: Mortalities, rates: Rates, causes: bool
+    contract: Contract, mortality: Mortalities, rates: Rates, causes: bool
 ) -> tuple[pd.Index, Array, Bases, list[str]]:
     """The dates that both series have, the years between them, and the basis at each."""
     tables, curves = _as_dict(mortality), _as_dict(rates)
@@ -149,7 +150,14 @@ def _line_up(
             require_mortality(table, f"mortality[{key}]")
             require_interest(curve, f"rates[{key}]")
     years = np.diff(in_years(dates)) if len(index) > 1 else np.ones(1)
-    return index, years, *stack_bases(mortalities, interests, causes)
+    bases, names = stack_bases(mortalities, interests, causes)
+    if (start := bases.mortality.knots[0]) > contract.ages[0]:
+        late = dates[[table._force.knots[0] for table in mortalities].index(start)]
+        raise ValueError(
+            f"Age {contract.ages[0]:g} is below the first age of the table for {late}, which is "
+            f"{start:g}. Use an older age, or other years."
+        )
+    return index, years, bases, names
 
 
 def _as_dict(series: Any) -> dict[Any, Any] | None:

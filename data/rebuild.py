@@ -124,7 +124,7 @@ def samples(tables: dict[str, pd.DataFrame]) -> None:
     }
     write(folder / "rates.csv", pd.DataFrame(rates))
 
-    danes = tables["denmark"].query("sex == 'female' and year in (1968, 1988)")
+    danes = tables["denmark"].query("sex == 'female' and year in (1963, 1983)")
     danes = danes[danes.age.str.rstrip("+").astype(int) >= 60]
     named = {
         c: (danes[c] * danes.exposure / 1000).round().astype(int) for c in ("cancer", "cardiac")

@@ -121,6 +121,11 @@ def test_rates_alone_recover_the_law(ages):
         (lambda: gompertz.fit([60, 70], [1, 2], [90, 90]), "too little data"),
         (lambda: gompertz.fit([60, 70, 80], [30, 20, 10], [900] * 3), "does not rise"),
         (lambda: gompertz.fit([60, 70], [3, 5], [90, 0]), "deaths but no exposure"),
+        (
+            lambda: gompertz.fit(range(60, 70), 1e5 * central_rates(range(60, 71)), [1e5] * 10),
+            "Pass end=",
+        ),
+        (lambda: gompertz.fit([60, 70], [45, 52], [2, 1]), "units"),
         (lambda: gompertz.fit_rates([60], [0.01]), "too little data"),
         (lambda: gompertz.fit_rates([60, 70], [0, 0.01]), "no deaths"),
         (lambda: gompertz.hazard_line([60, 70], [0.02, 0.01]), "does not rise"),

@@ -95,5 +95,6 @@ def test_book_with_terms_pensions_and_annual_timing():
     assert ak.value(ak.book(rows, "annual"), BASIS) == approx(ak.value(same, BASIS))
     with pytest.raises(ValueError, match=r"age\[1\] is nan"):
         ak.book(rows.assign(age=[40, None]))
+    assert ak.book(rows.assign(term=[20, None]).rename(columns=str.title)) == ak.book(rows)
     with pytest.raises(ValueError, match="column 'age'"):
         ak.book(rows.drop(columns="age"))

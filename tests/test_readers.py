@@ -119,6 +119,40 @@ def test_data_frames(frame):
     assert ak.read_mortality(frame, kind="mx")[2001].mu == approx(MX[2001])
 
 
+Q = [-np.log(0.99), -np.log(0.98)]
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "mu"),
+    [
+        ("Life table at 5% interest\nx,qx\n65,0.01\n66,0.02", {}, Q),
+        ("Survivors per 100,000 born\nAge,qx,lx\n65,0.01,900\n66,0.02,891", {}, Q),
+        ("Age,Male 1000qx\n65,10\n66,20", {}, Q),
+        ("Age,qx\n65-66,0.01\n66-67,0.02", {}, Q),
+        ("x,qx,Dx,Nx,Cx,Mx\n65,0.01,3,4,5,0.6\n66,0.02,3,4,5,0.6", {}, Q),
+        ("x,qx,qy\n65,0.5,0.01\n66,0.5,0.02", {"sex": "female"}, Q),
+        ("Males,,,Females\nage,qx,,age,qx\n65,.5,,65,.01\n66,.5,,66,.02", {"sex": "female"}, Q),
+        ("age,qx,ex\n84,0.01,5.9\n85+,1,5", {}, [Q[0], 0.2]),
+        ("age,lx,ex\n84,100,5.9\n85+,99,5", {}, [Q[0], 0.2]),
+        ("Age,Actual deaths,Expected deaths,Central exposure\n65,40,9,4000", {}, [0.01]),
+        ("Age,Deaths,Population (thousands)\n65,40,4", {}, [0.01]),
+        ("Age,Deaths,Exposure ('000)\n65,40,4", {}, [0.01]),
+        ('Age,Population,"Deaths per 1,000"\n65,35000,10', {"kind": "mx"}, [0.01]),
+        ("age,TIME_PERIOD,OBS_VALUE\nY84,2020,0.1\nY_GE85,2020,0.2", {"kind": "mx"}, [0.1, 0.2]),
+        (
+            'Age (x),"Central death rate m(x,n)",Survivors l(x),Deaths d(x),Person-years lived T(x)'
+            "\n65,0.02,80000,7619,1300000",
+            {"sex": "female"},
+            [0.02],
+        ),
+    ],
+    ids=range(15),
+)
+def test_labels_that_could_mislead(content, options, mu, save):
+    found = ak.read_mortality(save(content), **options)
+    assert (found[2020] if "2020" in content else found).mu == approx(mu)
+
+
 def test_qx_and_lx_give_the_same_table(save):
     by_q = ak.read_mortality(save("age,qx\n98,0.2\n99,0.5\n100,1\n"))
     by_l = ak.read_mortality(save("x,lx,Lx\n98,1000,900\n99,800,600\n100,400,200\n101,0,0\n"))
@@ -200,6 +234,12 @@ def test_xtbml_takes_the_ultimate_table(save):
         ("age,mx\n65,0,1\n66,0,2\n", "row 2: there are 3 cells"),
         ("age;deaths;exposure\n65;12;1.500\n", "row 2.*decimal="),
         ("age,sex,mx\n65,0,0.1\n", "row 2: '0' is not a sex"),
+        ("age,qx\n80-84,0.4\n85+,1\n", "row 3.*open group 85.*'ex'"),
+        ("qx per 1,000\nage,qx\n20,0.5\n21,0.6\n", "row 2.*per=1 or per=1000"),
+        ("age,deaths,exposure\n65,4000,350\n", "row 2.*exposures' units"),
+        ("age,deaths,initial exposure\n65,4,350\n", "Subtract half"),
+        ("age,qx\n80,0.05\n81,\n82,0.07\n", "row 3.*gap"),
+        ("age,mx\n99,0.4\n100+ (a),0.5 (b)\n", "row 3.*not an age"),
         ("a,b\n1,2\n", "no header row"),
         ("", "empty"),
         (b"\xd0\xcf\x11\xe0....", "old .xls"),
@@ -238,6 +278,9 @@ def test_size_limits(save, monkeypatch):
         "age,cause,deaths,exposure\n65-79,Cancer,10,1000\n65-79,other,30,1000\n"
         "80+,cancer,20,500\n80+,other,80,500\n",
         "age,exposure,Cancer,All causes\n65-79,1000,10,40\n80+,500,20,100\n",
+        "age,Country code,Population,Cancer,other,Total deaths\n65-79,208,1000,10,30,40\n"
+        "80+,208,500,20,80,100\n",
+        "mx\nage,Male Cancer,Male other,Female Cancer\n65-79,.01,.03,.5\n80+,.04,.16,.5\n",
         "Death rates per 1000\ncause,65-79,80+\nCancer,10,40\nother,30,160\nTotal,40,200\n",
     ],
 )
@@ -292,13 +335,16 @@ def test_date_spellings(dates, save):
     [
         "year,rate\n2000,0.03\n2001,0.04\n",
         "Year;Interest rate\n2000;3,0\n2001;4,0\n",
+        "100% of the swap curve\nYear,Rate\n2000,0.03\n2001,0.04\n",
+        "Year,Quarter,Yield (bps)\n2000,Q1,300\n2000,Q2,300\n2001,Q1,400\n",
+        "Year,Month,Day,Rate\n2000,1,2,2\n2000,1,3,4\n2001,1,2,4\n",
         "Year,2000,2001\nRate,3%,4%\n",
         "Year;Month;rate\n2000;Jan;3\n2000;Feb;3\n2001;Sept;4\n",
         workbook(
             {"B2": "0.0%", "B3": "0%"}, Rates=[["Year", "Rate (%)"], [2000, 0.03], [2001, 0.04]]
         ),
     ],
-    ids=range(5),
+    ids=range(8),
 )
 def test_rate_layouts_and_units(content, save):
     assert [rate.effective for rate in ak.read_rates(save(content)).values()] == approx(
@@ -314,6 +360,10 @@ def test_fred_and_bank_of_england_conventions(save):
     assert "having no rate: 3" in repr(ak.read_rates(fred))
     bank = save('"Date","20 year Nominal Zero Coupon  [a]  IUMALNZC"\n"30 Nov 20","0.8"\n')
     assert ak.read_rates(bank)[2020].force == approx(0.008)
+    bills = save("observation_date,DTB3\n2021-01-04,0.09\n")
+    assert ak.read_rates(bills)[2021].effective == approx(0.0009)
+    months = ak.read_rates(save("Year,Term (months),Spot\n2020,6,1.5\n2020,120,3\n"))
+    assert months[2020].terms.tolist() == [0, 0.5]
     files = [save(f"DATE,GS{n}\n2020-01-01,{n}\n", f"{n}.csv") for n in (1, 5)]
     curve = ak.YieldCurve.from_par([1, 5], [0.01, 0.05], compounding="semiannual")
     assert ak.read_rates(files)[2020].forward == approx(curve.forward)
@@ -361,6 +411,23 @@ def test_policies(save):
         )
     )
     assert found.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 5, 6, 10]]
-    assert "row 4" in found.attrs["notes"][0]
-    with pytest.raises(ak.DataError, match="row 2: premium is missing"):
-        ak.read_policies(save("age,benefit,premium\n45,1000,\n"))
+    assert "row 4" in found.attrs["notes"][-1]
+    assert ak.read_policies(found).to_numpy().tolist() == found.to_numpy().tolist()
+    mixed = save("Kind,Age,Benefit,Pension (£000)\nA,45,9,\nB,70,,12\nTotal,57,9,12\n")
+    assert ak.read_policies(mixed).to_numpy().tolist() == [[45, 9, 0], [70, 0, 12_000]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("age,benefit,premium\n45,1000,\n", "row 2: premium is missing"),
+        ("name,age,pension\nPage,,1200\nSmith,70,900\n", "row 2.*not an age"),
+        ("age,pension\n1955,1200\n", "row 2: age is 1955"),
+        ("age,benefit,term\n45,1000,#N/A\n", "row 2: term is missing"),
+        ("age,benefit,Premium (monthly)\n45,1000,5\n", "yearly amounts"),
+        ("age,benefit,Policy term\n45,1000,5\n", "'Policy term'"),
+    ],
+)
+def test_policy_refusals(content, message, save):
+    with pytest.raises(ak.DataError, match=message):
+        ak.read_policies(save(content))

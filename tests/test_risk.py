@@ -121,6 +121,25 @@ def test_simulated_reserve_is_the_older_annuity():
     assert later.financial.to_numpy() == approx(older.financial.to_numpy(), abs=1e-11)
 
 
+def test_the_tail_is_the_same_in_money_and_in_log_points():
+    runs = [
+        ak.simulate(-ANNUITY, LEE_CARTER, BASIS.interest, seed=1, scenarios=2000, money=m)
+        for m in (True, False)
+    ]
+    money, logs = (run.risk().estimate.iloc[0] for run in runs)
+    assert money == approx(runs[0].value * np.expm1(-logs)) and money > 0
+
+
+def test_a_limiting_age_is_kept_by_a_model_and_cannot_be_stressed():
+    ended = ak.LifeTable.from_qx([97, 98, 99], [0.3, 0.4, 1])
+    old, still = ak.life_annuity(97), ak.LeeCarter(ended, 1, 0, 0)
+    for cohort in (False, True):
+        run = ak.simulate(old, still, BASIS.interest, seed=1, scenarios=2, cohort=cohort)
+        assert run.value == approx(ak.value(old, ak.Basis(ended, BASIS.interest)), rel=1e-12)
+    with pytest.raises(ValueError, match="different ages"):
+        ak.stress(old, BASIS, ak.Basis(ended, BASIS.interest))
+
+
 def test_risk_measures_and_their_errors_on_normal_losses():
     def measured(seed):
         parts = np.random.default_rng(seed).normal(0, [[0.6], [0.8]], (2, 10_000))

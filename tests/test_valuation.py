@@ -132,6 +132,22 @@ def test_a_batch_of_ages_equals_one_at_a_time(contract, mortality):
         assert row.iloc[:3].tolist() == approx(alone, rel=1e-11, abs=0)
 
 
+@pytest.mark.parametrize("timing", ["continuous", "due", "immediate", "year-end"])
+def test_a_batch_of_terms_equals_one_at_a_time(timing):
+    make = ak.life_insurance if timing == "year-end" else ak.life_annuity
+    parts = [make(60 + term, term=term, timing=timing) for term in (0, 0.3, 1, 2, 7.5, 30)]
+    for at in (0, 1, 2):
+        alone = sum(ak.reserve(part, GOMPERTZ, at) for part in parts)
+        assert ak.reserve(sum(parts), GOMPERTZ, at) == approx(alone, rel=1e-12)
+
+
+def test_a_benefit_paid_for_one_week_is_found():
+    for start in 10 + np.arange(20) / 20:
+        week = ak.life_annuity(65, benefit=lambda t, a=start: (t >= a) & (t < a + 1 / 52))
+        same = ak.life_annuity(65, term=1 / 52, deferral=start)
+        assert ak.value(week, GOMPERTZ) == approx(ak.value(same, GOMPERTZ), rel=1e-8)
+
+
 def test_tail_is_the_deferred_annuity():
     basis = ak.Basis(oracle.MORTALITIES["table"][0], oracle.INTERESTS["curve"][0])
     terms = [0, 3.3, 20, 70]

@@ -126,7 +126,7 @@ class Panel:
     def text(self, x: float, y: float, words: str, **style: Any) -> None:
         """A few words at a point."""
         mark = self._mark("text", lambda: self.axes.text(0, 0, "", fontsize=9))
-        mark.set(position=(x, y), text=as_text(words), **style)
+        mark.set(position=(x, y), text=as_text(words).replace("-", "−"), **style)
 
     def finish(self) -> tuple[bool, bool]:
         """End the pass. Say whether the labels changed, and whether the limits did."""

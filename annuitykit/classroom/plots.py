@@ -74,21 +74,30 @@ def bars(
     x: str,
     *,
     family: str | None = None,
+    digits: int | None = None,
     on: Panel | None = None,
 ) -> Chart:
-    """Horizontal bars, one for each row; a group of bars if there are several columns."""
-    height = max(2.6, 1.3 + data.size * 0.11 + len(data) * 0.1)
+    """Horizontal bars: one for each row, or a group if there are several columns.
+
+    With `digits`, each bar's value is written beside it.
+    """
+    height = max(2.6, 1.3 + data.size * (0.17 if digits else 0.11) + len(data) * 0.1)
     panel = _panel(on or Chart(height=height).panels[0], title, x, "")
     panel.name_ticks("y", [textwrap.shorten(str(name), 40, placeholder="…") for name in data.index])
     rows = np.arange(len(data))
-    if isinstance(data, pd.Series):
-        shades = colours.by_name([""], family) if family else colours.by_name(data.index)
-        panel.boxes(0, data.to_numpy(), rows - 0.35, rows + 0.35, shades)
-    else:
-        step = 0.76 / data.shape[1]
-        for i, colour in enumerate(colours.by_name(data.columns, family)):
-            top = rows - 0.38 + i * step
-            panel.boxes(0, data.iloc[:, i].to_numpy(), top, top + step, colour, data.columns[i])
+    single, values = isinstance(data, pd.Series), data.to_numpy().reshape(len(data), -1)
+    step = 0.76 / values.shape[1]
+    names = [None] if single else list(data.columns)
+    fills: list[Any] = colours.by_name(names, family)
+    if single and not family:
+        fills = [colours.by_name(data.index)]
+    for i, (name, fill) in enumerate(zip(names, fills, strict=True)):
+        top = rows - 0.38 + i * step
+        panel.boxes(0, values[:, i], top, top + step, fill, name)
+        for value, y in zip(values[:, i], top + step / 2, strict=True) if digits else ():
+            panel.text(max(value, 0), y, f" {value:+z.{digits}f}", ha="left", va="center")
+    if digits:
+        panel.include(x=[max(values.max(), 0) + 0.08 * np.ptp(values)])
     panel.rule("x", 0)
     return panel.chart
 
@@ -164,8 +173,10 @@ def fan(run: Simulation) -> Chart:
     ):
         unit = "money" if run.money else LOG_POINTS
         panel.frame(f"{name.capitalize()} part (simulated)", "years ahead", f"change ({unit})")
-        panel.area(table.index, table[0.005], table[0.995], colour, "99% of paths")
-        panel.area(table.index, table[0.05], table[0.95], colours.shades(colour, 2)[0], "90%")
+        panel.area(table.index, table[0.005], table[0.995], colour, "middle 99%")
+        panel.area(
+            table.index, table[0.05], table[0.95], colours.shades(colour, 2)[0], "middle 90%"
+        )
         panel.line(table.index, table[0.5], colour, "median")
     return panels[0].chart
 

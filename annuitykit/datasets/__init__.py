@@ -20,7 +20,8 @@ def load(name: str, sex: str = "male") -> Dataset:
     """Load a dataset for "male" or "female" lives. Only "uk" can need a network.
 
     - "us": mortality for 1933-2022; 10-year Treasury `rates` and `curves` for 1953-2022.
-    - "denmark": mortality by 15 causes, in five-year periods keyed 1943 to 1988.
+    - "denmark": mortality by 15 causes, in five-year periods keyed 1943 to 1988. The last is
+      faulty in the source; its `notes` say how.
     - "ghana": the United Nations' modelled life table for 2023.
     - "uk": England and Wales for 1841-2021, with counts, causes, rates and curves. The files are
       taken from the folder `uk` under the variable ANNUITYKIT_DATA, or else from your cache

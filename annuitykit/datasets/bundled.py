@@ -10,6 +10,11 @@ from ..readers import read_causes, read_counts, read_mortality, read_rates
 from ..series import Dated
 from .dataset import Dataset
 
+_DANISH_NOTES = (
+    "Five-year periods, each keyed by its first year.",
+    "Do not rely on 1988: the source's person-years are incomplete, and its rates about 13% high.",
+)
+
 
 @cache
 def _treasury(column: str | None) -> Dated[Interest]:
@@ -36,7 +41,7 @@ def denmark(sex: str) -> Dataset:
     def by_cause() -> Dated:
         rates = pd.read_csv(path).drop(columns=["deaths", "exposure"])
         tables = read_causes(rates, sex=sex, kind="mx", per=1000)
-        return Dated(tables, tables.name, ["Five-year periods, each keyed by its first year."])
+        return Dated(tables, tables.name, _DANISH_NOTES)
 
     def counts() -> tuple[pd.DataFrame, pd.DataFrame]:
         return read_counts(pd.read_csv(path).iloc[:, :5], sex=sex)

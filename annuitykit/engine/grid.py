@@ -62,20 +62,34 @@ def lay_out(
     contracts: Sequence[Contract], bases: Sequence[Pair], at: Sequence[float], cuts: Cuts
 ) -> Iterator[Cells]:
     """Cells that suit all of `bases`, for each contract seen from its policy time in `at`."""
-    groups: dict[Leg, dict[tuple[float, float, int], float]] = {}
+    # Legs that differ only in their term share a batch, under the one that runs longest.
+    groups: dict[tuple[Any, ...], dict[tuple[float, float, int, float], float]] = {}
+    longest: dict[tuple[Any, ...], Leg] = {}
     for owner, (contract, now) in enumerate(zip(contracts, at, strict=True)):
         for leg, age, amount in holdings(contract):
-            if now <= leg.stop + SAME_INSTANT and leg.start <= leg.stop + SAME_INSTANT:
-                lives = groups.setdefault(leg, {})
-                lives[age, now, owner] = lives.get((age, now, owner), 0.0) + amount
-    for leg, lives in groups.items():
-        attained = [age + now for age, now, _ in lives]
+            stop = leg.stop
+            if now <= stop + SAME_INSTANT and leg.start <= stop + SAME_INSTANT:
+                pattern = (
+                    leg.kind,
+                    leg.start,
+                    stop == math.inf,
+                    leg.per_year,
+                    leg.size,
+                    leg.growth,
+                    leg.benefit,
+                )
+                if pattern not in longest or stop > longest[pattern].stop:
+                    longest[pattern] = leg
+                lives, life = groups.setdefault(pattern, {}), (age, now, owner, stop)
+                lives[life] = lives.get(life, 0.0) + amount
+    for pattern, lives in groups.items():
+        attained = [life[0] + life[1] for life in lives]
         for mortality, _ in bases:
             require_alive(mortality, min(attained), max(attained))
         rows = np.array([(*life, amount) for life, amount in sorted(lives.items())])
         done, count = 0, 100
         while done < len(rows):
-            cells = _cells(leg, rows[done : done + count], bases, cuts)
+            cells = _cells(longest[pattern], rows[done : done + count], bases, cuts)
             done += count
             count = max(1, _BATCH_CELLS // cells.width.shape[1])
             yield cells
@@ -89,10 +103,11 @@ def edges_of(contract: Contract, basis: Basis, at: Sequence[float]) -> Array:
 
 
 def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
-    age, now = rows[:, :1], rows[:, 1:2]
+    age, now, stop = rows[:, :1], rows[:, 1:2], rows[:, 3:4]
     end = _horizon(leg, age, now, *bases[0])
     for basis in bases[1:]:
         end = np.maximum(end, _horizon(leg, age, now, *basis))
+    end = np.minimum(end, stop + SAME_INSTANT if leg.kind == "lumps" else stop)
     if leg.kind == "year-end":
         end = np.ceil(end)
     end = np.maximum(end, now + SAME_INSTANT)
@@ -108,7 +123,7 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
             "which is too many steps. Give it a term, or pay it less often."
         )
 
-    terms = [(0.0, leg.start, leg.stop, math.inf), cuts.terms, *(d.knots for _, d in bases)]
+    terms = [(0.0, leg.start, math.inf), cuts.terms, *(d.knots for _, d in bases)]
     ages = [cuts.ages, *(mu.knots for mu, _ in bases)]
     if leg.kind == "lumps":
         terms.append(dates := leg.dates(last))
@@ -123,7 +138,8 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
         ages.append(smooth_cuts("The function of age", cuts.of_age, *span))
     if slopes:  # a law may grow by e**0.6 within a cell
         terms.append(np.arange(0, last, 0.6 / max(slopes)))
-    edges = _merge(np.concatenate(terms), np.concatenate(ages) - age, now, end)
+    own = np.concatenate([np.concatenate(ages) - age, stop], axis=1)
+    edges = _merge(np.concatenate(terms), own, now, end)
     if not exact and leg.kind != "lumps":
         edges = _refine(edges, leg, age, bases)
 
@@ -135,11 +151,11 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
     if leg.kind == "lumps":
         benefit, due_now = _lump_sums(leg, dates, right, width, now)
     else:
-        benefit = leg.scale(points) * ((left >= leg.start) & (right <= leg.stop))
+        benefit = leg.scale(points) * ((left >= leg.start) & (right <= stop[..., None]))
     cells = Cells(
         leg=leg,
         owner=rows[:, 2].astype(int),
-        amount=rows[:, 3],
+        amount=rows[:, 4],
         due_now=(due_now * grown)[:, 0, 0] if leg.kind == "lumps" else 0.0,
         exact=exact,
         edges=edges,

@@ -22,7 +22,9 @@ def to_legendre(nodes: Array) -> Array:
 NODES, WEIGHTS = gauss_legendre(10)
 # PARTIAL[k] @ f(NODES) is the integral of f from 0 to NODES[k].
 PARTIAL = legendre.legval(2 * NODES - 1, legendre.legint(to_legendre(NODES), lbnd=-1)).T / 2
-_AT_ENDS = legendre.legval(np.array([-1.0, 1.0]), to_legendre(NODES))
+# Where a user's function is compared with its polynomial: both ends, and every six days of a year.
+_PROBES = np.linspace(1e-12, 1 - 1e-12, 62)
+_AT_PROBES = legendre.legval(2 * _PROBES - 1, to_legendre(NODES))
 
 
 def decay_moments(z: Array) -> tuple[Array, Array]:
@@ -47,15 +49,16 @@ def smooth_cuts(name: str, function: Callable[[Array], Array], low: float, high:
     """Cuts between which a user's function is as smooth as a polynomial.
 
     Whole years are cut first. A piece is halved for as long as the polynomial through its
-    nodes misses the function at its two ends, which closes in on any jump or kink.
+    nodes misses the function at any probe, which closes in on any jump or kink. A feature that
+    lasts less than a week can fall between the probes.
     """
     cuts = np.unique(np.clip(np.arange(np.floor(low), high + 1), low, high))
     found, left, right = [cuts], cuts[:-1], cuts[1:]
-    places = np.concatenate([NODES, [1e-12, 1 - 1e-12]])
+    places = np.concatenate([NODES, _PROBES])
     while left.size:
         width = right - left
         values = function(left[:, None] + width[:, None] * places)
-        miss = np.abs(values[:, :-2] @ _AT_ENDS - values[:, -2:]).max(axis=1)
+        miss = np.abs(values[:, : NODES.size] @ _AT_PROBES - values[:, NODES.size :]).max(axis=1)
         if len(found) == 1:
             size = np.abs(values).max(axis=1)
         rough = (miss * width > 1e-11 * size) & (width > 1e-11)

@@ -135,6 +135,6 @@ def _require_settled(cells: Cells, in_cell: Array) -> None:
     size = np.abs(in_cell)
     if ((size * late).sum(axis=(-2, -1)) > 1e-12 * size.sum(axis=(-2, -1))).any():
         raise ValueError(
-            "benefit grows about as fast as mortality and interest shrink it, so the value does "
+            "benefit grows nearly as fast as mortality and interest shrink it, so the value does "
             "not settle. Give the contract a term."
         )

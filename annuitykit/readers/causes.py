@@ -1,5 +1,6 @@
 """Reading mortality by cause of death, the Human Cause-of-Death Data Series (HCD) included."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -12,9 +13,10 @@ from .files import Source
 from .headers import is_hcd
 from .layout import Options, Records, describe
 from .mortality import read_pair
+from .sheet import listed
 from .tables import Builder, with_exposures
 
-_TOTALS = (("total",), ("all",), ("all", "causes"), ("all", "cause"))
+_TOTAL = r"^(total|all)( deaths| mortality)?$|^(total )?all causes?\b|^[isl] 000$"
 _COVID = "I038"
 
 
@@ -73,6 +75,8 @@ def read_causes(
             groups["respiratory"] = [code for code in groups["respiratory"] if code != _COVID]
             groups["COVID-19"] = [_COVID]
     frame = _rest_of_total(deaths._replace(frame=with_exposures(deaths, exposed)))
+    if not groups:
+        found.notes.append(f"{found.name}: the causes are {listed(frame.cause.unique())}.")
     tables = Builder(found).series(frame, "Mortality by cause")
     if not groups:
         return tables
@@ -102,7 +106,7 @@ def _finest_ages(deaths: Records, exposures: Records | None) -> Records:
 def _rest_of_total(records: Records) -> pd.DataFrame:
     """Replace a stated total by what the causes leave of it."""
     frame, sheet = records.frame, records.sheet
-    names = [c for c in frame.cause.unique() if words(c) in _TOTALS or words(c)[1:] == ("000",)]
+    names = [c for c in frame.cause.unique() if re.search(_TOTAL, " ".join(words(c)))]
     is_total = frame.cause.isin(names)
     if not is_total.any():
         return frame

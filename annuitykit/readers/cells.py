@@ -76,17 +76,17 @@ def as_age(cell: Any) -> Age | None:
     text = re.sub(
         r"\b(ages?|aged|years?|yrs?|old)\b|(?<=\d)y\b|\s", "", str(cell).lower().replace("_", " ")
     )
-    text = text.replace(",", ".")
+    text = re.sub(r"^y(?=\d|ge|lt)", "", text.replace(",", ".").strip("[]"))  # Eurostat's Y_GE85
     number = r"(\d{1,3}(?:\.\d+)?)"
     if found := re.fullmatch(rf"(?:age|x)?{number}", text):
         age = Age(float(found[1]))
     elif found := re.fullmatch(rf"{number}(?:[-–—−]|to){number}", text):
         age = Age(float(found[1]), float(found[2]))
     elif found := re.fullmatch(
-        rf"{number}(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up))|(?:>=|≥){number}", text
+        rf"{number}(?:\+|plus|(?:and|or|&)(?:over|older|above|more|up))|(?:>=|≥|ge){number}", text
     ):
         age = Age(float(found[1] or found[2]), math.inf)
-    elif found := re.fullmatch(rf"(?:<|under){number}", text):
+    elif found := re.fullmatch(rf"(?:<|lt|under|lessthan){number}", text):
         age = Age(0.0, float(found[1]) - 1)
     else:
         return None
@@ -117,13 +117,3 @@ def as_term(cell: Any) -> float | None:
     unit = r"(y|yrs?|years?)?|(m|mos?|months?)"
     found = re.fullmatch(rf"(?:[dw]?gs|y|term)?(\d{{1,3}}(?:\.\d+)?)(?:{unit})", text)
     return float(found[1]) / (12 if found[3] else 1) if found else None
-
-
-def stated_scale(cell: Any) -> float | None:
-    """The 100 of "%", the 1,000 of "per 1,000" and the like, if a label states one."""
-    text = " ".join(words(cell))
-    if found := re.search(r"\bper (10+)\b|^(10+) ?[qm] ?x", text):
-        return float(found[1] or found[2])
-    if re.search(r"‰|per (mille|thousand)", text):
-        return 1000.0
-    return 100.0 if re.search(r"%|\bper ?cent|\bpct\b", text) else None

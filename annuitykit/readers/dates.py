@@ -44,6 +44,8 @@ def as_date(cell: Any) -> Date | None:
     """Read a date, a month, a quarter or a year. Two-digit years stay as written."""
     if isinstance(cell, datetime.date):
         return Date(cell.year, cell.month, cell.day)
+    if isinstance(cell, float) and not cell.is_integer():  # 2020.1 may be January or October
+        return None
     text = re.sub(_DECORATION, "", str(cell).lower())
     if re.fullmatch(r"\d{4}|\d[,.'\s]\d{3}", text):
         return Date(year) if (year := as_year(text)) else None

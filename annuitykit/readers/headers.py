@@ -5,23 +5,29 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .cells import SEXES, Age, as_age, as_sex, as_year, looks_like_data, stated_scale, words
+from .cells import SEXES, Age, as_age, as_sex, as_year, looks_like_data, words
 from .sheet import Sheet, find_columns
+from .units import stated_scale
 
-_AGE = ("age", "ages", "x", "agex", "agegroup", "ageband", "ageclass", "attainedage", "exactage")
-_YEAR = ("year", "years", "yr", "period", "calendaryear", "time", "date")
+_AGE = (
+    *("age", "ages", "x", "agex", "agegroup", "agegrp", "ageband", "ageclass", "singleyearages"),
+    *("attainedage", "exactage", "agelastbirthday"),
+)
+_YEAR = ("year", "years", "yr", "period", "calendaryear", "time", "timeperiod", "date")
 _SEX = ("sex", "gender")
 _CAUSE = ("cause", "causes", "causeofdeath")
 _MEASURES = {  # tried in this order, on a label's words joined by spaces
-    "qx": r"\bn?q ?x?\b|probability of d",
-    "mx": r"\bn?m ?x\b|\bmu( ?x)?\b|μ|central|force of mortality|hazard|death ?rates?",
-    "rate": r"\brates?\b",
-    "lx": r"\bl ?x\b|survivors",
+    "other": r"\bexpected\b|\blived\b",
     "exposure": r"exposures?|exposed|person ?years|population$|^population|^pop\b",
+    "qx": r"\bn?q ?[xy]?\b|probability of d|death probability",
+    "mx": r"\bn?m ?x\b|\bmu( ?x)?\b|μ|central|force of mortality|hazard|death ?rates?",
+    "rate": r"\brates?\b|deaths per",
+    "lx": r"\bl ?[xy]\b|survivors",
     "deaths": r"deaths|^death counts?",
     "dx": r"^d ?x$",
-    "ex": r"^e ?x$",
+    "ex": r"^e ?x$|expectation of life|life expectancy",
 }
+_IDENTIFIERS = {"code", "id", "country", "region", "area"}
 
 
 class Column(NamedTuple):
@@ -93,6 +99,7 @@ def key_columns(sheet: Sheet) -> dict[str, int]:
 def measure_in(label: Any) -> str | None:
     """The measure that a label names, if any."""
     text = " ".join(word for word in words(label) if word not in SEXES or word == "m")
+    text = re.sub(r"(per \d+) .*", r"\1", text)  # "per 1,000 population" is not a population
     return next((name for name, pattern in _MEASURES.items() if re.search(pattern, text)), None)
 
 
@@ -116,13 +123,16 @@ def value_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> li
         ]
     if causes_across:
         columns = [
-            Column(i, "exposure") if measure_in(cell) == "exposure" else Column(i, cause=str(cell))
+            _cause(i, cell, keys)
             for i, cell in others.items()
-            if not _is_corner(cell)
+            if not _is_corner(cell) and not _IDENTIFIERS & set(words(cell))
         ]
     else:
         described = (_describe(i, cell, keys) for i, cell in others.items())
-        columns = [c for c in described if any(c[1:]) or words(others[c.position]) == ("value",)]
+        columns = [
+            c for c in described if any(c[1:]) or words(others[c.position])[-1:] == ("value",)
+        ]
+        columns = _in_actuarial_notation(columns, others)
     if not columns and len(others) != 1:
         raise sheet.error(
             sheet.header_row,
@@ -132,9 +142,45 @@ def value_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> li
     return columns or [Column(next(iter(others)))]
 
 
+def _cause(position: int, label: Any, keys: dict[str, int]) -> Column:
+    """Read a label such as "Cancer", "Female stroke" or "Population"."""
+    name = re.sub(r"(?i)\(?\b((fe)?males?|(wo)?men)\b\)?", "", str(label).replace("_", " "))
+    sex = None if len(words(name)) == len(words(label)) else _describe(position, label, keys).sex
+    if measure_in(label) == "exposure" and not re.search(r"(?i)exposure to (?!risk)", name):
+        return Column(position, "exposure", sex)
+    return Column(position, sex=sex, cause=name.strip(" ,-") if sex else str(label))
+
+
+def _in_actuarial_notation(columns: list[Column], labels: dict[int, Any]) -> list[Column]:
+    """Mx beside Nx is a commutation function; Lx is not lx; and beside qx, qy is for women."""
+    short = {i: re.sub(r"(?i)^(fe)?males? |\W", "", str(label)) for i, label in labels.items()}
+    present = set(short.values())
+    others = {"Mx"} if present & {"Nx", "Cx"} else set()
+    others |= {"Lx", "nLx"} if "lx" in present else set()
+    columns = [c for c in columns if short[c.position] not in others and c.measure != "other"]
+    if {label.lower() for label in present} & {"qy", "ly"}:
+        by_letter = {"x": "male", "y": "female"}
+        return [c._replace(sex=by_letter.get(short[c.position][-1:].lower())) for c in columns]
+    return columns
+
+
+def join_sexes_above(sheet: Sheet) -> None:
+    """Where a row of sexes stands above the header, as in ONS's tables, add them to its labels."""
+    sexes = [as_sex(cell) for cell in sheet.above if cell != ""]
+    if len(set(sexes)) < 2 or not all(sexes):
+        return
+    sex, has_age = "", False
+    for i, label in enumerate(sheet.header):
+        sex = sheet.above[i] if sheet.above[i : i + 1] not in ([], [""]) else sex
+        if find_columns([label], _AGE):
+            sheet.header[i], has_age = "" if has_age else label, True
+        elif label != "" and not find_columns([label], _YEAR):
+            sheet.header[i] = f"{sex} {label}"
+
+
 def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
     """Read a label such as "qx", "Male", "1980" or "Female deaths 2020"."""
-    said = [word for word in words(label) if words(label)[:2] != ("m", "x") or word != "m"]
+    said = re.sub(r"\bm x\b", "mx", " ".join(words(label))).split()
     sexes = (SEXES[word] for word in said if word in SEXES and (len(word) > 1 or word in "mf"))
     years = filter(None, map(as_year, [label, *said]))
     sex = None if "sex" in keys else next(sexes, None)
@@ -178,15 +224,14 @@ def one_sex(
 
 
 def one_measure(sheet: Sheet, columns: list[Column], kind: str | None) -> list[Column]:
-    """Keep the most informative measure: counts before mx, before qx, before lx."""
+    """Keep the most informative measure: counts before mx, before qx, before lx.
+
+    In a life table, which has lx, the "deaths" are the table's own, so they come last.
+    """
     present = {column.measure for column in columns}
     if not present & {"mx", "qx", "lx"}:  # dx and ex are counts, except in a life table
         renamed = {"dx": "deaths", "ex": "exposure"}
         columns = [c._replace(measure=renamed.get(c.measure or "", c.measure)) for c in columns]
-    if any(c.measure == "lx" and "l" in str(sheet.header[c.position]) for c in columns):
-        columns = [
-            c for c in columns if not re.fullmatch(r"n?L\W?x\W?", str(sheet.header[c.position]))
-        ]
     present = {column.measure for column in columns}
     if present - {"exposure"} <= {None, "rate"} and present != {"exposure"}:
         titled = _titled_measure(sheet.title)
@@ -205,7 +250,8 @@ def one_measure(sheet: Sheet, columns: list[Column], kind: str | None) -> list[C
             )
         columns = [c if c.measure == "exposure" else c._replace(measure=found) for c in columns]
         present = {column.measure for column in columns}
-    choices = [["deaths", "exposure"], ["mx"], ["qx"], ["lx"], ["deaths"], ["exposure"]]
+    choices = [["mx"], ["qx", "ex"], ["qx"], ["lx", "ex"], ["lx"], ["deaths"], ["exposure"]]
+    choices.insert(0 if "lx" not in present else 5, ["deaths", "exposure"])
     if kind == "exposure":
         choices = [["exposure"]]
     for choice in choices:

@@ -7,10 +7,22 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .cells import as_age, as_sex, as_year, stated_scale, words
+from .._checks import Array
+from .cells import as_age, as_sex, as_year, words
 from .files import Source, read_sheet
-from .headers import is_hcd, is_header, key_columns, measure_in, one_measure, one_sex, value_columns
+from .headers import (
+    Column,
+    is_hcd,
+    is_header,
+    join_sexes_above,
+    key_columns,
+    measure_in,
+    one_measure,
+    one_sex,
+    value_columns,
+)
 from .sheet import Sheet, listed
+from .units import as_counts, as_rates
 
 NO_YEAR = 0
 KINDS = ("deaths", "mx", "qx", "lx")
@@ -50,18 +62,22 @@ def read_records(
     wanted = as_sex(options.sex or "male")
 
     def prefer(title: str) -> bool:
-        return (as_sex(title) == wanted and not title.isdigit()) or measure_in(title) == (
-            expect or ""
-        )
+        if sheet is not None:  # the exposures' file may have a sheet of the same name, or not
+            return words(title) == words(sheet)
+        sexes = {as_sex(word) for word in words(title) if not word[0].isdigit()}
+        return wanted in sexes or measure_in(title) == (expect or "")
 
     def parse(found: Sheet) -> Records:
         return _records(found, options, expect, causes)
 
-    return read_sheet(source, parse, sheet, options.encoding, prefer)
+    return read_sheet(
+        source, parse, None if expect == "exposure" else sheet, options.encoding, prefer
+    )
 
 
 def _records(sheet: Sheet, options: Options, expect: str | None, causes: bool) -> Records:
     sheet.cut(is_header, "a column 'age', or ages across")
+    join_sexes_above(sheet)
     keys = key_columns(sheet)
     if "age" in keys:
         sheet.keep_data(keys["age"], lambda cell: as_age(cell) is not None, "an age or age group")
@@ -72,23 +88,9 @@ def _records(sheet: Sheet, options: Options, expect: str | None, causes: bool) -
     if "cause" in keys and not causes:
         raise sheet.error(sheet.header_row, "this table is by cause of death. Use read_causes.")
     columns = value_columns(sheet, keys, causes and "cause" not in keys)
-    known = {*keys.values(), *(column.position for column in columns)}
-    unused = [cell for i, cell in enumerate(sheet.header) if i not in known and cell != ""]
-    if unused and not is_hcd(sheet.header):
-        sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
     columns, sex = one_sex(sheet, keys, columns, options.sex)
     columns = one_measure(sheet, columns, options.kind if expect is None else expect)
-
-    values, signed = sheet.numbers([column.position for column in columns], options.decimal)
-    rates = columns[0].measure in ("mx", "qx")
-    if rates:
-        scales = [
-            options.per or stated_scale(sheet.header[c.position]) or stated_scale(sheet.title) or 1
-            for c in columns
-        ]
-        values = np.where(signed, values, values / scales)
-        unit = "with their own % or ‰ signs" if signed.any() else f"per {scales[0]:,g}"
-        sheet.notes.append(f"{sheet.name}: read as {columns[0].measure}, {unit}.")
+    values = _figures(sheet, keys, columns, options)
     rows = np.array([number for number, _ in sheet.rows])
     if (values < 0).any():
         i, j = np.argwhere(values < 0)[0]
@@ -127,14 +129,37 @@ def _records(sheet: Sheet, options: Options, expect: str | None, causes: bool) -
     return Records(sheet, _side_by_side(tidy), sex)
 
 
+def _figures(sheet: Sheet, keys: dict[str, int], columns: list[Column], options: Options) -> Array:
+    """The chosen columns as numbers in plain units, with notes on what was and was not read."""
+    positions = [column.position for column in columns]
+    labels, measure = [sheet.header[i] for i in positions], columns[0].measure
+    unused = [
+        x for i, x in enumerate(sheet.header) if x != "" and i not in {*positions, *keys.values()}
+    ]
+    if unused and not is_hcd(sheet.header):
+        sheet.notes.append(f"{sheet.name}: used {listed(labels)}; not used: {listed(unused)}.")
+    if any("initial" in words(label) for label in labels):
+        raise sheet.error(
+            sheet.header_row,
+            "initial exposure gives q, not a central rate. Subtract half the deaths from it, and "
+            "call the column 'exposure'.",
+        )
+    figures = sheet.numbers(positions, options.decimal)
+    if measure not in ("mx", "qx"):
+        return as_counts(sheet, labels, figures)
+    rates, unit = as_rates(sheet, labels, figures, options.per)
+    sheet.notes.append(f"{sheet.name}: read as {measure}, {unit}.")
+    return np.where([column.measure == measure for column in columns], rates, figures.values)
+
+
 def _side_by_side(tidy: pd.DataFrame) -> pd.DataFrame:
-    """One row for each figure, with its exposure (which no cause divides) beside it."""
-    measure = next((name for name in tidy.measure.unique() if name != "exposure"), "exposure")
+    """One row for each figure, with its exposure or life expectancy, if any, beside it."""
+    measure, *companion = tidy.measure.unique()
     frame = tidy[tidy.measure == measure].drop(columns="measure").rename(columns={"value": measure})
-    if len(frame) == len(tidy):
-        return frame
-    exposures = tidy[tidy.measure == "exposure"].groupby(["year", "low"]).value.first()
-    return frame.join(exposures.rename("exposure"), on=["year", "low"])
+    for name in companion:
+        beside = tidy[tidy.measure == name].groupby(["year", "low"]).value.first()
+        frame = frame.join(beside.rename(name), on=["year", "low"])
+    return frame
 
 
 def _refuse_repeats(sheet: Sheet, tidy: pd.DataFrame) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from .. import _checks as check
+from .ages import group_width
 from .files import Source
 from .layout import NO_YEAR, Options, Records, read_records
 from .sheet import Sheet
@@ -74,6 +75,8 @@ def read_counts(
     found, frame = read_figures(
         path, exposures, Options(sex, "deaths", None, decimal, encoding), sheet
     )
+    for year, part in frame.sort_values("low").groupby("year"):
+        group_width(found, year, *(part[name].to_numpy() for name in ("low", "top", "row")))
     deaths, exposed = (
         frame.pivot(index="low", columns="year", values=name).rename_axis(index="age")
         for name in ("deaths", "exposure")
@@ -106,5 +109,5 @@ def read_pair(
         raise ValueError(f"kind is {options.kind!r}, but exposures go with deaths. Leave one out.")
     deaths = read_records(path, options, sheet, "deaths", causes)
     return deaths, read_records(
-        exposures, replace(options, sex=deaths.sex or options.sex), None, "exposure"
+        exposures, replace(options, sex=deaths.sex or options.sex), sheet, "exposure"
     )

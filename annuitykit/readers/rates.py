@@ -11,13 +11,23 @@ import pandas as pd
 from .. import _checks as check
 from ..interest import COMPOUNDING, Interest
 from ..series import Dated
-from .cells import as_term, is_missing, looks_like_data, stated_scale, words
-from .dates import as_date, as_month, settle
+from .cells import as_term, is_missing, looks_like_data, words
+from .dates import Date, as_date, as_month, settle
 from .files import Source, read_sheet
 from .quotes import CURVES, to_series
 from .sheet import DataError, Sheet, find_columns, listed
+from .units import stated_scale
 
-_DATE = ("date", "dates", "observationdate", "time", "period", "timeperiod", "monthend", "day")
+_DATE = (
+    "date",
+    "dates",
+    "observationdate",
+    "time",
+    "period",
+    "timeperiod",
+    "monthend",
+    "datechanged",
+)
 _YEAR = ("year", "years", "yr", "calendaryear")
 _TERM = ("term", "maturity", "tenor")
 _RATE = r"\b(rates?|yields?|interest|force|delta|spot|forward|par|value)\b"
@@ -58,7 +68,8 @@ def read_rates(
     units : "percent" or "decimal". If the file does not say, figures that pass 1 are per cent and
         figures that stay under 0.25 are decimals; for those between you must say.
     compounding : "continuous", "annual", "semiannual", "quarterly" or "monthly". By default, what
-        the publisher is known to use, and otherwise "annual".
+        the labels say or the publisher is known to use; otherwise "annual", or "semiannual" for
+        a par curve.
     curve : "spot", "forward" or "par", if the labels of a curve do not say.
     column : the one column to read, if there are several.
     dayfirst : whether 01/02/2024 is in February, if no date in the file shows the order.
@@ -132,30 +143,24 @@ def _quotes(sheet: Sheet, options: _Options) -> pd.DataFrame:
     sheet.cut(_is_header, "a column 'date' or 'year'")
     if _dates_across(sheet.header):
         _transpose(sheet)
-    year, month, term = (sheet.column(names) for names in (_YEAR, ("month",), _TERM))
-    key = next((i for i in (sheet.column(_DATE), year, month) if i is not None), 0)
-    sheet.keep_data(key, lambda cell: as_date(cell) is not None, "a date or a year")
-    dates = settle(sheet, sheet.keys(key, as_date, "a date"), options.dayfirst)
-    if key == year and month is not None:
-        months = sheet.keys(month, as_month, "a month")
-        dates = [date._replace(month=m) for date, m in zip(dates, months, strict=True)]
-
-    columns = _rate_columns(sheet, {key, year, month, term}, options.column)
+    dates, date_columns = _dates(sheet, options.dayfirst)
+    term = sheet.column(_TERM)
+    columns = _rate_columns(sheet, {*date_columns, term}, options.column)
     labels = [sheet.header[i] for i in columns]
     if term is None:
         across = [np.nan if (t := as_term(label)) is None else t for label in labels]
         terms = np.tile(across, len(dates))
     else:
-        terms = np.repeat(sheet.keys(term, as_term, "a term in years"), len(columns))
-    said = " ".join(words(" ".join([sheet.title, *map(str, labels)])))
-    treasury = all(re.fullmatch(_TREASURY, "".join(words(label))) for label in labels)
-    bank = bool(re.search(r"\buk\b.*\b(forward|spot) curve|\biu[dmqa][a-z]{4,5}\b", said))
+        unit = "m" if {"month", "months"} & set(words(sheet.header[term])) else ""
+        down = sheet.keys(term, lambda cell: as_term(f"{cell}{unit}") or as_term(cell), "a term")
+        terms = np.repeat(down, len(columns))
+
     values, signed = sheet.numbers(columns, options.decimal)
     if np.isnan(values).all():
         raise sheet.error(sheet.rows[0][0], "every rate is missing. Check the file.")
-    percent = treasury or bank or stated_scale(said) == 100
+    scale, compounding, kind = _conventions(sheet, labels)
     values = np.where(
-        signed, values, values / _divisor(sheet, values, signed, percent, options.units)
+        signed, values, values / _divisor(sheet, values, signed, scale, options.units)
     )
     if (wild := (values <= -0.5) | (values > 1)).any():
         i, j = np.argwhere(wild)[0]
@@ -163,23 +168,10 @@ def _quotes(sheet: Sheet, options: _Options) -> pd.DataFrame:
             sheet.rows[i][0],
             f"the rate comes to {values[i, j]:.0%} a year. Correct it, or pass units='percent'.",
         )
-
-    if treasury:
-        compounding = "semiannual"
-    elif re.search(r"\b(force|delta|continuous(ly)?)\b", said) or (
-        bank and re.search("curve|zero coupon", said)
-    ):
-        compounding = "continuous"
-    else:
-        compounding = "annual"
-    compounding = options.compounding or compounding
-    sheet.notes.append(f"{sheet.name}: {compounding} compounding.")
-    named = [
-        kind
-        for kind, word in zip(CURVES, ("spot|zero", "forwards?", "par"), strict=True)
-        if re.search(rf"\b({word})\b", said)
-    ]
-    kind = options.curve or ("par" if treasury else named[0] if len(named) == 1 else "")
+    kind = options.curve or kind
+    stated = options.compounding or compounding
+    compounding = stated or ("semiannual" if kind == "par" and len(set(terms)) > 1 else "annual")
+    sheet.notes.append(f"{sheet.name}: {compounding} compounding{'' if stated else ' assumed'}.")
     frame = pd.DataFrame(
         np.repeat([date[:3] for date in dates], len(columns), axis=0),
         columns=["year", "month", "day"],
@@ -195,6 +187,54 @@ def _quotes(sheet: Sheet, options: _Options) -> pd.DataFrame:
     )
 
 
+def _dates(sheet: Sheet, dayfirst: bool | None) -> tuple[list[Date], set[int | None]]:
+    """Each row's date, from one column or from columns for its parts, and those columns."""
+    year, quarter, month, day = (sheet.column(x) for x in (_YEAR, ["quarter"], ["month"], ["day"]))
+    whole = find_columns(sheet.header, _DATE)
+    key = next((i for i in (*whole, year, month, quarter, day) if i is not None), 0)
+    sheet.keep_data(key, lambda cell: as_date(cell) is not None, "a date or a year")
+    dates = sheet.keys(key, as_date, "a date")
+    if key == year and (month is not None or quarter is not None):
+        texts = [
+            f"{date.year} Q{str(cells[quarter])[-1:]}"
+            if month is None and quarter is not None
+            else f"{date.year}-{as_month(cells[month or 0])}-{1 if day is None else cells[day]}"
+            for date, (_, cells) in zip(dates, sheet.rows, strict=True)
+        ]
+        for i, text in enumerate(texts):
+            if (date := as_date(text)) is None or "None" in text:
+                raise sheet.error(
+                    sheet.rows[i][0], "the month or quarter is not valid. Correct it."
+                )
+            dates[i] = date
+    return settle(sheet, dates, dayfirst), {key, *whole, year, quarter, month, day}
+
+
+def _conventions(sheet: Sheet, labels: list[Any]) -> tuple[float | None, str | None, str]:
+    """The unit, compounding and kind of curve that the labels state or the publisher uses."""
+    text = " ".join([sheet.title, *map(str, labels)])
+    said = " ".join(words(text))
+    if all(re.fullmatch(_TREASURY, "".join(words(label))) for label in labels):
+        return 100, "semiannual", "par"
+    bank = re.search(r"\buk\b.*\b(forward|spot) curve|\biu[dmqa][a-z]{4,5}\b", said)
+    fred = sheet.header[0] in ("observation_date", "DATE") and not re.search(_RATE, said)
+    fred = fred and all(re.fullmatch(r"[A-Z][A-Z0-9]{3,}", str(label)) for label in labels)
+    compounding = None
+    if re.search(r"\b(force|delta|continuous(ly)?)\b", said) or (
+        bank and re.search("curve|zero coupon", said)
+    ):
+        compounding = "continuous"
+    elif re.search(r"semi ?annual", said):
+        compounding = "semiannual"
+    kinds = zip(CURVES, ("spot|zero", "forwards?", "par"), strict=True)
+    named = [kind for kind, word in kinds if re.search(rf"\b({word})\b", said)]
+    return (
+        100 if bank or fred else stated_scale(text),
+        compounding,
+        named[0] if len(named) == 1 else "",
+    )
+
+
 def _rate_columns(sheet: Sheet, keys: set[int | None], asked: str | None) -> list[int]:
     others = {i: cell for i, cell in enumerate(sheet.header) if i not in keys and cell != ""}
     if asked is not None:
@@ -205,8 +245,7 @@ def _rate_columns(sheet: Sheet, keys: set[int | None], asked: str | None) -> lis
         return terms
     else:
         numeric = [i for i in others if any(looks_like_data(cells[i]) for _, cells in sheet.rows)]
-        named = [i for i in numeric if re.search(_RATE, " ".join(words(others[i])))]
-        chosen = named or numeric or list(others)
+        chosen = [i for i in numeric if words(others[i])[:1] != ("unnamed",)] or list(others)
     if len(chosen) != 1:
         raise sheet.error(
             sheet.header_row,
@@ -218,12 +257,17 @@ def _rate_columns(sheet: Sheet, keys: set[int | None], asked: str | None) -> lis
     return chosen
 
 
-def _divisor(sheet: Sheet, values: Any, signed: Any, percent: bool, units: str | None) -> float:
-    """100 if the figures that carry no sign are per cent, and 1 if they are decimals."""
+def _divisor(
+    sheet: Sheet, values: Any, signed: Any, scale: float | None, units: str | None
+) -> float:
+    """What to divide the figures that carry no sign by: 100 for per cent, 1 for decimals."""
     bare = np.abs(np.where(signed | np.isnan(values), 0, values))
     row = sheet.rows[int(bare.max(axis=1).argmax())][0]
+    if units is None and scale not in (None, 100):
+        sheet.notes.append(f"{sheet.name}: figures read as per {scale:,g}, as marked.")
+        return scale or 1
     why = "as you said" if units else "as marked"
-    if units is None and (percent or (not bare.any() and signed.any())):
+    if units is None and (scale or (not bare.any() and signed.any())):
         units = "percent"
     elif units is None:
         mixed = signed.any() or (bare.max() > 1 and np.median(bare[bare > 0]) < 0.1)

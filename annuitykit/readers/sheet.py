@@ -27,7 +27,7 @@ _TOTALS = (
     "all",
     "all ages",
 )
-_REMARK = re.compile(r"# |[*†]|\[\w\]|(source|notes?|generated|exported|updated|page)\b", re.I)
+_REMARK = re.compile(r"# |[*†]|\[\w\]|(sources?|notes?) ?:|(generated|exported|updated)\b", re.I)
 _GROUPED = {
     ".": re.compile(
         r"[-+]?(\d*|[1-9]\d?(,\d\d)*,\d{3}|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][-+]?\d+)?"
@@ -62,6 +62,7 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     header: list[Any] = field(default_factory=list)
     header_row: int = 0
+    above: list[Any] = field(default_factory=list)  # the row just above the header
 
     def error(self, row: int, problem: str) -> DataError:
         """An error at a row of this sheet."""
@@ -90,6 +91,7 @@ class Sheet:
             ),
         )
         self.title = " ".join([self.title, *(str(x) for _, row in self.rows[:at] for x in row)])
+        self.above = self.rows[at - 1][1] if at else []
         (self.header_row, self.header), self.rows = self.rows[at], self.rows[at + 1 :]
 
     def keep_data(self, key: int, is_key: Callable[[Any], bool], what: str) -> None:
@@ -124,9 +126,10 @@ class Sheet:
     def _is_note(self, cells: list[Any], key: int) -> bool:
         """Whether a row without a key is a total, a repeated header or a remark."""
         filled = [cell for cell in cells if not is_missing(cell)]
-        if any(" ".join(words(cell)) in _TOTALS for cell in (cells[key], cells[0])):
+        numeric = [cell for cell in filled if looks_like_data(cell) or str(cell)[0].isdigit()]
+        if is_total(cells[key]) or is_total(cells[0]) or cells[: len(self.header)] == self.header:
             return True
-        if cells[: len(self.header)] == self.header or not any(map(looks_like_data, filled)):
+        if not numeric or (len(filled) == 1 and not looks_like_data(filled[0])):
             return True
         if self.delimiter == " " and _is_prose(cells, len(self.header)):
             return True
@@ -215,6 +218,11 @@ def find_columns(header: Sequence[Any], names: Sequence[str]) -> list[int]:
     return [i for i, label in enumerate(labels) if "".join(words(label)) in names]
 
 
+def is_total(cell: Any) -> bool:
+    """Whether a cell labels a row that sums up the others."""
+    return " ".join(words(cell)) in _TOTALS
+
+
 def listed(items: Sequence[Any]) -> str:
     """A list for a message, cut short if it is long."""
     shown = ", ".join(map(str, items[:8]))
@@ -235,7 +243,7 @@ def _is_prose(cells: list[Any], width: int) -> bool:
 
 def _bare(cell: str) -> str:
     """A number without its currency, sign of scale, or spaces and apostrophes between digits."""
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})|\s?[%‰]$|\s?[$£€¥₵]\s?", "", cell.replace("−", "-"))
+    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})|\s?[%‰]$|\s?(GH)?[$£€¥₵]\s?", "", cell.replace("−", "-"))
     if text.endswith(("-", ")")):  # an accountant's minus: 5- or (5)
         return re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
     return text

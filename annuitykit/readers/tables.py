@@ -9,10 +9,12 @@ import pandas as pd
 from .._checks import Array
 from ..lifetable import LifeTable
 from ..series import Dated
+from .ages import group_width
 from .layout import NO_YEAR, Records, describe
 from .sheet import DataError, Sheet, listed
 
-OLD_AGE = 80  # a hole from this age on closes the table; a younger one is an error
+OLD_AGE = 90  # a hole from this age on closes the table; a younger one is an error
+NEGLIGIBLE_AGE = 100  # an open group from here on may end with a q of 1
 FEWEST_DEATHS = 5  # in an open group that the rule has to make
 
 
@@ -45,7 +47,8 @@ class Builder:
         low, top, row = (part[name].to_numpy() for name in ("low", "top", "row"))
         ages, first, position = np.unique(low, return_index=True, return_inverse=True)
         tops, rows = top[first], row[first]
-        self._require_no_gaps(year, ages, tops, rows)
+        if (width := group_width(self.sheet, year, ages, tops, rows)) > 1:
+            self._remark(f"Ages read as the lower edges of groups of {width:g} years", year, np.nan)
         codes, causes = pd.factorize(part.cause.to_numpy())
         figures = np.zeros((len(causes), ages.size))
         figures[codes, position] = part[measure].to_numpy()
@@ -81,6 +84,7 @@ class Builder:
             )
         if measure == "deaths":
             ages, rates = self._from_counts(year, ages, figures, exposure, hole, rows)
+            self._require_plausible(year, "deaths over exposure", ages, rates.sum(axis=0), rows)
         else:
             self._require_plausible(year, measure, ages[:hole], figures.sum(axis=0)[:hole], rows)
             filled = np.flatnonzero(figures.sum(axis=0)[:hole])
@@ -93,11 +97,16 @@ class Builder:
             keep = hole if measure == "lx" else filled[-1] + 1
             if keep < ages.size:
                 self._remark(
-                    "Oldest ages empty, so the last rate before them holds on", year, ages[keep - 1]
+                    "Cut at the first empty old age, so the rate before it holds on",
+                    year,
+                    ages[keep - 1],
                 )
             ages, rates = ages[:keep], figures[:, :keep]
             if measure != "mx":
-                return self._from_survival(year, measure, ages, rates[0], tops[keep - 1], rows)
+                expectancy = part.ex.to_numpy()[-1] if "ex" in part else np.nan
+                return self._from_survival(
+                    year, measure, ages, rates[0], tops[:keep], rows, expectancy
+                )
         if causes[0] == "":
             return LifeTable(ages, rates[0])
         return LifeTable.from_causes(ages, dict(zip(causes, rates, strict=True)))
@@ -130,8 +139,24 @@ class Builder:
         )
 
     def _from_survival(
-        self, year: int, measure: str, ages: Array, values: Array, top: float, rows: Array
+        self,
+        year: int,
+        measure: str,
+        ages: Array,
+        values: Array,
+        tops: Array,
+        rows: Array,
+        expectancy: float,
     ) -> LifeTable:
+        """From qx or lx. Neither says how long an open group lives, so that takes its `ex`."""
+        last = ages[-1]
+        is_open = tops[-1] == np.inf and (values[-1] > 0 if measure == "lx" else values[-1] == 1)
+        if is_open and not expectancy > 0 and last < NEGLIGIBLE_AGE:
+            raise self.sheet.error(
+                int(rows[ages.size - 1]),
+                f"{measure} does not say how long people live in the open group {last:g}+. Add a "
+                "column 'ex' with their life expectancy, or give mx.",
+            )
         if measure == "lx":
             if ages.size < 2 or (rises := np.diff(values) > 0).any():
                 i = int(rises.argmax()) + 1 if ages.size > 1 else 0
@@ -144,7 +169,8 @@ class Builder:
             width = ages[alive] - ages[alive - 1]
             ages, q = ages[:alive], 1 - values[1 : alive + 1] / values[:alive]
         else:
-            q, width = values.copy(), top + 1 - ages[-1]
+            shared_edges = ages.size > 1 and tops[-2] == last  # 65-70, 70-75 and not 65-69, 70-74
+            q, width = values.copy(), tops[-1] - last + (not shared_edges)
         usual = ages[-1] - ages[-2] if ages.size > 1 else 1.0  # the width that from_qx assumes
         if np.isfinite(width):
             q[-1] = 1 - (1 - q[-1]) ** (usual / width)
@@ -152,6 +178,10 @@ class Builder:
             table = LifeTable.from_qx(ages, q)
         except ValueError as error:
             raise self.sheet.error(int(rows[q.argmax()]), str(error)) from None
+        if is_open and expectancy > 0:
+            self._remark("The open group's rate is 1 / ex", year, last)
+            closed = table.ages < last
+            return LifeTable([*table.ages[closed], last], [*table.mu[closed], 1 / expectancy])
         if table.limit < np.inf:
             self._remark("A q of 1 ends the table, so nobody is alive", year, table.limit)
         elif not table.mu[-1]:
@@ -165,40 +195,20 @@ class Builder:
     def _require_plausible(
         self, year: int, measure: str, ages: Array, values: Array, rows: Array
     ) -> None:
-        ceiling = {"qx": 1, "lx": np.inf}.get(measure, np.where(ages < 95, 2, np.inf))
-        if (high := values > ceiling).any():
+        ceiling = {"qx": 1, "lx": np.inf}.get(measure, np.where(ages < 85, 2, np.inf))
+        high = (values > ceiling) | (measure != "lx" and values.min() > 2)
+        remedy = "Correct it, or pass per=1000 (or 100, or 100000) if that is the file's unit."
+        if measure.startswith("deaths"):  # a tiny group can have any rate, so judge by the median
+            younger = values[ages < 85]
+            high = (values > 0.5) & (younger.size > 0 and np.median(younger) > 0.5)
+            remedy = "Check the exposures' units and decimal mark, and the order of the files."
+        if high.any():
             i = int(high.argmax())
-            rule = (
-                "a probability cannot be above 1"
-                if measure == "qx"
-                else "that is too high for a rate per 1"
-            )
+            rule = "a probability cannot be above 1" if measure == "qx" else "that is too high"
             raise self.sheet.error(
                 int(rows[i]),
-                f"{measure} is {values[i]:g} at {describe(year, ages[i])}, but {rule}. Correct it, "
-                "or pass per=1000 (or 100, or 100000) if that is the file's unit.",
+                f"{measure} is {values[i]:g} at {describe(year, ages[i])}, but {rule}. {remedy}",
             )
-
-    def _require_no_gaps(self, year: int, ages: Array, tops: Array, rows: Array) -> None:
-        steps = np.diff(ages)
-        if not steps.size:
-            return
-        bare = np.isnan(tops[:-1])
-        usual = steps[-1] if bare.all() and 1 < steps[-1] == steps[-2:][0] else 1.0
-        # Bare numbers are single ages, unless they step evenly (an abridged table starts 0, 1, 5).
-        fits = np.where(bare, steps == usual, np.isin(ages[1:] - tops[:-1], (0, 1)))
-        fits |= bare & (usual > 1) & np.isin(ages[1:], (1, 5))
-        if not fits.all():
-            i = int(fits.argmin())
-            kind = "overlap" if ages[i + 1] < tops[i] else "gap"
-            raise self.sheet.error(
-                int(rows[i + 1]),
-                f"{describe(year, ages[i + 1])} follows {ages[i]:g}: the ages have "
-                f"a{'n' * (kind == 'overlap')} {kind}. "
-                "Give every age once, or write groups with both ends, as in 65-69.",
-            )
-        if usual > 1:
-            self._remark(f"Ages read as the lower edges of groups of {usual:g} years", year, np.nan)
 
     def _remark(self, text: str, year: int, age: float) -> None:
         self._remarks.setdefault(text, []).append((year, age))

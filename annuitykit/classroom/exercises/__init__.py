@@ -59,7 +59,7 @@ def check(exercise: str, answer: Any) -> Verdict:
     elif close(given / 100).all() or close(given * 100).all():
         remark = "You are out by a factor of 100: check per cent against decimals. "
     elif close(given, 0.02).all():
-        remark = "It is close; keep four significant figures. "
+        remark = "It is close: check your rounding, and whether you approximated. "
     elif close(given).any():
         remark = f"Number {int(close(given).argmax()) + 1} in your list is correct. "
     else:

@@ -80,7 +80,7 @@ def crossing() -> Any:
     return brentq(gap, 0, 0.1)
 
 
-@exercise("3.5", "Match the value and the money duration: two equations in the two amounts.")
+@exercise("3.5", "The amounts add up to the value, and their average term is the duration.")
 def two_bonds() -> Any:
     basis = us(2019, THREE)
     price, years = ak.value(PENSION, basis), ak.duration(PENSION, basis)

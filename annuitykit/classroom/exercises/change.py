@@ -42,18 +42,18 @@ def neutral_twist() -> Any:
 
 @exercise("6.1", "Multiply the cause's entropy by 0.10.")
 def cardiac_cut() -> Any:
-    return 0.1 * ak.entropy_by_cause(PENSION, _danish(1988))["cardiac"]
+    return 0.1 * ak.entropy_by_cause(PENSION, _danish(1983))["cardiac"]
 
 
 @exercise("6.2", "Use table.without('cancer'), and take the difference of two life expectancies.")
 def cancer_deleted() -> Any:
-    table = ak.datasets.load("denmark", "female").mortality[1988]
+    table = ak.datasets.load("denmark", "female").mortality[1983]
     return ak.life_expectancy(table.without("cancer"), 65) - ak.life_expectancy(table, 65)
 
 
 @exercise("6.3", "Decompose on the female tables, and read two entries of by_cause().")
 def women_by_cause() -> Any:
-    change = ak.decompose(PENSION, _danish(1953, "female"), _danish(1988, "female"))
+    change = ak.decompose(PENSION, _danish(1953, "female"), _danish(1983, "female"))
     return change.by_cause()[["cardiac", "cerebrovascular"]]
 
 

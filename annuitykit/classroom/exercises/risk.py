@@ -24,13 +24,13 @@ def insurance_reserve() -> Any:
     return ak.reserve(cover - ak.net_premium(cover, premiums, basis) * premiums, basis, 20)
 
 
-@exercise("8.3", "The pension's reserve at 65 is its annuity value; discount it with mu + delta.")
+@exercise("8.3", "V(10) is 1 / (mu + delta). Split the integral in (4) at time 10.")
 def deferred_drift() -> Any:
     pension = ak.life_annuity(55, deferral=10)
     return ak.reserve_drift(pension, constant(0.02, 0.03), 4, rate_change=-0.001).drift.iloc[0]
 
 
-@exercise("8.4", "Use reserve_drift with improvement=0.02; its column mixed is equation (5).")
+@exercise("8.4", "The drift is rho x entropy x value, for the annuity at 75, and g is rho x mu.")
 def both_clocks() -> Any:
     return ak.reserve_drift(PENSION, us(2019, THREE), 10, improvement=0.02).mixed.iloc[0]
 

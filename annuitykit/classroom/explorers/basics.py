@@ -109,7 +109,7 @@ def duration() -> Explorer:
     shifts = np.arange(-4, 4.1, 0.5)
 
     def draw(left: Panel, right: Panel, age: int, rate: float, growth: float, shift: float) -> str:
-        basis, pension = us_basis(2019, rate), ak.life_annuity(age, growth=growth / 100)
+        basis, pension = us_basis(2019, rate), ak.life_annuity(age, growth=np.expm1(growth / 100))
         tails, years = ak.tail(pension, basis, TERMS), ak.duration(pension, basis)
         plots.lines(
             {"duration": tails / tails[0]},
@@ -148,7 +148,7 @@ def duration() -> Explorer:
             f"the true change is {exact[-1]:+z.1f}%."
         )
 
-    growth = slider("Pension growth (% a year)", 0, 5, 0, 0.5)
+    growth = slider("Force of growth (% a year)", 0, 5, 0, 0.5)
     shift = slider("Shift in δ (% points)", -4, 4, -2, 0.25)
     return Explorer(
         "duration", draw, age=age_slider(), rate=rate_slider(), growth=growth, shift=shift

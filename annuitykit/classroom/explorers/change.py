@@ -123,7 +123,7 @@ def bands() -> Explorer:
 
 def causes() -> Explorer:
     """What a cut in one Danish cause of death would cost."""
-    names = list(ak.datasets.load("denmark").mortality[1988].causes)
+    names = list(ak.datasets.load("denmark").mortality[1983].causes)
     cuts = np.arange(0, 101, 20)
 
     def draw(left: Panel, right: Panel, cause: str, cut: int, year: int, sex: str) -> str:
@@ -167,7 +167,7 @@ def causes() -> Explorer:
         "causes of death",
         draw,
         cut=slider("Cut in the cause (%)", 0, 100, 50, 5),
-        year=slider("Period starts (year)", 1943, 1988, 1988, 5),
+        year=slider("Period starts (year)", 1943, 1983, 1983, 5),
         cause=menu("Cause", names, "cancer"),
         sex=sex_menu(),
     )

@@ -95,5 +95,5 @@ def _mortality(
 
 def _rates(yields: Upload, units: str | None, compounding: str | None) -> Any:
     if yields is None:
-        return ak.read_rates(ak.datasets.sample("rates"))
+        return ak.read_rates(ak.datasets.sample("rates"), compounding=compounding)
     return ak.read_rates(_file(yields), units=units, compounding=compounding)

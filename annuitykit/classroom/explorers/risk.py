@@ -246,9 +246,11 @@ def hedge() -> Explorer:
         )
         plots.bars(parts, "After a 20% cut", "gain (% of the pension's value)", on=right)
         return (
-            f"Each 1 a year of pension is backed by {held:.1f} of life cover. After a 20% cut the "
-            "pension "
-            f"alone gains {unhedged[5]:+.2f}%, and the hedged book {parts['total']:+z.2f}%."
+            f"Each 1 a year of pension is backed by {held:.1f} of life cover. With no cut, the "
+            f"fund's result is {unhedged[3]:+z.2f}% unhedged and {unhedged[3] + offset[3]:+z.2f}% "
+            "hedged. "
+            f"With a 20% cut it is {unhedged[5]:+z.2f}% unhedged and {parts['total']:+z.2f}% "
+            "hedged."
         )
 
     return Explorer(
