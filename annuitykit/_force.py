@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,12 +35,27 @@ class Force:
     oldest: float = math.inf
     end: float = math.inf
 
+    @cached_property
+    def steepest(self) -> float:
+        """The largest slope of the exponential part, or 0 if there is none."""
+        return 0.0 if self.log_factor is None else float(self.slope.max())
+
+    @cached_property
+    def extent(self) -> tuple[float, float]:
+        """The lowest and the highest level."""
+        return float(self.level.min()), float(self.level.max())
+
     def piece(self, t: Array) -> Any:
         """Index of the piece that holds at each `t`."""
         return self.knots[1:].searchsorted(t, "right")
 
     def at(self, t: Array) -> Array:
         """The force at `t`, with the rows (if any) in front of the axes of `t`."""
+        if self.level.shape == (1,):  # one piece: nothing to look up
+            if self.log_factor is None:
+                return np.full(t.shape, self.level[0])
+            exponent = np.minimum(self.log_factor[0] + self.slope * t, MAX_EXPONENT)
+            return self.level[0] + np.exp(exponent)
         i = self.piece(t)
         level = self.level.take(i, axis=-1)
         if self.log_factor is None:
@@ -104,15 +120,15 @@ class Force:
 
 def stack(forces: Sequence[Force]) -> Force:
     """Put single forces on common knots, one to a row."""
-    grids = {force.knots.tobytes(): force.knots for force in forces}
     knots = forces[0].knots
-    if len(grids) > 1:
-        knots = np.unique(np.concatenate(list(grids.values())))
-        knots = knots[knots >= max(grid[0] for grid in grids.values())]
+    if len({force.knots.tobytes() for force in forces}) > 1:
+        first = max(force.knots[0] for force in forces)
+        knots = np.unique(np.concatenate([force.knots for force in forces]))
+        knots = knots[knots >= first]
         forces = [force.on(knots) for force in forces]
-    level = np.array([force.level for force in forces])
-    oldest, end = min([force.oldest for force in forces]), max([force.end for force in forces])
-    if all(force.log_factor is None for force in forces):
+    level = np.concatenate([force.level for force in forces]).reshape(len(forces), -1)
+    oldest, end = min({force.oldest for force in forces}), max({force.end for force in forces})
+    if not [force for force in forces if force.log_factor is not None]:
         return Force(knots, level, oldest=oldest, end=end)
     nothing = np.full(knots.size, -np.inf)
     log_factor = np.array([nothing if f.log_factor is None else f.log_factor for f in forces])

@@ -16,7 +16,7 @@ from ._checks import Array
 from ._display import Summary
 from .basis import Basis
 from .contracts import Contract, life_annuity
-from .engine.response import respond
+from .engine.response import values
 from .mortality import Gompertz
 from .valuation import NO_INTEREST
 
@@ -201,7 +201,7 @@ def hazard_line(ages: ArrayLike, rates: ArrayLike) -> HazardLine:
 
 def _central_rates(law: Gompertz, edges: Array, lives: list[Contract]) -> Array:
     """Deaths over years lived between successive edges, and then beyond the last."""
-    expectancy = respond(lives, Basis(law, NO_INTEREST)).value
+    expectancy = values(lives, Basis(law, NO_INTEREST))
     hazard = law.hazard(edges[:-1], np.diff(edges))
     lived = expectancy[:-1] - np.exp(-hazard) * expectancy[1:]
     return np.append(-np.expm1(-hazard) / lived, 1 / expectancy[-1])

@@ -16,7 +16,7 @@ from .basis import Basis
 from .contracts import SAME_INSTANT, Contract, Leg, holdings
 from .derivative import drift_changes
 from .engine.quadrature import NODES, WEIGHTS, smooth_cuts
-from .engine.response import Points, respond
+from .engine.response import Points, respond, values
 from .sensitivity import measures
 from .valuation import value
 
@@ -39,8 +39,8 @@ def reserve(
     12.5498
     """
     times = check.numbers("at", at, least=0)
-    found = respond([contract] * times.size, basis, at=times.ravel().tolist(), due=include_due)
-    return check.plain(found.value.reshape(times.shape))
+    found = values([contract] * times.size, basis, times.ravel().tolist(), include_due)
+    return check.plain(found.reshape(times.shape))
 
 
 def net_premium(benefits: Contract, premiums: Contract, basis: Basis) -> float:

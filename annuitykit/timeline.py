@@ -131,8 +131,8 @@ def _line_up(
         tables = dict.fromkeys(map(year_of, curves), mortality)
 
     monthly = all(isinstance(key, pd.Period) for key in curves)
-    for key in [*tables, *([] if monthly else curves)]:
-        if type(key) is not int and not isinstance(key, Real):
+    for key in {type(key): key for key in [*tables, *([] if monthly else curves)]}.values():
+        if not isinstance(key, Real):
             raise ValueError(f"The date {key!r} must be a year, written as a number: 1980.")
     dates = sorted(key for key in curves if (key.year if monthly else key) in tables)
     if not dates:

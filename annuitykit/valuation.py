@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from . import _checks as check
 from .basis import Basis, require_basis
 from .contracts import Contract, life_annuity, require_contract
-from .engine.response import respond
+from .engine.response import values
 from .interest import FlatRate
 from .mortality import Mortality
 
@@ -28,7 +28,7 @@ def value(contract: Contract, basis: Basis) -> float:
     >>> round(ak.value(ak.life_annuity(65, timing="due"), basis), 4)
     13.5498
     """
-    return float(respond([contract], basis).value[0])
+    return float(values([contract], basis)[0])
 
 
 def tail(contract: Contract, basis: Basis, after: ArrayLike) -> Any:
@@ -52,7 +52,7 @@ def tail(contract: Contract, basis: Basis, after: ArrayLike) -> Any:
         reach = basis.mortality.survival(age, flat) * basis.interest.discount(flat)
         alive = (reach > 0) & (age + flat < basis.mortality._force.oldest)
         times = flat[alive].tolist()
-        total[alive] += reach[alive] * respond([life] * len(times), basis, at=times).value
+        total[alive] += reach[alive] * values([life] * len(times), basis, times)
     return check.plain(total.reshape(terms.shape))
 
 

@@ -10,6 +10,8 @@ import subprocess
 import sys
 import time
 
+from annuitykit.classroom import course
+
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PICTURE = ".jp-NotebookPanel:not(.lm-mod-hidden) img.annuitykit-picture"
 
@@ -77,7 +79,7 @@ def browser():
 
 
 @contextlib.contextmanager
-def lesson(window, server, name, height=768):
+def lesson(window, server, path, height=768):
     """Open a notebook at laptop width, run all its cells, and yield the page."""
     address, token = server
     page = window.new_page(viewport={"width": 1366, "height": height})
@@ -86,13 +88,15 @@ def lesson(window, server, name, height=768):
         lambda url: not url.startswith((address, "blob:", "data:")), lambda route: route.abort()
     )
     try:
-        page.goto(f"{address}lab/tree/{name}?token={token}&reset")
+        page.goto(f"{address}lab/tree/{path.name}?token={token}&reset")
         panel = "window.jupyterapp?.shell.currentWidget"
         page.wait_for_function(f"{panel}?.sessionContext?.session?.kernel?.status === 'idle'")
         page.evaluate(
             "jupyterapp.commands.execute('notebook:clear-all-cell-outputs').then(() => 0)"
         )
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
+        cells = sum(cell.cell_type == "code" for cell in course.read(path).cells)
+        page.locator(".jp-InputPrompt", has_text=f"[{cells}]").wait_for(state="attached")
         yield page
     finally:
         page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")

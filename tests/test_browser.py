@@ -63,8 +63,7 @@ def test_lesson_runs_and_its_explorers_move(path, server, window):
     cells = course.read(path).cells
     code = [cell.source for cell in cells if cell.cell_type == "code"]
     count = sum("explorers." in source for source in code)
-    with lab.lesson(window, server, path.name) as page:
-        page.locator(".jp-InputPrompt", has_text=f"[{len(code)}]").wait_for(state="attached")
+    with lab.lesson(window, server, path) as page:
         for index in range(count):
             picture = page.locator(lab.PICTURE).nth(index)
             picture.scroll_into_view_if_needed()
@@ -82,7 +81,7 @@ def test_lesson_runs_and_its_explorers_move(path, server, window):
 def test_upload(server, window, tmp_path):
     file = tmp_path / "my fund.csv"
     file.write_text("Year;Age;Rate\n2010;65+;0,06\n2011;65+;0,05\n", encoding="utf-16")
-    with lab.lesson(window, server, course.notebooks()[12].name) as page:
+    with lab.lesson(window, server, course.notebooks()[12]) as page:
         with page.expect_file_chooser() as chooser:
             page.get_by_role("button", name="Upload mortality").click()
         chooser.value.set_files(file)

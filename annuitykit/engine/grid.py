@@ -19,6 +19,8 @@ from ..mortality import require_alive
 from .quadrature import NODES, WEIGHTS, smooth_cuts
 
 _DEPTH = 45.0  # the future ends where survival and discount have shrunk a payment by e**-45
+_GROWTH = 0.6  # a law may grow by e**0.6 within a cell
+_FALL = 8.0  # ten Gauss points integrate a fall of e**-8 to rounding
 _MOST_CELLS = 500_000
 _BATCH_CELLS = 20_000  # lives are valued in batches of about this many cells, to bound memory
 
@@ -87,9 +89,9 @@ def lay_out(
         for mortality, _ in bases:
             require_alive(mortality, min(attained), max(attained))
         rows = np.array([(*life, amount) for life, amount in sorted(lives.items())])
-        done, count = 0, 100
+        done, count, oldest = 0, 100, max(attained)
         while done < len(rows):
-            cells = _cells(longest[pattern], rows[done : done + count], bases, cuts)
+            cells = _cells(longest[pattern], rows[done : done + count], oldest, bases, cuts)
             done += count
             count = max(1, _BATCH_CELLS // cells.width.shape[1])
             yield cells
@@ -102,7 +104,7 @@ def edges_of(contract: Contract, basis: Basis, at: Sequence[float]) -> Array:
     return np.unique(np.concatenate([np.empty(0), *found]))
 
 
-def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
+def _cells(leg: Leg, rows: Array, oldest: float, bases: Sequence[Pair], cuts: Cuts) -> Cells:
     age, now, stop = rows[:, :1], rows[:, 1:2], rows[:, 3:4]
     end = _horizon(leg, age, now, *bases[0])
     for basis in bases[1:]:
@@ -112,12 +114,19 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
         end = np.ceil(end)
     end = np.maximum(end, now + SAME_INSTANT)
     last = float(end.max())
+    if last == math.inf:
+        raise ValueError(
+            f"{leg.label.format(age[0, 0])} has no finite value: at the oldest ages, mortality "
+            "plus "
+            "interest less growth must be above 0. Give the contract a term, or the table a higher "
+            "last rate."
+        )
 
-    slopes = [float(mu.slope.max()) for mu, _ in bases if mu.log_factor is not None]
+    slope = max([mu.steepest for mu, _ in bases])
     functions = cuts.of_age or cuts.of_term or (leg.benefit and leg.kind != "lumps")
-    exact = not (slopes or functions or cuts.smooth)
+    exact = not (slope or functions or cuts.smooth)
     per_year = leg.per_year if functions or leg.kind in ("lumps", "year-end") else 0
-    if (last - leg.start) * max([per_year, *slopes]) > _MOST_CELLS:
+    if (last - leg.start) * max(per_year, slope) > _MOST_CELLS:
         raise ValueError(
             f"{leg.label.format(age[0, 0])} would have to be followed for {last:,.0f} years, "
             "which is too many steps. Give it a term, or pay it less often."
@@ -136,11 +145,11 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
     if cuts.of_age:
         span = (age + now).min(), (age + end).max()
         ages.append(smooth_cuts("The function of age", cuts.of_age, *span))
-    if slopes:  # a law may grow by e**0.6 within a cell
-        terms.append(np.arange(0, last, 0.6 / max(slopes)))
+    if slope:
+        terms.append(np.arange(0, last, _GROWTH / slope))
     own = np.concatenate([np.concatenate(ages) - age, stop], axis=1)
     edges = _merge(np.concatenate(terms), own, now, end)
-    if not exact and leg.kind != "lumps":
+    if not (exact or leg.kind == "lumps" or _gentle(leg, oldest, bases)):
         edges = _refine(edges, leg, age, bases)
 
     left, right = edges[:, :-1, None], edges[:, 1:, None]
@@ -151,7 +160,8 @@ def _cells(leg: Leg, rows: Array, bases: Sequence[Pair], cuts: Cuts) -> Cells:
     if leg.kind == "lumps":
         benefit, due_now = _lump_sums(leg, dates, right, width, now)
     else:
-        benefit = leg.scale(points) * ((left >= leg.start) & (right <= stop[..., None]))
+        paying = (left >= leg.start) & (right <= stop[..., None])
+        benefit = np.where(paying, leg.scale(points) if leg.benefit else leg.size, 0.0)
     cells = Cells(
         leg=leg,
         owner=rows[:, 2].astype(int),
@@ -175,28 +185,25 @@ def _horizon(leg: Leg, age: Array, now: Array, mortality: Force, interest: Force
     depth = _DEPTH if leg.benefit is None else 3 * _DEPTH  # room for a benefit that grows
     begin = np.maximum(now, max(leg.start, interest.knots[-1]))
     begin = np.maximum(begin, mortality.knots[-1] - age)  # from here on, nothing jumps
-    drift = mortality.level[..., -1] + interest.level[..., -1] - leg.growth
+    drift = mortality.level.T[-1] + interest.level.T[-1] - leg.growth  # one for each row
+    slowest = float(drift.min() if drift.ndim else drift)
     if mortality.log_factor is None:
-        slowest = float(drift.min())
         span: Any = depth / slowest if slowest > 0 else math.inf
     else:
-        drift, slope = drift[..., None, None], mortality.slope[..., None, None]
-        log_hazard = mortality.log_factor[..., -1:, None] + slope * (age + begin) - np.log(slope)
+        slope = mortality.slope
+        log_hazard = slope * (age + begin) + (mortality.log_factor.T[-1] - np.log(slope))
         span = np.logaddexp(0, math.log(depth) - log_hazard) / slope
-        for _ in range(8 if drift.min() < 0 else 0):  # mortality must outrun what grows
+        for _ in range(8 if slowest < 0 else 0):  # mortality must outrun what grows
             needed = depth + np.maximum(-drift, 0) * np.minimum(span, 1e9)
             span = np.logaddexp(0, np.log(needed) - log_hazard) / slope
-        span = np.minimum(span, np.where(drift > 0, depth / np.maximum(drift, 1e-300), np.inf))
-        span = span.max(axis=0) if span.ndim == 3 else span
-    end = np.minimum(begin + span, leg.stop + SAME_INSTANT * (leg.kind == "lumps"))
+        if drift.ndim:  # a table among laws ends by its drift alone; the slowest row decides
+            span = np.minimum(span, np.where(drift > 0, depth / np.maximum(drift, 1e-300), np.inf))
+            span = span.max(axis=1, keepdims=True)
+        elif slowest > 0:
+            span = np.minimum(span, depth / slowest)
+    end = begin + span
     if mortality.end < math.inf:
         end = np.minimum(end, mortality.end - age)
-    if end.max() == math.inf:
-        raise ValueError(
-            f"{leg.label.format(age[0, 0])} has no finite value: at the oldest ages mortality "
-            f"plus interest less growth is {drift.min():.4g} a year, and it must be above 0. "
-            "Give the contract a term, or the table a higher last rate."
-        )
     return end
 
 
@@ -207,16 +214,32 @@ def _merge(shared: Array, own: Array, now: Array, end: Array) -> Array:
     np.minimum(np.maximum(edges, now, out=edges), end, out=edges)
     edges.sort()
     repeated = edges[:, 1:] == edges[:, :-1]
+    if len(edges) == 1:
+        return np.concatenate([now[0], edges[0, 1:][~repeated[0]]])[None]
     np.copyto(edges[:, 1:], end, where=repeated)
     edges.sort()
     return edges[:, : edges.shape[1] - repeated.sum(axis=1).min()]
 
 
+def _gentle(leg: Leg, oldest: float, bases: Sequence[Pair]) -> bool:
+    """Whether `_refine` is sure to find nothing to do, as it is for an ordinary law.
+
+    A law's hazard in a cell is less than all its hazard before that cell, so only the hazard
+    before the first payment, and the constant part of the forces, can make a cell too steep.
+    """
+    (mortality, interest), slope = bases[0], bases[0][0].steepest
+    if len(bases) > 1 or mortality.log_factor is None or mortality.level.size > 1:
+        return False
+    low, high = (mortality.extent[0] + delta - leg.growth for delta in interest.extent)
+    exponent = min(mortality.log_factor[0] + slope * (oldest + leg.start), 10)
+    return low >= 0 and (math.exp(exponent) + _GROWTH * high) / slope <= _FALL
+
+
 def _refine(edges: Array, leg: Leg, age: Array, bases: Sequence[Pair]) -> Array:
     """Halve the cells across which payments fall too steeply for ten Gauss points.
 
-    A fall of e**-8 is integrated to rounding. A cell may fall by more where the payments
-    before it have already fallen, since its share of the error shrinks with it.
+    A cell may fall by more where the payments before it have already fallen, since its share
+    of the error shrinks with them.
     """
     for _ in range(60):
         width = edges[:, 1:] - edges[:, :-1]
@@ -226,7 +249,7 @@ def _refine(edges: Array, leg: Leg, age: Array, bases: Sequence[Pair]) -> Array:
         for mortality, interest in bases:
             mu, delta = mortality.at(middle + age), interest.at(middle) - leg.growth
             fall = (mu + delta) * width
-            allowed = 8 + np.maximum(fall.cumsum(axis=-1) - fall, 0)
+            allowed = _FALL + np.maximum(fall.cumsum(axis=-1) - fall, 0)
             too_much = (mu + np.abs(delta)) * width > allowed
             steep = steep | (too_much.any(axis=0) if too_much.ndim == 3 else too_much)
         if not steep.any():

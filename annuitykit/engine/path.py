@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, roots_jacobi
 
 from .._checks import Array
 from .._force import Force, stack
@@ -18,10 +18,11 @@ from ..interest import Interest
 from ..mortality import Mortality
 from .bands import WHOLE, Bands
 from .grid import Cells, Cuts, lay_out
-from .quadrature import gauss_legendre, to_legendre
+from .quadrature import to_legendre
 from .tail import expose
 
-_BLOCK = 2**15  # numbers in one working array: small enough to stay in the processor's cache
+# Numbers in one working array. Under 128 kB it stays in cache, and the allocator reuses its memory.
+_BLOCK = 12_000
 _LEVELS = 6
 _AIM, _ACCEPT = 1e-13, 1e-10  # residuals, relative to the value
 
@@ -83,22 +84,24 @@ class _Rule(NamedTuple):
 
 @cache
 def _rule(level: int) -> _Rule:
-    """Gauss-Legendre for the first two levels, then ever finer tanh-sinh rules.
+    """Gauss-Lobatto for the first two levels, then ever finer tanh-sinh rules.
 
-    Tanh-sinh crowds its nodes towards the ends, where the integrand has a boundary layer if
-    one basis has survivors at ages that nobody reaches on the other.
+    Lobatto's nodes include the two ends, which are needed anyway. Tanh-sinh crowds its nodes
+    towards the ends, where the integrand has a boundary layer if one basis has survivors at ages
+    that nobody reaches on the other.
     """
     if level < 2:
-        new, weights = gauss_legendre((6, 16)[level])
-        old, roughness = 1 - new, to_legendre(new)[-2:].T
-    else:
-        step = 2.0 ** -(level + 1)
-        t = np.arange(-6, 6 + step, step)
-        old, new = expit(-np.pi * np.sinh(t)), expit(np.pi * np.sinh(t))
-        weights = step * np.pi * np.cosh(t) * old * new
-        roughness = (weights * (-1.0) ** np.arange(t.size))[:, None]
+        count = (7, 17)[level]
+        inner = roots_jacobi(count - 2, 1, 1)[0]
+        new = np.concatenate([[0, 1], (inner + 1) / 2])
+        coefficients = to_legendre(new)  # the first is the integral; the last two, what is left
+        return _Rule(np.column_stack([1 - new, new]), coefficients[0], coefficients[-2:].T)
+    step = 2.0 ** -(level + 1)
+    t = np.arange(-6, 6 + step, step)
+    old, new = expit(-np.pi * np.sinh(t)), expit(np.pi * np.sinh(t))
+    weights = np.append([0, 0], step * np.pi * np.cosh(t) * old * new)
     mix = np.vstack([np.eye(2), np.column_stack([old, new])])
-    return _Rule(mix, np.append([0, 0], weights), np.pad(roughness, ((2, 0), (0, 0))))
+    return _Rule(mix, weights, (weights * (-1.0) ** np.arange(weights.size))[:, None])
 
 
 _FIRST_ORDER = _Rule(np.eye(2), np.array([1.0, 0.0]), np.zeros((2, 1)))
@@ -135,8 +138,8 @@ def trace(
         by_delta /= value[..., None]
 
     # Each block of by_mu and by_delta is a force (old, new, or 1) integrated against its weight.
-    old_mu, new_mu = np.split(by_mu, 2, axis=-1)
-    old_delta, new_delta, duration = np.split(by_delta, 3, axis=-1)
+    old_mu, new_mu = by_mu.reshape(*value.shape, 2, -1).transpose(2, 0, 1, 3)
+    old_delta, new_delta, duration = by_delta.reshape(*value.shape, 3, -1).transpose(2, 0, 1, 3)
     old, new = rule.mix[:, :1], rule.mix[:, 1:]
     gain = old_mu - new_mu
     entropy, proportional = old * old_mu + new * new_mu, old * old_delta + new * new_delta

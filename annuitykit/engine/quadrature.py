@@ -1,17 +1,13 @@
 """Integration within one cell, written for the unit interval."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import legendre
+from scipy.special import roots_sh_legendre
 
 from .._checks import Array
-
-
-def gauss_legendre(count: int) -> tuple[Array, Array]:
-    """Nodes and weights on [0, 1]."""
-    nodes, weights = legendre.leggauss(count)
-    return (nodes + 1) / 2, weights / 2
 
 
 def to_legendre(nodes: Array) -> Array:
@@ -19,7 +15,8 @@ def to_legendre(nodes: Array) -> Array:
     return np.linalg.inv(legendre.legvander(2 * nodes - 1, nodes.size - 1)).astype(float)
 
 
-NODES, WEIGHTS = gauss_legendre(10)
+_SMALL = 2e-3
+NODES, WEIGHTS = roots_sh_legendre(10)
 # PARTIAL[k] @ f(NODES) is the integral of f from 0 to NODES[k].
 PARTIAL = legendre.legval(2 * NODES - 1, legendre.legint(to_legendre(NODES), lbnd=-1)).T / 2
 # Where a user's function is compared with its polynomial: both ends, and every six days of a year.
@@ -29,8 +26,8 @@ _AT_PROBES = legendre.legval(2 * _PROBES - 1, to_legendre(NODES))
 
 def decay_moments(z: Array) -> tuple[Array, Array]:
     """The integrals of exp(−z u) and of u exp(−z u) over u in [0, 1], for z of any size."""
-    small = np.abs(z) < 2e-3
-    patch = small.any()
+    small: Any = z.min() < _SMALL and np.abs(z) < _SMALL
+    patch = np.any(small)
     minus_z = np.where(small, -1.0, -z) if patch else -z
     fall = np.expm1(minus_z)
     zeroth = fall / minus_z

@@ -9,7 +9,7 @@ from .._checks import Array
 from ..basis import Basis, require_basis
 from ..contracts import Contract
 from .grid import Cells, Cuts, lay_out
-from .tail import curvature, expose
+from .tail import curvature, expose, worth
 
 NO_CUTS = Cuts()
 
@@ -48,6 +48,20 @@ class Response(NamedTuple):
         return self.value
 
 
+def values(
+    contracts: Sequence[Contract], basis: Basis, at: Sequence[float] | None = None, due: bool = True
+) -> Array:
+    """Each contract's value at its policy time in `at` (0 by default).
+
+    `due` says whether a lump sum that falls due at that very instant is counted.
+    """
+    totals = np.zeros(len(contracts))
+    for cells, points in _sampled(contracts, basis, at, NO_CUTS):
+        each = worth(cells, points.mu, points.delta)
+        np.add.at(totals, cells.owner, cells.amount * (each if due else each - cells.due_now))
+    return totals
+
+
 def respond(
     contracts: Sequence[Contract],
     basis: Basis,
@@ -56,17 +70,12 @@ def respond(
     *,
     at: Sequence[float] | None = None,
     cuts: Cuts = NO_CUTS,
-    due: bool = True,
 ) -> Response:
-    """Value each contract at its policy time in `at` (0 by default), with its first derivatives.
-
-    `due` says whether a lump sum that falls due at that very instant is counted.
-    """
+    """`values`, with the first derivative along each change in mortality and in interest."""
     totals = np.zeros((len(contracts), 2 + len(mortality) + len(interest)))
     for cells, points in _sampled(contracts, basis, at, cuts):
         exposure = expose(cells, points.mu, points.delta)
-        value = exposure.value if due else exposure.value - cells.due_now
-        columns = [value, np.abs(value) * np.sign(cells.amount)]
+        columns = [exposure.value, np.abs(exposure.value) * np.sign(cells.amount)]
         columns += [(change(points) * exposure.mortality).sum(axis=(1, 2)) for change in mortality]
         columns += [(change(points) * exposure.interest).sum(axis=(1, 2)) for change in interest]
         np.add.at(totals, cells.owner, (np.array(columns) * cells.amount).T)

@@ -9,6 +9,7 @@ everything paid after s, small changes in the two forces move the value by
 sampled on the axes (life, cell, point), and any axes in front of those are carried along.
 """
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ import numpy as np
 from .._checks import Array
 from .grid import Cells
 from .quadrature import PARTIAL, WEIGHTS, decay_moments
+
+_EARLIER = np.triu(np.ones((64, 64)), 1)
 
 
 class Exposure(NamedTuple):
@@ -26,11 +29,20 @@ class Exposure(NamedTuple):
     interest: Array  # T ds
 
 
+def worth(cells: Cells, mu: Array, delta: Array) -> Array:
+    """The value alone: the sum of the payments, each multiplied by E."""
+    stake, _ = _payments(cells, mu, delta)
+    paid = mu * stake if cells.leg.on_death else stake
+    return _checked(cells, paid.sum(axis=(-2, -1)), paid)
+
+
 def expose(cells: Cells, mu: Array, delta: Array) -> Exposure:
     """Value the payments, sum them from the far end into the tail, and weigh the two forces."""
     leg = cells.leg
     stake, inside = _payments(cells, mu, delta)
     paid = mu * stake if leg.on_death else stake
+    if inside is None:  # the part of T ds that is paid within the same cell
+        inside = paid * cells.weight if leg.kind == "lumps" else cells.width * _times(paid, PARTIAL)
     in_cell = paid if paid.shape[-1] == 1 else paid.sum(axis=-1, keepdims=True)
 
     at_edges = np.zeros((*in_cell.shape[:-2], in_cell.shape[-2] + 1, 1))  # T at each edge
@@ -38,14 +50,7 @@ def expose(cells: Cells, mu: Array, delta: Array) -> Exposure:
     tail = at_edges[..., 1:, :] * cells.weight
     tail += inside
 
-    value = at_edges[..., 0, 0] + cells.due_now
-    if not np.isfinite(value).all():
-        raise ValueError(
-            f"The value of {leg.label.format(cells.ages[0, 0, 0] - cells.terms[0, 0, 0])} is too "
-            "large to compute. Check that interest and growth are decimals (0.03, not 3)."
-        )
-    if leg.benefit and leg.stop == np.inf:
-        _require_settled(cells, in_cell)
+    value = _checked(cells, at_edges[..., 0, 0], paid)
     if leg.kind == "year-end":  # this year's deaths are still unpaid, so interest acts on them
         return Exposure(value, tail - stake, _pick(at_edges, cells.year_first) * cells.weight)
     return Exposure(value, tail - stake if leg.on_death else tail, tail)
@@ -67,19 +72,17 @@ def curvature(
     return (stake * factor).sum(axis=(-2, -1))
 
 
-def _payments(cells: Cells, mu: Array, delta: Array) -> tuple[Array, Array]:
-    """Benefit × E × ds at each point, and the part of T ds that is paid within the same cell."""
+def _payments(cells: Cells, mu: Array, delta: Array) -> tuple[Array, Array | None]:
+    """Benefit × E × ds at each point; and, if a closed form gives it, the cell's own T ds."""
     leg = cells.leg
     net = delta - leg.growth if leg.growth else delta
     if leg.kind == "lumps" or not cells.exact:
         stake = cells.benefit * np.exp(-_accumulated(cells, mu, net))
-        if leg.kind == "lumps":
-            return stake, stake * cells.weight
-        stake *= cells.weight
-        return stake, cells.width * _times(mu * stake if leg.on_death else stake, PARTIAL)
+        return stake if leg.kind == "lumps" else stake * cells.weight, None
 
     # Constant forces: E falls exponentially across the cell, and its integrals are closed forms.
-    fall = (mu if leg.kind == "year-end" else mu + net) * cells.width
+    fall = mu + (0.0 if leg.kind == "year-end" else net)
+    fall *= cells.width
     exponent = _before(fall)
     if leg.kind == "year-end":
         exponent += _to_year_end(cells, net)
@@ -108,6 +111,9 @@ def _across(cells: Cells, force: Array) -> Array:
 
 def _before(steps: Array) -> Array:
     """The sum over all earlier cells."""
+    count = steps.shape[-2]
+    if count <= len(_EARLIER):  # a small matrix product is several times faster than a running sum
+        return (steps.reshape(-1, count) @ _EARLIER[:count, :count]).reshape(steps.shape)
     total = np.empty(steps.shape)
     total[..., 0, :] = 0
     steps[..., :-1, :].cumsum(axis=-2, out=total[..., 1:, :])
@@ -127,12 +133,25 @@ def _times(values: Array, matrix: Array) -> Array:
     return (values.reshape(-1, len(matrix)) @ matrix).reshape(*values.shape[:-1], -1)
 
 
-def _require_settled(cells: Cells, in_cell: Array) -> None:
+def _checked(cells: Cells, later: Array, paid: Array) -> Array:
+    """The value of the later payments plus any due now, if it is a number to be trusted."""
+    if not math.isfinite(later.sum()):
+        age = cells.ages[0, 0, 0] - cells.terms[0, 0, 0]
+        raise ValueError(
+            f"The value of {cells.leg.label.format(age)} is too large to compute. Check that "
+            "interest and growth are decimals (0.03, not 3)."
+        )
+    if cells.leg.benefit and cells.leg.stop == np.inf:
+        _require_settled(cells, paid)
+    return later + cells.due_now if cells.leg.kind == "lumps" else later
+
+
+def _require_settled(cells: Cells, paid: Array) -> None:
     """Refuse a user's benefit that grows as fast as mortality and interest shrink it."""
     start, end = cells.edges[:, :1, None], cells.edges[:, -1:, None]
     late = cells.edges[:, 1:, None] > start + 0.98 * (end - start)
     late &= end > 300  # a table with a limiting age stops long before this
-    size = np.abs(in_cell)
+    size = np.abs(paid)
     if ((size * late).sum(axis=(-2, -1)) > 1e-12 * size.sum(axis=(-2, -1))).any():
         raise ValueError(
             "benefit grows nearly as fast as mortality and interest shrink it, so the value does "
