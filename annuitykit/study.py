@@ -9,6 +9,7 @@ import pandas as pd
 from ._checks import Array
 from .interest import FlatRate
 from .lifetable import LifeTable
+from .series import Dated
 
 # Their Table 2: England and Wales, males aged 65.
 PUBLISHED = pd.DataFrame(
@@ -18,6 +19,18 @@ PUBLISHED = pd.DataFrame(
 
 # The smoothness of `smooth_rates` that comes closest to their smoothed long rate.
 RATE_SMOOTHNESS = 5.0
+
+
+def from_frames(
+    mortality: pd.DataFrame, interest: pd.DataFrame
+) -> tuple[Dated[LifeTable], Dated[FlatRate]]:
+    """The authors' smoothed series for males, from (year, age, sex, mx) and (year, smoothed)."""
+    males = mortality[mortality.sex == "male"].groupby("year")
+    rates = {
+        year: FlatRate(force=force)
+        for year, force in zip(interest.year, interest.smoothed, strict=True)
+    }
+    return Dated({year: LifeTable(rows.age, rows.mx) for year, rows in males}), Dated(rates)
 
 
 def yearly_sums(table: LifeTable, rate: FlatRate, age: int) -> pd.Series:

@@ -74,6 +74,13 @@ def test_lesson_runs_and_its_explorers_move(path, server, window):
             lab.wait_for_new_picture(page, picture, source)
             assert pixels(picture) != before
         assert page.locator(ERRORS).all_inner_texts() == []
+        labels = page.locator(".widget-label, .widget-readout")
+        assert not labels.evaluate_all(
+            "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.title || x.innerText)"
+        )
+        assert all(
+            page.locator(".widget-dropdown select").evaluate_all("all => all.map(x => x.value)")
+        )
         for text in page.locator(".jp-RenderedMarkdown").all_inner_texts():
             assert "$" not in text, "a formula was left as source"
 

@@ -19,9 +19,6 @@ AWKWARD = ["cost in $ and $\\frac", "=1+1", "<b>bold</b>", "_private"]
 def ends(control):
     if isinstance(control, widgets.Dropdown):
         return list(control._options_values)
-    if isinstance(control, widgets.IntRangeSlider):
-        low, high = control.min, control.max
-        return [(low, low), (high, high), (low, high)]
     return [] if isinstance(control, widgets.FileUpload) else [control.min, control.max]
 
 

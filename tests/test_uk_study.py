@@ -19,10 +19,9 @@ def reference():
     place = folder().parent / "uk-reference"
     if not place.is_dir():
         pytest.skip("the authors' smoothed series are absent: no folder uk-reference beside uk")
-    mx = pd.read_csv(place / "smoothed_mortality.csv").query("sex == 'male'")
-    rates = pd.read_csv(place / "smoothed_interest.csv").set_index("year").smoothed
-    tables = {year: ak.LifeTable(rows.age, rows.mx) for year, rows in mx.groupby("year")}
-    return ak.Dated(tables), ak.Dated({y: ak.FlatRate(force=r) for y, r in rates.items()})
+    return study.from_frames(
+        *(pd.read_csv(place / f"smoothed_{x}.csv") for x in ("mortality", "interest"))
+    )
 
 
 @pytest.fixture(scope="module")

@@ -15,8 +15,8 @@ from .chart import Chart, picture_bundle
 
 def _look() -> dict[str, Any]:
     return {
-        "style": {"description_width": "175px"},
-        "layout": widgets.Layout(width="410px", max_width="100%"),
+        "style": {"description_width": "180px"},
+        "layout": widgets.Layout(width="440px", max_width="100%"),
     }
 
 
@@ -25,11 +25,6 @@ def slider(label: str, low: float, high: float, start: float, step: float = 1) -
     if isinstance(step, int):
         return widgets.IntSlider(start, min=low, max=high, step=step, description=label, **_look())
     return widgets.FloatSlider(start, min=low, max=high, step=step, description=label, **_look())
-
-
-def span(label: str, low: int, high: int, start: tuple[int, int]) -> Any:
-    """A slider with two handles, for a period."""
-    return widgets.IntRangeSlider(value=start, min=low, max=high, description=label, **_look())
 
 
 def menu(label: str, options: Sequence[Any], start: Any = None) -> Any:
@@ -42,7 +37,7 @@ def menu(label: str, options: Sequence[Any], start: Any = None) -> Any:
 
 def upload(label: str) -> Any:
     """A button that takes one file. The file stays in memory."""
-    return widgets.FileUpload(description=label, layout=widgets.Layout(width="271px"))
+    return widgets.FileUpload(description=label, layout=widgets.Layout(width="292px"))
 
 
 class Explorer:

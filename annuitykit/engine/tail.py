@@ -18,7 +18,10 @@ from .._checks import Array
 from .grid import Cells
 from .quadrature import PARTIAL, WEIGHTS, decay_moments
 
-_EARLIER = np.triu(np.ones((64, 64)), 1)
+# Over few cells, a product with a triangle of ones is several times faster than a running sum.
+_FEW = 64
+_LATER = np.tri(_FEW, _FEW + 1)
+_EARLIER = 1 - _LATER
 
 
 class Exposure(NamedTuple):
@@ -45,8 +48,7 @@ def expose(cells: Cells, mu: Array, delta: Array) -> Exposure:
         inside = paid * cells.weight if leg.kind == "lumps" else cells.width * _times(paid, PARTIAL)
     in_cell = paid if paid.shape[-1] == 1 else paid.sum(axis=-1, keepdims=True)
 
-    at_edges = np.zeros((*in_cell.shape[:-2], in_cell.shape[-2] + 1, 1))  # T at each edge
-    in_cell[..., ::-1, :].cumsum(axis=-2, out=at_edges[..., -2::-1, :])
+    at_edges = _from_here_on(in_cell)  # T at each edge
     tail = at_edges[..., 1:, :] * cells.weight
     tail += inside
 
@@ -110,13 +112,22 @@ def _across(cells: Cells, force: Array) -> Array:
 
 
 def _before(steps: Array) -> Array:
-    """The sum over all earlier cells."""
+    """For each cell, the sum over all earlier cells."""
     count = steps.shape[-2]
-    if count <= len(_EARLIER):  # a small matrix product is several times faster than a running sum
+    if count <= _FEW:
         return (steps.reshape(-1, count) @ _EARLIER[:count, :count]).reshape(steps.shape)
-    total = np.empty(steps.shape)
-    total[..., 0, :] = 0
+    total = np.zeros(steps.shape)
     steps[..., :-1, :].cumsum(axis=-2, out=total[..., 1:, :])
+    return total
+
+
+def _from_here_on(steps: Array) -> Array:
+    """For each edge, the sum over all later cells."""
+    *front, count, _ = steps.shape
+    if count <= _FEW:
+        return (steps.reshape(-1, count) @ _LATER[:count, : count + 1]).reshape(*front, -1, 1)
+    total = np.zeros((*front, count + 1, 1))
+    steps[..., ::-1, :].cumsum(axis=-2, out=total[..., -2::-1, :])
     return total
 
 

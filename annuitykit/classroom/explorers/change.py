@@ -11,7 +11,7 @@ import annuitykit as ak
 from ...study import RATE_SMOOTHNESS
 from .. import plots
 from ..chart import Panel
-from ..explorer import Explorer, menu, slider, span
+from ..explorer import Explorer, menu, slider
 from .controls import age_slider, sex_menu
 
 CHANGE = f"change ({plots.LOG_POINTS})"
@@ -189,18 +189,21 @@ def uk_study() -> Explorer:
     series = {(sex, how): _uk_series(sex, how) for sex in ("male", "female") for how in smoothings}
 
     def draw(
-        left: Panel, right: Panel, period: tuple[int, int], age: int, sex: str, smoothing: str
+        left: Panel, right: Panel, first: int, last: int, age: int, sex: str, smoothing: str
     ) -> str:
         mortality, rates = series[sex, smoothing]
         return show_history(
-            left, right, ak.history(ak.life_annuity(age), mortality.between(*period), rates)
+            left,
+            right,
+            ak.history(ak.life_annuity(age), mortality.between(*sorted([first, last])), rates),
         )
 
     return Explorer(
         "the UK study",
         draw,
+        first=slider("From (year)", 1860, 2021, 1860),
+        last=slider("To (year)", 1860, 2021, 2021),
         age=age_slider(),
-        period=span("Period (years)", 1860, 2021, (1860, 2021)),
         sex=sex_menu(),
         smoothing=menu("Smoothing", smoothings, "light"),
     )

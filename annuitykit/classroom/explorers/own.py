@@ -70,7 +70,8 @@ def own_data() -> OwnData:
 
 
 def _settle(label: str, options: Any) -> Any:
-    return menu(label, [("as the file says", None), *((str(option), option) for option in options)])
+    """A menu that starts on no choice. Its value is then "", since None would show as blank."""
+    return menu(label, [("as the file says", ""), *((str(option), option) for option in options)])
 
 
 def _content(files: Any) -> Upload:
@@ -90,10 +91,12 @@ def _mortality(
 ) -> Any:
     if deaths is None:  # the settings describe the reader's file, not the sample
         return ak.read_mortality(ak.datasets.sample("mortality"))
-    return ak.read_mortality(_file(deaths), _file(exposures), sex, kind=kind, per=per)
+    return ak.read_mortality(
+        _file(deaths), _file(exposures), sex or None, kind=kind or None, per=per or None
+    )
 
 
 def _rates(yields: Upload, units: str | None, compounding: str | None) -> Any:
     if yields is None:
-        return ak.read_rates(ak.datasets.sample("rates"), compounding=compounding)
-    return ak.read_rates(_file(yields), units=units, compounding=compounding)
+        return ak.read_rates(ak.datasets.sample("rates"), compounding=compounding or None)
+    return ak.read_rates(_file(yields), units=units or None, compounding=compounding or None)

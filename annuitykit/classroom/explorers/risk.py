@@ -1,5 +1,6 @@
 """Explorers of reserves, risk and hedging: lessons 08 to 11."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -94,6 +95,8 @@ def stress() -> Explorer:
             log=True,
             on=left,
         )
+        left.include(y=[0.001, 1])
+        right.include(x=[-5, 20])
         row = 100 * ak.stress(ak.life_annuity(age), basis, shocked).iloc[0]
         plots.bars(
             row.rename(lambda name: name.replace("_", " ")),
@@ -112,7 +115,7 @@ def stress() -> Explorer:
         "a stress test",
         draw,
         cut=slider("Cut in mortality (%)", -50, 90, 20, 5),
-        start=slider("Cut applies from age (years)", 50, 100, 50),
+        start=slider("Cut from age (years)", 50, 100, 50),
         shift=slider("Shift in δ (% points)", -3, 3, 0, 0.25),
         age=age_slider(),
     )
@@ -122,11 +125,14 @@ def one_year_risk() -> Explorer:
     """How the years in a Lee-Carter fit set the one-year longevity loss."""
     us = ak.datasets.load("us")
 
-    whole = ak.LeeCarter.fit(us.mortality.between(1950, 2022), from_age=50)
-    steps = 100 * whole.index.diff().iloc[1:]
+    @cache
+    def fitted(first: int, last: int) -> ak.LeeCarter:
+        return ak.LeeCarter.fit(us.mortality.between(first, last), from_age=50)
+
+    steps = 100 * fitted(1950, 2022).index.diff().iloc[1:]
 
     def draw(left: Panel, right: Panel, last: int, first: int, age: int) -> str:
-        model = ak.LeeCarter.fit(us.mortality.between(first, last), from_age=50)
+        model = fitted(first, last)
         left.frame("Years in the fit (orange)", "year", "step in the index K (× 100)")
         used = (steps.index > first) & (steps.index <= last)
         left.boxes(
@@ -138,7 +144,7 @@ def one_year_risk() -> Explorer:
         counts, edges = np.histogram(100 * run.total[1], bins=30)
         right.frame("2,000 simulated years", f"change in value ({plots.LOG_POINTS})", "scenarios")
         right.boxes(edges[:-1], edges[1:], 0, counts, LONGEVITY)
-        right.include(x=[-4, 4])
+        right.include(x=[-4, 4], y=[0, 250])
         loss, error = 100 * run.risk(0.995).iloc[0, :2]
         right.rule("x", loss, INK, "--")
         return (
@@ -148,8 +154,8 @@ def one_year_risk() -> Explorer:
         )
 
     last, first = (
-        slider("Last year fitted", 2005, 2022, 2019),
-        slider("First year fitted", 1950, 1995, 1970),
+        slider("Fit ends in (year)", 2005, 2022, 2019),
+        slider("Fit starts in (year)", 1950, 1995, 1970),
     )
     return Explorer("one year's longevity risk", draw, last=last, first=first, age=age_slider())
 
@@ -257,7 +263,7 @@ def hedge() -> Explorer:
         "the hedge",
         draw,
         mix=slider("Hedge held (% of full)", 0, 200, 100, 5),
-        share=slider("Insured lives' share of cut (%)", 0, 200, 100, 5),
+        share=slider("Insured's share of cut (%)", 0, 200, 100, 5),
         tilt=slider("Slope shock (per decade)", -0.2, 0.2, 0, 0.02),
         insured=slider("Insured lives' age (years)", 25, 75, 45),
         rate=rate_slider(),
