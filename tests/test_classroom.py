@@ -1,5 +1,4 @@
 import datetime
-import io
 
 import ipywidgets as widgets
 import numpy as np
@@ -105,8 +104,7 @@ def test_labels_stay_text_in_tables_and_html(tmp_path):
     page = openpyxl.load_workbook(export.save_table(table, tmp_path / "a.xlsx")).active
     assert (page["A2"].value, page["A2"].data_type, page["B2"].value) == ("=1+1", "s", -1.5)
     text = export.save_table(table, tmp_path / "a.csv").read_text("utf-8-sig")
-    back = pd.read_csv(io.StringIO(text), index_col=0, float_precision="round_trip")
-    assert back.to_dict() == {"'=cmd": {"'=1+1": -1.5, "é": 0.1 + 0.2}}
+    assert text.splitlines() == ["'@x,'=cmd", "'=1+1,-1.5", f"é,{0.1 + 0.2}"]
     basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.03))
     found = ak.hedge(ak.life_annuity(65), {AWKWARD[2]: ak.life_insurance(45)}, basis)
     assert "&lt;b&gt;bold" in found._repr_html_()

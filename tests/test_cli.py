@@ -1,5 +1,6 @@
 import re
 import subprocess
+import types
 
 import nbformat
 import pandas as pd
@@ -56,10 +57,12 @@ def test_errors_are_one_line(arguments, message, capsys):
 
 def test_lab_keeps_edits_and_leaves_the_token_on(tmp_path, monkeypatch, capsys):
     started = []
-    monkeypatch.setattr(
-        subprocess.Popen, "__init__", lambda _, command, cwd: started.append(command)
-    )
-    monkeypatch.setattr(subprocess.Popen, "wait", lambda _: 0)
+
+    def start(command, cwd):
+        started.append(command)
+        return types.SimpleNamespace(wait=lambda: 0)
+
+    monkeypatch.setattr(subprocess, "Popen", start)
     edited = tmp_path / course.notebooks()[1].name
     edited.write_text("my work")
     assert cli.main(["lab", str(tmp_path), "--no-browser"]) == 0

@@ -9,7 +9,6 @@ from annuitykit.classroom import check, course, explorers
 from annuitykit.classroom.exercises import EXERCISES
 
 LESSONS = [path for path in course.notebooks() if path.name[:2].isdigit()]
-each_lesson = pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: path.stem)
 
 
 def sources(path, kind):
@@ -41,7 +40,7 @@ def test_lesson_is_complete(path):
     assert tags == list(range(1, len(tags) + 1))
 
 
-@each_lesson
+@pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: path.stem)
 def test_every_solution_passes_its_check_and_a_wrong_answer_does_not(path):
     lesson = {}
     for source in sources(path, "code"):

@@ -200,7 +200,7 @@ def _along(
     pairs = [(side.mortality, side.interest) for side in (before, after)]
     for cells in lay_out([contract], pairs, [at], Cuts(ages.cuts, terms.cuts)):
         size = cells.terms.size
-        for outer in _blocks(rows, 2**20 // (size * by_mu.shape[-1])):
+        for outer in _blocks(rows, 2**18 // (size * by_mu.shape[-1])):
             mu, delta, mu_parts, delta_parts = _sample(
                 cells, before.rows(outer), after.rows(outer), ages, terms
             )
