@@ -78,9 +78,6 @@ def html_pages(folder: Path, solutions: bool = True) -> None:
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
                 cell.source = re.sub(r"\]\((\w+)\.ipynb", r"](\1.html", cell.source)
-            for output in cell.get("outputs", []):
-                if "image/png" in output.get("data", {}):
-                    cell.metadata["alt"] = output.data["text/plain"].strip("<>")
         page, _ = exporter.from_notebook_node(notebook, {"metadata": {"name": title}})
         page = page.replace("</head>", "<style>main{max-width:60rem;margin:auto}</style></head>")
         write_new(target, page.encode())

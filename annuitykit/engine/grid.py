@@ -86,10 +86,11 @@ def lay_out(
                 lives[life] = lives.get(life, 0.0) + amount
     for pattern, lives in groups.items():
         attained = [life[0] + life[1] for life in lives]
+        youngest, oldest = min(attained), max(attained)
         for mortality, _ in bases:
-            require_alive(mortality, min(attained), max(attained))
+            require_alive(mortality, youngest, oldest)
         rows = np.array([(*life, amount) for life, amount in sorted(lives.items())])
-        done, count, oldest = 0, 100, max(attained)
+        done, count = 0, 100
         while done < len(rows):
             cells = _cells(longest[pattern], rows[done : done + count], oldest, bases, cuts)
             done += count
@@ -117,9 +118,8 @@ def _cells(leg: Leg, rows: Array, oldest: float, bases: Sequence[Pair], cuts: Cu
     if last == math.inf:
         raise ValueError(
             f"{leg.label.format(age[0, 0])} has no finite value: at the oldest ages, mortality "
-            "plus "
-            "interest less growth must be above 0. Give the contract a term, or the table a higher "
-            "last rate."
+            "plus interest less growth must be above 0. Give the contract a term, or the table a "
+            "higher last rate."
         )
 
     slope = max([mu.steepest for mu, _ in bases])
