@@ -1,11 +1,11 @@
 """Set up annuitykit in the folder .venv, and open the course.
 
-    python start.py            open the course in JupyterLab
+    python start.py            open your own copy, in the folder my-course, in JupyterLab
     python start.py test       run the tests, the docstring examples and the notebooks
     python start.py refresh    run the notebooks and store their outputs
 
 Further arguments go to JupyterLab, to pytest, or name the notebooks to refresh. The commands
-decompose, scheme, students and html are passed on to `annuitykit`.
+decompose, scheme, students, html, site, homework and mark are passed on to `annuitykit`.
 """
 
 import hashlib
@@ -13,6 +13,7 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -20,6 +21,14 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "annuitykit-installed"
 UNFINISHED = "unfinished"
+PIP = ["-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]
+FAILED = (
+    "The install failed; pip's reason is above. Check your internet connection and run this "
+    "command again. On Windows, keep this folder's path short."
+)
+LESSONS, COURSE = ROOT / "notebooks", ROOT / "my-course"
+# Commands that need more packages, and the extra of pyproject.toml that has them.
+EXTRAS = {"site": "site", "mark": "homework"}
 
 
 def run(*arguments: object, cwd: "Path | None" = None, quiet: bool = False) -> int:
@@ -78,7 +87,7 @@ def install() -> None:
     again = ["--ignore-installed"] if STAMP.is_file() and STAMP.read_text() == UNFINISHED else []
     STAMP.write_text(UNFINISHED)
     print("Installing the kit and JupyterLab. The first time takes a few minutes ...", flush=True)
-    pip = ["-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary", *again]
+    pip = [*PIP, *again]
     if run(
         *pip,
         "--only-binary=numpy,scipy,pandas,matplotlib,pillow",
@@ -90,11 +99,34 @@ def install() -> None:
     ):
         print("The tested versions did not install. Trying other versions ...", flush=True)
         if run(*pip, "-e", ".[test]", cwd=ROOT):
-            sys.exit(
-                "The install failed; pip's reason is above. Check your internet connection and "
-                "run this command again. On Windows, keep this folder's path short."
-            )
+            sys.exit(FAILED)
     STAMP.write_text(fingerprint())
+
+
+def install_extra(extra: str) -> None:
+    """Add an extra's packages, once for each install."""
+    stamp = VENV / f"annuitykit-installed-{extra}"
+    if stamp.is_file() and stamp.read_text() == fingerprint():
+        return
+    print(f"Installing the extra {extra!r} ...", flush=True)
+    if run(*PIP, "-e", f".[{extra}]", cwd=ROOT):
+        sys.exit(FAILED)
+    stamp.write_text(fingerprint())
+
+
+def make_working_copy() -> None:
+    """Copy notebooks/ once, with any edits and files of the student's own in it."""
+    if not COURSE.exists():
+        with tempfile.TemporaryDirectory(prefix=".my-course-", dir=ROOT) as scratch:
+            shutil.copytree(LESSONS, Path(scratch) / "copy").rename(COURSE)
+    status = ["git", "status", "--porcelain", "--untracked-files=no", "--", "."]
+    if shutil.which("git") and subprocess.run(status, cwd=LESSONS, capture_output=True).stdout:
+        print(
+            f"Some lessons in notebooks/ are edited. You now work in {COURSE.name}/, and the edits "
+            "are copied there.\nOnce you have seen them, `git restore notebooks` lets the tests "
+            "and `git pull` work again.",
+            flush=True,
+        )
 
 
 def main(arguments: "list[str]") -> int:
@@ -105,18 +137,21 @@ def main(arguments: "list[str]") -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    known = ("test", "refresh", "decompose", "scheme", "students", "html")
+    known = ["test", "refresh", "decompose", "scheme", "students", "html", "homework", *EXTRAS]
     if command and command not in known and not command.startswith("-"):
         sys.exit(f"There is no command {command!r}. Try: python start.py --help")
     if not is_ready():
         install()
+    if command in EXTRAS:
+        install_extra(EXTRAS[command])
     if command == "test":
         return run("-m", "pytest", *rest, cwd=ROOT)
     if command == "refresh":
-        return run("-m", "annuitykit", command, *(rest or [str(ROOT / "notebooks")]))
+        return run("-m", "annuitykit", command, *(rest or [str(LESSONS)]))
     if command in known:
         return run("-m", "annuitykit", *arguments)
-    return run("-m", "annuitykit", "lab", ROOT / "notebooks", *arguments)
+    make_working_copy()
+    return run("-m", "annuitykit", "lab", COURSE, *arguments)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,6 @@ def serve(home, theme="JupyterLab Light"):
     """Run `annuitykit lab` with its settings under `home`, and yield (address, token)."""
     settings = {
         "notebook-extension/tracker": {"windowingMode": "none"},
-        "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
         "apputils-extension/themes": {"theme": theme},
     }
     for name, values in settings.items():
@@ -46,7 +45,7 @@ def serve(home, theme="JupyterLab Light"):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     options = ["--no-browser", "--ip=127.0.0.1", f"--port={port}", "--expose-app-in-browser"]
-    options += ["--LabApp.extension_manager=readonly", "--LabApp.news_url=None"]
+    options += ["--LabApp.extension_manager=readonly"]
     with (home / "server.log").open("w") as log:
         server = subprocess.Popen(
             [sys.executable, "-m", "annuitykit", "lab", str(home / "my course"), *options],

@@ -13,6 +13,7 @@ import annuitykit as ak
 from ..inputs.interest import COMPOUNDING
 from ..readers.options import CURVES, KINDS, UNITS, typed_pairs
 from . import course, export, plots
+from .editions import working_copy
 from .scheme import command as scheme
 
 EXAMPLES = """examples:
@@ -39,8 +40,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if extra and options.run is not _lab:
         parser.error(f"unrecognized arguments: {' '.join(extra)}")
     options.extra = extra
-    if hasattr(sys.stdout, "reconfigure"):  # a Windows pipe cannot encode every label
-        sys.stdout.reconfigure(errors="replace")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):  # Windows's code page for pipes lacks most letters
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         return options.run(options) or 0
     except (ValueError, OSError) as error:
@@ -132,15 +134,17 @@ def _parser() -> argparse.ArgumentParser:
 
 def _lab(options: argparse.Namespace) -> int:
     folder = options.folder.expanduser().resolve()
-    for path in course.copy(folder):
-        print(f"Kept your own version of {path.name}.")
+    for news in working_copy.update(folder):
+        print(news)
     print(
         f"The course is in {folder}. Opening JupyterLab; press Ctrl+C here to stop it.", flush=True
     )
     as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     start = f"--LabApp.default_url=/lab/tree/{course.notebooks()[0].name}"
     command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", start]
-    server = subprocess.Popen([*command, *as_root, *options.extra], cwd=folder)
+    server = subprocess.Popen(
+        [*command, *as_root, *options.extra], cwd=folder, env=course.jupyter_environment()
+    )
     while True:
         try:
             return server.wait()

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from .._locations import NOTEBOOKS
 from .export import require_new, write_new
 
 SOLUTION = re.compile(r"<details>\s*<summary>Solution.*?</details>", re.DOTALL)
+# Jupyter's settings for the course: a kernel in this Python, and no pop-up about news.
+_JUPYTER = Path(__file__).with_name("jupyter")
 _WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
@@ -25,16 +28,46 @@ def read(path: Path) -> Any:
     return nbformat.read(path, as_version=4)
 
 
-def copy(folder: Path) -> list[Path]:
+def content(path: Path, solutions: bool = True) -> bytes:
+    """A notebook as it is stored, or without its solutions."""
+    if solutions:
+        return path.read_bytes()
+    notebook = read(path)
+    notebook.cells = [cell for cell in notebook.cells if not SOLUTION.match(cell.source)]
+    return as_bytes(notebook)
+
+
+def as_bytes(notebook: Any) -> bytes:
+    """A notebook as a file holds it."""
+    return (nbformat.writes(notebook) + "\n").encode()
+
+
+def replace(path: Path, new: bytes) -> None:
+    """Write a file in one step, so that an interruption cannot leave half of it."""
+    finished = path.with_suffix(".refreshed")
+    finished.parent.mkdir(exist_ok=True)
+    finished.write_bytes(new)
+    finished.replace(path)
+
+
+def copy(folder: Path, solutions: bool = True) -> list[Path]:
     """Copy the course into `folder`. Return the notebooks already there that differ: they stay."""
     kept = []
     for path in notebooks():
-        target = folder / path.name
+        target, new = folder / path.name, content(path, solutions)
         if not target.exists():
-            write_new(target, path.read_bytes())
-        elif target.read_bytes() != path.read_bytes():
+            write_new(target, new)
+        elif target.read_bytes() != new:
             kept.append(target)
     return kept
+
+
+def jupyter_environment() -> dict[str, str]:
+    """This process's variables, with the course's settings put before the user's own."""
+    return os.environ | {
+        name: os.pathsep.join(filter(None, [str(_JUPYTER), os.environ.get(name)]))
+        for name in ("JUPYTER_PATH", "JUPYTER_CONFIG_PATH")
+    }
 
 
 def refresh(path: Path) -> None:
@@ -42,31 +75,34 @@ def refresh(path: Path) -> None:
     from nbclient import NotebookClient
 
     notebook = read(path)
-    options = {"metadata": {"path": str(path.parent)}}
-    NotebookClient(
+    client = NotebookClient(
         notebook,
-        resources=options,
+        resources={"metadata": {"path": str(path.parent)}},
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
-    ).execute(env=os.environ | {"TQDM_DISABLE": "1"})  # no bar of progress is stored
+    )
+    kernels = client.create_kernel_manager().kernel_spec_manager
+    kernels.kernel_dirs.insert(0, str(_JUPYTER / "kernels"))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Proactor event loop")  # pyzmq on Windows; harmless
+        # No bar of progress is stored.
+        client.execute(env=os.environ | {"TQDM_DISABLE": "1"}, cleanup_kc=True)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             output.get("data", {}).pop(_WIDGET, None)
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
-    finished = path.with_suffix(".refreshed")
-    finished.write_bytes(_as_bytes(notebook))
-    finished.replace(path)  # in one step, so that an interruption cannot leave half a notebook
+    replace(path, as_bytes(notebook))
 
 
 def student_copies(folder: Path) -> None:
     """Write the course without its solutions."""
     for path, target in _targets(folder, ".ipynb"):
-        write_new(target, _as_bytes(_without_solutions(read(path))))
+        write_new(target, content(path, solutions=False))
 
 
 def html_pages(folder: Path, solutions: bool = True) -> None:
-    """Write the course as linked pages, from the stored outputs. index.html is lesson 00."""
+    """Write the lessons as plain linked pages, which need no extra. index.html is lesson 00."""
     from nbconvert import HTMLExporter
 
     index = require_new(folder / "index.html", (".html",))
@@ -74,7 +110,7 @@ def html_pages(folder: Path, solutions: bool = True) -> None:
         exclude_input_prompt=True, exclude_output_prompt=True, exclude_anchor_links=True
     )
     for path, target in _targets(folder, ".html"):
-        notebook = read(path) if solutions else _without_solutions(read(path))
+        notebook = nbformat.reads(content(path, solutions).decode(), as_version=4)
         title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
@@ -90,12 +126,3 @@ def _targets(folder: Path, ending: str) -> Iterator[tuple[Path, Path]]:
     """Each notebook and where it goes, once it is known that none of those files exists."""
     targets = [require_new(folder / (path.stem + ending), (ending,)) for path in notebooks()]
     return zip(notebooks(), targets, strict=True)
-
-
-def _without_solutions(notebook: Any) -> Any:
-    notebook.cells = [cell for cell in notebook.cells if not SOLUTION.match(cell.source)]
-    return notebook
-
-
-def _as_bytes(notebook: Any) -> bytes:
-    return (nbformat.writes(notebook) + "\n").encode()

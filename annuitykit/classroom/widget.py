@@ -100,7 +100,7 @@ class Explorer:
         return {name: control.value for name, control in self.controls.items()}
 
     def set(self, **values: Any) -> None:
-        """Move several controls, and draw once."""
+        """Move several controls, and draw once. A slider stops at the end of its range."""
         self._paused = True
         try:
             for name, value in values.items():

@@ -66,7 +66,7 @@ def england_and_wales(sex: str) -> Dataset:
     """England and Wales. The long rate is used as the force of interest, as the authors use it."""
     for name, (_, checksum) in FILES.items():
         path = folder() / name
-        if path.is_file() and hashlib.sha256(path.read_bytes()).hexdigest() != checksum:
+        if path.is_file() and not _is_pinned(path.read_bytes(), checksum):
             raise DataError(
                 f"{path} is not the pinned file: it is damaged or another edition. Move it away "
                 f"and load again, or replace it with {_url(name)}. Other editions can be read "
@@ -75,6 +75,14 @@ def england_and_wales(sex: str) -> Dataset:
     for name in missing():
         _download(name)
     return _dataset(folder(), sex)
+
+
+def _is_pinned(content: bytes, checksum: str) -> bool:
+    """Git and editors convert a text file's line ends, which changes none of its figures."""
+    if hashlib.sha256(content).hexdigest() == checksum:
+        return True
+    unix = content.replace(b"\r\n", b"\n")
+    return checksum in (hashlib.sha256(x).hexdigest() for x in (unix, unix.replace(b"\n", b"\r\n")))
 
 
 def _url(name: str) -> str:

@@ -63,7 +63,7 @@ def convexity(
     """The second derivative of the value, divided by the value unless `money`.
 
     `of` is "interest", "mortality" or "cross". For an annuity and the default shifts they are
-    ∫ s²E / V, ∫ Λ²E / V and ∫ sΛE / V. `at` is the policy time.
+    the integrals of s² E, Lambda² E and s Lambda E, over V. `at` is the policy time.
 
     Examples
     --------

@@ -208,7 +208,7 @@ class Change(Summary):
         """Every part asked for, with contribution = sensitivity × pace.
 
         The sensitivity is the part's entropy or duration, averaged along the path. The pace is
-        the average fall over the whole step: relative for mortality, and in δ itself for
+        the average fall over the whole step: relative for mortality, and in delta itself for
         interest (relative too, with ``shift="proportional"``). For another `measure`, the
         sensitivities are that measure's own.
         """
@@ -287,7 +287,7 @@ def decompose(
         alone, and reports what that misses as `residual`.
     at : the policy time. Above 0, the change split is that of the reserve then.
     measure : "sd" splits the change in the present value's standard deviation, and "entropy" the
-        change in Hᵖ. With `money`, the entropy is Hᵖ V, as in `entropy`.
+        change in the entropy. With `money`, that is times V, as in `entropy`.
     revised : the contract on the new basis, if its benefits change with it, as by `indexed`. The
         payments then move along the straight line too, and the change gains the part `benefit`.
 

@@ -174,9 +174,9 @@ def hedge(
     instruments : one contract, a list, or a dictionary whose keys label the weights.
     match : one or more of these, all in money:
 
-        - "level": the entropy. Under Gompertz's law this is the exposure to β₀;
-        - "slope": the loss per unit rise in the slope of log μ, per decade, about age 65.
-          With "level", it covers the exposure to κ;
+        - "level": the entropy. Under Gompertz's law this is the exposure to beta0;
+        - "slope": the loss per unit rise in the slope of log mu, per decade, about age 65.
+          With "level", it covers the exposure to kappa;
         - "duration", "convexity" (in mortality), "interest convexity" and "value".
     ages : lower edges of age bands, whose key-age entropies are matched too.
     terms : lower edges of term bands, whose key-rate durations are matched too.

@@ -55,9 +55,9 @@ def history(
     -------
     A row for each year, with
 
-    - `value`, `entropy` (Hᵖ), `duration` (Dᶜ) and `proportional_duration` (Dᵖ) in that year;
+    - `value`, `entropy` (H^p), `duration` (D^c) and `proportional_duration` (D^p) in that year;
     - `total`, `longevity` and `financial`: the change since the row before;
-    - `mortality_pace` (ρ̄), `interest_pace` (φ̄) and `rate_change` (δ̇): the average changes
+    - `mortality_pace`, `interest_pace` and `rate_change`: the average changes
       per year since the row before.
 
     Where rates cross zero a relative fall has no meaning: read `rate_change`, not

@@ -48,10 +48,10 @@ def mortality_pace(
     *,
     at: float = 0,
 ) -> float:
-    """The pace ρ̄ that a model's trend implies today. The period price drifts at ρ̄ Hᵖ a year.
+    """The pace that a model's trend implies today. A period price drifts by pace × entropy.
 
-    For a `Gompertz` law, ln μ = β₀ + β₁ age, give `drift`: the yearly changes in β₀ and in
-    β₁ = 1 / κ. Then ρ̄ = −β̇₀ − β̇₁ ⟨age⟩.
+    For a `Gompertz` law, ln mu = beta0 + beta1 age, give `drift`: the yearly changes in beta0 and
+    in beta1 = 1 / kappa. Then the pace is -(drift[0] + drift[1] × the mean age).
 
     Examples
     --------

@@ -112,11 +112,11 @@ def reserve_drift(
 ) -> pd.DataFrame:
     """How the reserve at each policy time moves as the basis drifts, in money per year.
 
-    `improvement` is ρ and `rate_change` is δ̇, as for `time_derivative`. The columns are
-    `reserve` (V), `longevity`, `financial`, their sum `drift` (V̇), and `mixed`, the slope of V̇
-    in policy time. V̇ obeys Thiele's equation, with g = −(μ̇ + δ̇):
+    `improvement` and `rate_change` are as for `time_derivative`. The columns are
+    `reserve` (V), `longevity`, `financial`, their sum `drift` (dV/dt), and `mixed`, its slope
+    in policy time. The drift obeys Thiele's equation, with g = -(dmu/dt + ddelta/dt):
 
-        ∂V̇/∂u = (μ + δ) V̇ − g V − μ̇ c
+        d(drift)/du = (mu + delta) drift - g V - c dmu/dt
 
     A year-end benefit adds the drift of its own discounting to the year's end.
     """

@@ -92,8 +92,8 @@ def entropy(
 
     Parameters
     ----------
-    shift : "proportional" multiplies μ by 1 + γ; "parallel" adds γ to it.
-    money : if true, return −dV/dγ, not divided by the value.
+    shift : "proportional" multiplies mu by 1 + gamma; "parallel" adds gamma to it.
+    money : if true, return -dV/dgamma, not divided by the value.
     at : the policy time. Above 0, it is the sensitivity of the reserve then.
 
     References
@@ -115,12 +115,13 @@ def duration(
 ) -> float:
     """The sensitivity of the value to the force of interest.
 
-    A duration of 9 means that a fall of 0.01 in δ at every term adds about 9% to the value.
+    A duration of 9 means that a fall of 0.01 in delta at every term adds about 9% to the value.
 
     Parameters
     ----------
-    shift : "parallel" adds γ to δ, and gives years; "proportional" multiplies δ by 1 + γ.
-    money : if true, return −dV/dγ, not divided by the value.
+    shift : "parallel" adds gamma to delta, and gives years; "proportional" multiplies
+        delta by 1 + gamma.
+    money : if true, return -dV/dgamma, not divided by the value.
     at : the policy time. Above 0, it is the sensitivity of the reserve then.
 
     Examples
@@ -180,7 +181,7 @@ def sensitivity_table(
 def entropy_by_age(
     contract: Contract, basis: Basis, ages: ArrayLike, money: bool = False, *, at: float = 0
 ) -> pd.Series:
-    """Key-age entropies: Hᵖ split into bands with lower edges `ages`, the last open."""
+    """Key-age entropies: the entropy split into bands with lower edges `ages`, the last open."""
     require_contract(contract)
     bands = from_edges("ages", ages, youngest(contract) + check.number("at", at, least=0))
     formula = partial(key_age_entropies, bands=bands)
@@ -191,7 +192,7 @@ def entropy_by_age(
 def entropy_by_cause(
     contract: Contract, basis: Basis, money: bool = False, *, at: float = 0
 ) -> pd.Series:
-    """Cause entropies: Hᵖ split by the table's causes of death."""
+    """Cause entropies: the entropy split by the table's causes of death."""
     require_basis(basis)
     causes = causes_of(basis.mortality)
     parts = measure(partial(cause_entropies, causes=causes.values()), contract, basis, money, at)

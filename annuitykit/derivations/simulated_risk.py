@@ -59,12 +59,12 @@ class Simulation(Summary):
 
     @property
     def mortality_pace(self) -> pd.DataFrame:
-        """ρ̄ in each step: its longevity part over the entropy. With ageing, the surprise alone."""
+        """Each step's longevity part over the entropy. With ageing, the surprise alone."""
         return self._paces[0]
 
     @property
     def interest_pace(self) -> pd.DataFrame:
-        """φ̄ in each step: its financial part over the proportional duration."""
+        """Each step's financial part over the proportional duration."""
         return self._paces[1]
 
     def risk(self, level: float = 0.995, year: int | None = None) -> pd.DataFrame:

@@ -41,7 +41,7 @@ def thiele(
     """Solve Thiele's equation, and give the reserve and the equation's terms at each time.
 
     In a `MultiState` there is an equation for each state. The result is that of `state`, or of the
-    contract's `start`. Its mortality credit is Σₖ μⱼₖ (Vⱼ − Vₖ), over all the moves out of it.
+    contract's `start`. Its mortality credit adds up mu_jk (V_j - V_k) over the moves out of it.
 
     Returns
     -------
@@ -49,9 +49,9 @@ def thiele(
 
     - `reserve`: V, counting a lump sum that is due at that instant;
     - `lump_sum`: that lump sum, by which the reserve at once drops;
-    - `interest` (δV), `mortality_credit` (μV) and `benefits` (b + μc, net of premiums): rates
-      per year, just after the drop;
-    - `slope`: interest + mortality credit − benefits.
+    - `interest` (delta V), `mortality_credit` (mu V) and `benefits` (b + mu c, net of premiums):
+      rates per year, just after the drop;
+    - `slope`: interest + mortality credit - benefits.
 
     Examples
     --------

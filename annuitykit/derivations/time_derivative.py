@@ -150,8 +150,8 @@ def time_derivative(
 
     Parameters
     ----------
-    improvement : ρ = −μ̇/μ per year, as one number or a function of age.
-    rate_change : δ̇ per year, as one number or a function of term.
+    improvement : rho = -(dmu/dt) / mu per year, as one number or a function of age.
+    rate_change : the change in delta per year, as one number or a function of term.
     money : if true, do not divide by the value.
     at : the policy time. Above 0, the result is the drift of the reserve then.
 
@@ -184,8 +184,8 @@ def covariance_form(
 ) -> CovarianceForm:
     """`time_derivative` with its longevity part split into a level and a covariance.
 
-    With f the density of deaths and w(s) = T(s) exp(Λ) what is gained by averting a death at s,
-    the longevity part is E_f[ρ w] = E_f[ρ] E_f[w] + Cov_f(ρ, w), and E_f[w] = Hᵖ V. At zero
+    With f the density of deaths and w(s) = T(s) exp(Lambda) the gain from averting a death at s,
+    the longevity part is E_f[rho w] = E_f[rho] E_f[w] + Cov_f(rho, w), and E_f[w] = H^p V. At zero
     interest this is Vaupel and Canudas-Romo's (2003) formula for life expectancy.
     """
     require_basis(basis)

@@ -23,7 +23,7 @@ def future(
 ) -> Future:
     """A contract's future as arrays, on which every formula of the course is a sum.
 
-    The result has the arrays `term`, `age`, `ds`, `mu`, `delta`, `T` and `at_risk` (T − cE); the
+    The result has the arrays `term`, `age`, `ds`, `mu`, `delta`, `T` and `at_risk` (T - cE); the
     payments `bE`, `cE` and `lumps`; the `value`; and `to_frame()`. Each entry is the average over
     its step `ds`, so sums are exact. ``help(f)`` says more. Parts on one life are added together,
     and lives follow one another from the youngest. Payments that need no life come last.

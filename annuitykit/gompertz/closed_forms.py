@@ -59,7 +59,7 @@ def moment(law: Gompertz, age: float, force: float, power: float) -> float: ...
 @overload
 def moment(law: Gompertz, age: ArrayLike, force: ArrayLike, power: ArrayLike) -> Array: ...
 def moment(law: Gompertz, age: ArrayLike, force: ArrayLike, power: ArrayLike) -> float | Array:
-    """E[exp(−r (X − age)) L(X)^power], for the age at death X of a life now aged `age`."""
+    """E[exp(-r (X - age)) L(X)^power], for the age at death X of a life now aged `age`."""
     level, shape = _level(law, age), _force(force) * law.kappa
     order = check.numbers("power", power) + 1
     return check.plain(level**order * scaled_upper_gamma(order - shape, level))
@@ -70,7 +70,7 @@ def insurance(law: Gompertz, age: float, force: float) -> float: ...
 @overload
 def insurance(law: Gompertz, age: ArrayLike, force: ArrayLike) -> Array: ...
 def insurance(law: Gompertz, age: ArrayLike, force: ArrayLike) -> float | Array:
-    """D = 1 − rA, the whole-life insurance paid at the moment of death."""
+    """D = 1 - r A, the whole-life insurance paid at the moment of death."""
     return moment(law, age, force, 0)
 
 
@@ -83,7 +83,7 @@ def policy(
 def policy(
     law: Gompertz, age: ArrayLike, force: ArrayLike, premium: ArrayLike, benefit: ArrayLike
 ) -> float | Array:
-    """P A − S D: what a whole-life policy with premium rate P and benefit S gives the insurer."""
+    """P A - S D: what a whole-life policy with premium rate P and benefit S gives the insurer."""
     return _net(premium, annuity(law, age, force), benefit, insurance(law, age, force))
 
 
@@ -92,7 +92,7 @@ def annuity_derivative(law: Gompertz, age: float, force: float) -> float: ...
 @overload
 def annuity_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> Array: ...
 def annuity_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> float | Array:
-    """∂A/∂β₀, which is −Hᵖ A: raising β₀ multiplies mortality at every age."""
+    """dA/dbeta0, which is -H^p A: raising beta0 multiplies mortality at every age."""
     L = _level(law, age)
     return check.plain(derivative_formula(law.kappa, _force(force), L))
 
@@ -102,7 +102,7 @@ def insurance_derivative(law: Gompertz, age: float, force: float) -> float: ...
 @overload
 def insurance_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> Array: ...
 def insurance_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> float | Array:
-    """∂D/∂β₀, computed as −r ∂A/∂β₀ because that form keeps its digits as r nears 0."""
+    """dD/dbeta0, computed as -r dA/dbeta0 because that form keeps its digits as r nears 0."""
     return check.plain(-np.multiply(annuity_derivative(law, age, force), np.asarray(force)))
 
 
@@ -117,7 +117,7 @@ def policy_derivative(
 def policy_derivative(
     law: Gompertz, age: ArrayLike, force: ArrayLike, premium: ArrayLike, benefit: ArrayLike
 ) -> float | Array:
-    """The derivative of `policy` in β₀."""
+    """The derivative of `policy` in beta0."""
     income, outgo = annuity_derivative(law, age, force), insurance_derivative(law, age, force)
     return _net(premium, income, benefit, outgo)
 
@@ -127,7 +127,7 @@ def expectation(law: Gompertz, age: float, payoff: Function) -> float: ...
 @overload
 def expectation(law: Gompertz, age: ArrayLike, payoff: Function) -> Array: ...
 def expectation(law: Gompertz, age: ArrayLike, payoff: Function) -> float | Array:
-    """E[g(X) | X ≥ age], for your own function g of the age at death. g does its own discounting.
+    """E[g(X) | X >= age], for your own function g of the age at death. g does its own discounting.
 
     Examples
     --------
@@ -142,7 +142,7 @@ def expectation_derivative(law: Gompertz, age: float, payoff: Function) -> float
 @overload
 def expectation_derivative(law: Gompertz, age: ArrayLike, payoff: Function) -> Array: ...
 def expectation_derivative(law: Gompertz, age: ArrayLike, payoff: Function) -> float | Array:
-    """The derivative of `expectation` in β₀: E[g(X) (1 + L(age) − L(X)) | X ≥ age]."""
+    """The derivative of `expectation` in beta0: E[g(X) (1 + L(age) - L(X)) | X >= age]."""
     return _expect(law, age, payoff, scored=True)
 
 

@@ -156,7 +156,7 @@ def _fit(lower: Array, died: Array, exposed: Array, edges: Array) -> GompertzFit
 
 
 def fit_rates(ages: ArrayLike, rates: ArrayLike) -> Gompertz:
-    """The law whose log μ is the least-squares line through two or more death rates.
+    """The law whose log mu is the least-squares line through two or more death rates.
 
     Each rate is read as the force at that exact age, so give a group's rate at its middle.
 
@@ -190,9 +190,9 @@ class HazardLine(Summary):
 
 
 def hazard_line(ages: ArrayLike, rates: ArrayLike) -> HazardLine:
-    """Estimate the law from μ(x) − μ(c) = [cumulative hazard from c to x] / κ.
+    """Estimate the law from mu(x) - mu(c) = [cumulative hazard from c to x] / kappa.
 
-    c is the first age, and each rate is read as the force at its exact age. Between ages log μ
+    c is the first age, and each rate is read as the force at its exact age. Between ages log mu
     is interpolated linearly. The line goes through the first point, and the oldest ages weigh
     most in its slope.
     """

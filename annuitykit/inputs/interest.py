@@ -27,7 +27,7 @@ _LONGEST_BOND = 1000  # years
 
 
 class Interest(HasForce, Noted):
-    """A forward force of interest δ by term. Make one with `FlatRate` or `YieldCurve`."""
+    """A forward force of interest delta by term. Make one with `FlatRate` or `YieldCurve`."""
 
     _force: StepForce
 
@@ -36,7 +36,7 @@ class Interest(HasForce, Noted):
     @overload
     def forward_at(self, term: ArrayLike) -> Array: ...
     def forward_at(self, term: ArrayLike) -> float | Array:
-        """The forward force δ at one term or many, per year."""
+        """The forward force delta at one term or many, per year."""
         return check.plain(force_of(self).at(check.numbers("term", term, least=0)))
 
     @overload
@@ -44,7 +44,7 @@ class Interest(HasForce, Noted):
     @overload
     def discount(self, term: ArrayLike) -> Array: ...
     def discount(self, term: ArrayLike) -> float | Array:
-        """Today's value exp(−Δ) of 1 paid for certain after `term` years."""
+        """Today's value exp(-Delta) of 1 paid for certain after `term` years."""
         terms = check.numbers("term", term, least=0)
         return check.plain(np.exp(-force_of(self).integral(_TODAY, terms)))
 
@@ -53,16 +53,16 @@ class Interest(HasForce, Noted):
     @overload
     def spot(self, term: ArrayLike) -> Array: ...
     def spot(self, term: ArrayLike) -> float | Array:
-        """The continuously compounded zero-coupon yield: the average of δ up to `term`."""
+        """The continuously compounded zero-coupon yield: the average of delta up to `term`."""
         terms = np.maximum(check.numbers("term", term, least=0), 1e-100)
         return check.plain(force_of(self).integral(_TODAY, terms) / terms)
 
     def scaled(self, factor: float, *, terms: Band | None = None) -> "Interest":
-        """A copy with δ multiplied by `factor`, at all terms or in the band `terms`."""
+        """A copy with delta multiplied by `factor`, at all terms or in the band `terms`."""
         return self._adjusted(terms, check.number("factor", factor), 0)
 
     def shifted(self, amount: float, *, terms: Band | None = None) -> "Interest":
-        """A copy with `amount` added to δ, at all terms or in the band `terms`."""
+        """A copy with `amount` added to delta, at all terms or in the band `terms`."""
         return self._adjusted(terms, 1, check.rate("amount", amount))
 
     def _adjusted(self, terms: Band | None, factor: float, amount: float) -> "Interest":
@@ -97,7 +97,7 @@ class FlatRate(Interest):
 
     @property
     def effective(self) -> float:
-        """The effective yearly rate i = exp(δ) − 1."""
+        """The effective yearly rate i = exp(delta) - 1."""
         return math.expm1(self.force)
 
     def __repr__(self) -> str:

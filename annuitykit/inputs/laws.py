@@ -36,11 +36,11 @@ def _law(constant: float, log_factor: float, slope: float) -> SmoothForce:
 
 
 class Gompertz(Mortality):
-    """Gompertz's law: μ(age) = exp(beta0 + age / kappa).
+    """Gompertz's law: mu(age) = exp(beta0 + age / kappa).
 
     Parameters
     ----------
-    beta0 : the logarithm of the force at age 0, about −11 for people.
+    beta0 : the logarithm of the force at age 0, about -11 for people.
     kappa : the years in which the force grows by a factor of e, about 10.
 
     Examples
@@ -58,7 +58,7 @@ class Gompertz(Mortality):
 
     @classmethod
     def from_mode(cls, mode: float, dispersion: float) -> "Gompertz":
-        """The law μ = exp((age − mode) / dispersion) / dispersion, whose deaths peak at `mode`."""
+        """The law mu = exp((age - mode) / dispersion) / dispersion, whose deaths peak at `mode`."""
         kappa = check.number("dispersion", dispersion, above=0)
         return cls(-check.number("mode", mode) / kappa - math.log(kappa), kappa)
 
@@ -73,7 +73,7 @@ class Gompertz(Mortality):
         return self.kappa
 
     def tilted(self, amount: float) -> "Gompertz":
-        """A copy whose log μ is steeper by `amount` per decade, and the same at age 65."""
+        """A copy whose log mu is steeper by `amount` per decade, and the same at age 65."""
         step = check.number("amount", amount, above=-10 / self.kappa) / 10
         return Gompertz(self.beta0 - step * PIVOT_AGE, 1 / (1 / self.kappa + step))
 
@@ -90,7 +90,7 @@ class Gompertz(Mortality):
 
 
 class Makeham(Mortality):
-    """Makeham's law: μ(age) = a + b * c**age.
+    """Makeham's law: mu(age) = a + b * c**age.
 
     Examples
     --------

@@ -164,7 +164,7 @@ class LifeTable(Mortality, Noted):
     def scaled(
         self, factor: float, *, ages: Band | None = None, cause: str | None = None
     ) -> "LifeTable":
-        """A copy with μ multiplied by `factor`, for all causes or one, at all ages or in a band.
+        """A copy with mu multiplied by `factor`, for all causes or one, at all ages or in a band.
 
         Scaling one cause assumes that causes are independent: people spared by it face the
         other causes at the same rates as everyone else. A limiting age stays where it is. Deaths

@@ -23,7 +23,7 @@ LONGEST_SELECTION = 150  # years
 
 
 class Mortality(HasForce):
-    """A force of mortality μ by age: a `LifeTable`, `Gompertz`, `Makeham`, or `from_function`."""
+    """A force of mortality mu by age: a `LifeTable`, `Gompertz`, `Makeham`, or `from_function`."""
 
     @staticmethod
     def from_function(force: Function, limit: float | None = None) -> "Mortality":
@@ -31,7 +31,7 @@ class Mortality(HasForce):
 
         Parameters
         ----------
-        force : μ as a function of age, from age 0 on, written for one number or for arrays.
+        force : mu as a function of age, from age 0 on, written for one number or for arrays.
             It may have jumps and kinks, but a feature shorter than a week can be missed.
         limit : the age that nobody reaches, if there is one. The force may grow without bound
             towards it. Anyone who is left then dies.
@@ -51,7 +51,7 @@ class Mortality(HasForce):
     @overload
     def force(self, age: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def force(self, age: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The force of mortality μ at one age or many, per year.
+        """The force of mortality mu at one age or many, per year.
 
         With `at`, it is the force that many years later, on a life that was selected at `age`.
         `hazard` and `survival` take `at` in the same way.
@@ -65,7 +65,7 @@ class Mortality(HasForce):
     @overload
     def hazard(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def hazard(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The cumulative hazard Λ: μ integrated from `age` to ``age + term``."""
+        """The cumulative hazard Lambda: mu integrated from `age` to ``age + term``."""
         (ages, times), force = self._life(age, at), force_of(self)
         force.require_alive((ages + times).min(initial=math.inf), (ages + times).max(initial=0))
         return check.plain(force.hazard(ages, times, check.numbers("term", term, least=0)))
@@ -75,11 +75,11 @@ class Mortality(HasForce):
     @overload
     def survival(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def survival(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The chance exp(−Λ) that a life aged `age` is alive `term` years later."""
+        """The chance exp(-Lambda) that a life aged `age` is alive `term` years later."""
         return check.plain(np.exp(-self.hazard(age, term, at=at)))
 
     def select(self, factor: float | Function, years: float) -> "Mortality":
-        """Select mortality: μ times ``factor(s)``, for the first `years` after selection.
+        """Select mortality: mu times ``factor(s)``, for the first `years` after selection.
 
         Every life is selected at policy time 0. For one that was selected 2 years ago at 40,
         write the contract at 40 and value it with ``at=2``. `factor` may be one number.
@@ -111,13 +111,13 @@ class Mortality(HasForce):
         base_year: int | None = None,
         year: int | None = None,
     ) -> "Mortality":
-        """Generational mortality: μ times ``(1 - rate) ** k`` in year k from now, from k = 0.
+        """Generational mortality: mu times ``(1 - rate) ** k`` in year k from now, from k = 0.
 
         Each life follows its own diagonal, whatever its age. Improvement stops at age 200.
 
         Parameters
         ----------
-        rate : the yearly fall in μ: one number, a Series by age, or a function ``rate(age, year)``
+        rate : the yearly fall in mu: one number, a Series by age, or a function ``rate(age, year)``
             of the whole age and of the year in which the fall begins. Or an `ImprovementScale`,
             which acts on q, as its publishers mean it to.
         long_term, years : the fall moves along a straight line from `rate` to `long_term`, and
@@ -147,7 +147,7 @@ class Mortality(HasForce):
         return self
 
     def scaled(self, factor: float, *, ages: Band | None = None) -> "Mortality":
-        """A copy with μ multiplied by `factor`, at all ages or from ``ages[0]`` to ``ages[1]``."""
+        """A copy with mu multiplied by `factor`, at all ages or from ``ages[0]`` to ``ages[1]``."""
         return self._adjusted(check.band("ages", ages), check.number("factor", factor, least=0), 0)
 
     def scaled_q(self, factor: float) -> "Mortality":
@@ -163,7 +163,7 @@ class Mortality(HasForce):
         return self._derived(partial(q_times, factor), step)
 
     def shifted(self, amount: float, *, ages: Band | None = None) -> "Mortality":
-        """A copy with `amount` added to μ, at all ages or from ``ages[0]`` to ``ages[1]``."""
+        """A copy with `amount` added to mu, at all ages or from ``ages[0]`` to ``ages[1]``."""
         return self._adjusted(check.band("ages", ages), 1, check.number("amount", amount))
 
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "Mortality":

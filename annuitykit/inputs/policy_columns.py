@@ -13,12 +13,12 @@ from .._types import Array
 Day: TypeAlias = str | datetime.date
 
 AMOUNTS = ("benefit", "premium", "pension")
-_SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]
+SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]
 
 
 def _of_spouse(endings: str) -> str:
     return " ".join(
-        word + s + ending for word in _SPOUSE for s in ("", "s") for ending in endings.split()
+        word + s + ending for word in SPOUSE for s in ("", "s") for ending in endings.split()
     )
 
 

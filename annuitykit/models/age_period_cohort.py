@@ -16,16 +16,16 @@ _UNBORN = 300  # cohorts to come, by when γ has faded
 
 
 class AgePeriodCohort(CountedModel):
-    """ln μ = α(age) + k(year) + γ(year − age). Make it with `fit_counts`.
+    """ln mu = alpha(age) + k(year) + gamma(year - age). Make it with `fit_counts`.
 
-    A straight line can be moved among the three terms, so γ is given no level and no slope over
-    the cohorts seen for four years or more. Then k walks at random with a drift. The γ of younger
-    cohorts fades from the last of those towards 0, without shocks.
+    A straight line can be moved among the three terms, so gamma is given no level and no slope over
+    the cohorts seen for four years or more. Then k walks at random with a drift. The gamma of
+    younger cohorts fades from the last of those towards 0, without shocks.
 
     Attributes
     ----------
     index : k in each past year, and 0 in the last.
-    gamma : γ by year of birth, as it is projected.
+    gamma : the cohorts' terms by year of birth, as it is projected.
     drift, volatility : the mean and standard deviation of the yearly step in k.
 
     Examples
@@ -47,7 +47,7 @@ class AgePeriodCohort(CountedModel):
 
     @property
     def cohort_step(self) -> Array:
-        """γ′: at each age, the γ of next year's cohort less that of this year's."""
+        """At each age, the gamma of next year's cohort less that of this year's."""
         return self._gamma[self._now + 1] - self._gamma[self._now]
 
     @classmethod

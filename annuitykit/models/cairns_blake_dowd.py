@@ -24,13 +24,13 @@ from .mortality_projection import CountedModel
 
 
 class CairnsBlakeDowd(CountedModel):
-    """Cairns, Blake and Dowd's (2006) model: logit q(age) = k₁ + k₂ (age − centre).
+    """Cairns, Blake and Dowd's (2006) model: logit q(age) = k1 + k2 (age - centre).
 
     Parameters
     ----------
-    k, drift : today's (k₁, k₂), and the mean of their yearly steps.
+    k, drift : today's (k1, k2), and the mean of their yearly steps.
     covariance : the 2 by 2 covariance of those steps.
-    centre : the age at which k₁ is the level.
+    centre : the age at which k1 is the level.
     from_age : the first of the single ages, up to 120, that its tables cover.
     years : the years of data behind the drift, if it is to be uncertain or estimated again.
     """

@@ -24,7 +24,7 @@ from .mortality_projection import CountedModel
 
 
 class LeeCarter(CountedModel):
-    """Lee and Carter's (1992) model: μ(age) = today's μ(age) × exp(b(age) k), with k now 0.
+    """Lee and Carter's (1992) model: mu(age) = today's mu(age) × exp(b(age) k), with k now 0.
 
     Parameters
     ----------
@@ -74,9 +74,9 @@ class LeeCarter(CountedModel):
 
     @classmethod
     def fit(cls, mortality: Mapping[Label, LifeTable], *, from_age: float = 0) -> "LeeCarter":
-        """Fit to evenly spaced tables by the singular value decomposition of log μ.
+        """Fit to evenly spaced tables by the singular value decomposition of log mu.
 
-        b is scaled to average 1, so k is the change in log μ averaged over the ages. The model
+        b is scaled to average 1, so k is the change in log mu averaged over the ages. The model
         starts from the last table as observed, which avoids a jump in the first year.
 
         Only rates that every table has observed are used. Where tables end at different ages,

@@ -26,7 +26,7 @@ def smooth_mortality(
 ) -> Dated[LifeTable]:
     """Smooth death rates over age and year at once.
 
-    Deaths are Poisson, and log μ is a surface of cubic B-splines whose coefficients pay a penalty
+    Deaths are Poisson, and log mu is a surface of cubic B-splines whose coefficients pay a penalty
     on their second differences. Cells with no exposure carry no weight, and the surface runs on
     through them. A one-year shock is spread over its neighbours. Age 0 is unlike age 1, so its
     observed rates are kept.
@@ -35,7 +35,7 @@ def smooth_mortality(
     ----------
     deaths, exposures : tables with ages down and years across, as `read_counts` gives.
     smoothness : the penalty's weight, or a pair (across ages, across years). None chooses the
-        pair with the lowest BIC, to within a factor of √10. The result's `notes` state it.
+        pair with the lowest BIC, to within a factor of sqrt(10). The result's `notes` state it.
     spacing : years between knots.
 
     References

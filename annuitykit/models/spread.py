@@ -20,7 +20,7 @@ from .mortality_projection import MortalityModel
 
 
 class Spread(MortalityModel):
-    """μ = the `large` model's μ × exp(level + slope × z), with a spread that reverts to a mean.
+    """mu = the `large` model's mu × exp(level + slope × z), with a spread that reverts to a mean.
 
     The trend comes from the large population, so the two never drift apart. On the same seed,
     this model and `large` share that population's future.
@@ -31,7 +31,7 @@ class Spread(MortalityModel):
     spread, mean : (level, slope) today, and in the long run.
     kept : for each, the share of its distance from the mean that is left a year later.
     covariance : the 2 by 2 covariance of their yearly shocks.
-    ages : z runs from −1 to 1 between these two ages, and is constant outside them.
+    ages : z runs from -1 to 1 between these two ages, and is constant outside them.
 
     Attributes
     ----------
@@ -118,7 +118,7 @@ class Spread(MortalityModel):
 
     @property
     def spread_step(self) -> Array:
-        """At each age, the expected change in the spread of ln μ over the coming year."""
+        """At each age, the expected change in the spread of ln mu over the coming year."""
         level, slope = (1 - self.kept) * (self.mean - self.spread)
         return np.asarray(level + slope * self._z)
 

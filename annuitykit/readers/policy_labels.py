@@ -2,15 +2,16 @@
 
 import re
 
-from ..inputs.policy_columns import AMOUNTS, NAMES, warn_of_unused
+from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE, warn_of_unused
 from .cells import LEFT_OUT, plain_words, words
 from .reshape import distinct
 from .sheet import Sheet, listed
 
 NOTHING = ("0", "0.0", "0%", "no", "n", "none", "nil", "level", "false", "-", "n/a")
+_SPOUSE = "|".join(SPOUSE)
 _CHANGES_THE_PAYMENTS = (
-    r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b|spouse"
-    r"|reversion|widow|guarantee|partner|depend[ae]nt|growth|frequency|retirement date|revaluation"
+    r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
+    rf"|{_SPOUSE}|reversion|guarantee|growth|frequency|retirement date|revaluation"
     r"|survivor|bridging|date of (retirement|death)"
 )
 _GONE = {"dead", "deceased", "died", "lapsed", "surrendered", "transferred", "transferred out"}
@@ -30,9 +31,13 @@ def require_known_payments(sheet: Sheet, columns: dict[str, int]) -> None:
     """Refuse columns that say that more is paid, or less, or later, than a book knows of."""
     waits = columns.keys() & {"deferral", "retirement_age"}
     not_paid = _GONE if waits else {*_GONE, "deferred"}
-    for i, label in enumerate(sheet.header):
-        unused = label != LEFT_OUT and i not in columns.values()
-        if unused and (said := not_paid & {str(cell).lower() for cell in distinct(sheet, i)}):
+    unused = [
+        (label, {str(cell).lower() for cell in distinct(sheet, i)})
+        for i, label in enumerate(sheet.header)
+        if label != LEFT_OUT and i not in columns.values()
+    ]
+    for label, cells in unused:
+        if said := not_paid & cells:
             raise sheet.error(
                 sheet.header_row,
                 f"some rows have {min(said)!r} under {label!r}, but would be valued as being "
@@ -41,10 +46,8 @@ def require_known_payments(sheet: Sheet, columns: dict[str, int]) -> None:
             )
     changing = [
         label
-        for i, label in enumerate(sheet.header)
-        if i not in columns.values()
-        and re.search(_CHANGES_THE_PAYMENTS, " ".join(words(label)))
-        and any(str(cell).lower() not in NOTHING for cell in distinct(sheet, i))
+        for label, cells in unused
+        if re.search(_CHANGES_THE_PAYMENTS, " ".join(words(label))) and cells.difference(NOTHING)
     ]
     if changing:
         raise sheet.error(
@@ -69,8 +72,8 @@ def require_plain_labels(sheet: Sheet, columns: dict[str, int]) -> None:
             raise sheet.error(
                 sheet.header_row,
                 f"it is not clear how to use the column {label!r}. Give today's age, yearly "
-                "amounts "
-                f"and the years left, under the names {', '.join(NAMES)}; or delete the column.",
+                f"amounts and the years left, under the names {', '.join(NAMES)}; or delete the "
+                "column.",
             )
     if unused:
         sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
@@ -84,7 +87,7 @@ def _misleads(sheet: Sheet, label: object, name: str) -> bool:
     said = " ".join(words(label))
     if re.search(_NOT_TODAYS_YEARLY, said) or (name == "age" and "retirement" in said):
         return True
-    if re.search("spouse|widow|partner|depend[ae]nt", said) and not name.startswith("spouse"):
+    if re.search(_SPOUSE, said) and not name.startswith("spouse"):
         return True
     remark = "".join(re.findall(r"[(\[](.*)[)\]]", str(label)))
     currency = name in (*AMOUNTS, "spouse_pension") and re.fullmatch("[A-Z]{3}", remark)

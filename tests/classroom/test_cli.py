@@ -59,7 +59,7 @@ def test_errors_are_one_line(arguments, message, capsys):
 def test_lab_keeps_edits_and_leaves_the_token_on(tmp_path, monkeypatch, capsys):
     started = []
 
-    def start(command, cwd):
+    def start(command, cwd, env):
         started.append(command)
         return types.SimpleNamespace(wait=lambda: 0)
 
@@ -68,7 +68,7 @@ def test_lab_keeps_edits_and_leaves_the_token_on(tmp_path, monkeypatch, capsys):
     edited.write_text("my work")
     assert cli.main(["lab", str(tmp_path), "--no-browser"]) == 0
     assert edited.read_text() == "my work" and edited.name in capsys.readouterr().out
-    assert len(list(tmp_path.iterdir())) == len(course.notebooks())
+    assert len(list(tmp_path.glob("*.ipynb"))) == len(course.notebooks())
     assert started[0][-1] == "--no-browser" and "token" not in " ".join(started[0][1:]).replace(
         str(tmp_path), ""
     )

@@ -122,3 +122,19 @@ def test_danish_diabetes():
     parts = ak.decompose(pensions[0], old, new).by_transition()
     assert parts.tolist() == approx([-0.002007, 0.181400, 0.024278], abs=5e-7)
     assert "illustration only" in data.source
+
+
+@pytest.mark.uk
+def test_uk_files_with_converted_line_ends_are_the_same_data(tmp_path, monkeypatch):
+    original = ak.datasets.load("uk")
+    (tmp_path / "uk").mkdir()
+    for name in uk.FILES:
+        content = (uk.folder() / name).read_bytes()
+        if not name.endswith(".xlsx"):
+            ends = (b"\r\n", b"\n") if b"\r\n" in content else (b"\n", b"\r\n")
+            content = content.replace(*ends)
+        (tmp_path / "uk" / name).write_bytes(content)
+    monkeypatch.setenv("ANNUITYKIT_DATA", str(tmp_path))
+    converted = ak.datasets.load("uk")
+    assert converted.rates[1980].force == original.rates[1980].force
+    assert converted.causes[2020].mu == approx(original.causes[2020].mu, rel=1e-15)
