@@ -4,7 +4,7 @@ The names below are the supported interface. Plots, explorers and exercise check
 `annuitykit.classroom`, which is loaded only when you import it.
 """
 
-from . import _old_paths, datasets, gompertz
+from . import _browser, _old_paths, datasets, gompertz  # noqa: F401 - _browser acts as it loads
 from .derivations.convexity import convexity
 from .derivations.decomposition import Change, decompose
 from .derivations.distribution import distribution

@@ -13,6 +13,7 @@ import time
 from annuitykit.classroom import course
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+PANEL = "window.jupyterapp?.shell.currentWidget"
 PICTURE = ".jp-NotebookPanel:not(.lm-mod-hidden) img.annuitykit-picture"
 
 
@@ -88,14 +89,8 @@ def lesson(window, server, path, height=768):
     )
     try:
         page.goto(f"{address}lab/tree/{path.name}?token={token}&reset")
-        panel = "window.jupyterapp?.shell.currentWidget"
-        page.wait_for_function(f"{panel}?.sessionContext?.session?.kernel?.status === 'idle'")
-        page.evaluate(
-            "jupyterapp.commands.execute('notebook:clear-all-cell-outputs').then(() => 0)"
-        )
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
-        cells = sum(cell.cell_type == "code" for cell in course.read(path).cells)
-        page.locator(".jp-InputPrompt", has_text=f"[{cells}]").wait_for(state="attached")
+        run_all(page)
+        wait_for_all(page, path)
         yield page
     finally:
         page.evaluate("window.jupyterapp?.serviceManager.sessions.shutdownAll()")
@@ -107,3 +102,21 @@ def wait_for_new_picture(page, picture, old):
         "([image, old]) => image.src !== old && image.complete && image.naturalWidth > 0",
         arg=[picture.element_handle(), old],
     )
+
+
+def run_all(page):
+    """Once the kernel is ready, clear the stored outputs and start on every cell."""
+    page.wait_for_function(f"{PANEL}?.sessionContext?.session?.kernel?.status === 'idle'")
+    for command in ("clear-all-cell-outputs", "run-all-cells"):
+        page.evaluate(f"void jupyterapp.commands.execute('notebook:{command}')")
+
+
+def wait_for_all(page, path):
+    """Wait for the last cell to have run, or for any to fail. Return the cells."""
+    count = sum(cell.cell_type == "code" for cell in course.read(path).cells)
+    page.wait_for_function(
+        f"""[...{PANEL}.model.cells].some(cell => cell.executionCount >= {count}
+            || cell.outputs?.toJSON().some(output => output.output_type === "error"))""",
+        polling=250,
+    )
+    return page.evaluate(f"{PANEL}.model.toJSON().cells")

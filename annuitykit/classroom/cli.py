@@ -1,4 +1,4 @@
-"""The command line: `annuitykit lab`, `decompose`, `scheme`, `students`, `html` and `refresh`."""
+"""The command line. `annuitykit --help` lists the commands."""
 
 import argparse
 import os
@@ -13,7 +13,7 @@ import annuitykit as ak
 from ..inputs.interest import COMPOUNDING
 from ..readers.options import CURVES, KINDS, UNITS, typed_pairs
 from . import course, export, plots
-from .editions import working_copy
+from .editions import site, working_copy
 from .scheme import command as scheme
 
 EXAMPLES = """examples:
@@ -24,7 +24,7 @@ EXAMPLES = """examples:
   annuitykit scheme --members members.csv --mortality table.xml --rates curve.csv \\
       --level 0.9 --shift -0.01 --workbook result.xlsx
   annuitykit students handout
-  annuitykit html site
+  annuitykit site public --no-solutions
 """
 
 
@@ -127,6 +127,10 @@ def _parser() -> argparse.ArgumentParser:
     add = command("html", _html, "write the course as linked web pages")
     add("folder", type=Path)
     add("--no-solutions", action="store_true", help="leave the solutions out")
+    add = command("site", _site, "write the course as a site whose lessons run in the browser")
+    add("folder", type=Path)
+    add("--no-solutions", action="store_true", help="leave the solutions out")
+    add("--pyodide", type=Path, metavar="FOLDER", help="serve this Pyodide, not the official one")
     add = command("refresh", _refresh, "run notebooks and store their outputs in them")
     add("notebook", type=Path, nargs="+", help="a notebook, or a folder of them")
     return parser
@@ -222,8 +226,23 @@ def _students(options: argparse.Namespace) -> None:
 
 
 def _html(options: argparse.Namespace) -> None:
-    course.html_pages(options.folder, not options.no_solutions)
-    print(f"Wrote the course. Open {options.folder / 'index.html'}.")
+    folder, solutions = options.folder.expanduser(), not options.no_solutions
+    if site.can_build_pages():
+        site.build(folder, solutions, with_live=False)
+    else:
+        course.html_pages(folder, solutions)
+    print(f"Wrote the course. Open {folder / 'index.html'}.")
+
+
+def _site(options: argparse.Namespace) -> None:
+    print("Building the site, which takes about a minute ...", flush=True)
+    folder, pyodide = options.folder.expanduser(), options.pyodide and options.pyodide.expanduser()
+    site.build(folder, not options.no_solutions, pyodide=pyodide)
+    print(
+        f"Wrote the site to {folder}. The live lessons need a web server. To try them, run\n"
+        f'    python -m http.server --bind 127.0.0.1 --directory "{folder}"\n'
+        "and open http://127.0.0.1:8000"
+    )
 
 
 def _refresh(options: argparse.Namespace) -> None:

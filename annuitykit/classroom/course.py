@@ -3,7 +3,8 @@
 import os
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -23,18 +24,16 @@ def notebooks() -> list[Path]:
     return sorted(NOTEBOOKS.glob("*.ipynb"))
 
 
-def read(path: Path) -> Any:
-    """One notebook."""
-    return nbformat.read(path, as_version=4)
+def read(path: Path, solutions: bool = True) -> Any:
+    """One notebook, with or without its solutions."""
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells = [x for x in notebook.cells if solutions or not SOLUTION.match(x.source)]
+    return notebook
 
 
 def content(path: Path, solutions: bool = True) -> bytes:
-    """A notebook as it is stored, or without its solutions."""
-    if solutions:
-        return path.read_bytes()
-    notebook = read(path)
-    notebook.cells = [cell for cell in notebook.cells if not SOLUTION.match(cell.source)]
-    return as_bytes(notebook)
+    """The same, as the bytes of a file."""
+    return path.read_bytes() if solutions else as_bytes(read(path, solutions))
 
 
 def as_bytes(notebook: Any) -> bytes:
@@ -60,6 +59,15 @@ def copy(folder: Path, solutions: bool = True) -> list[Path]:
         elif target.read_bytes() != new:
             kept.append(target)
     return kept
+
+
+def require_extra(extra: str, modules: Sequence[str]) -> None:
+    """Check that one of the kit's optional extras is installed."""
+    if absent := [name for name in modules if not find_spec(name)]:
+        raise ValueError(
+            f"This needs {absent[0]}, from the extra {extra!r}. In the kit's folder, run: "
+            f'pip install ".[{extra}]"'
+        )
 
 
 def jupyter_environment() -> dict[str, str]:
@@ -110,7 +118,7 @@ def html_pages(folder: Path, solutions: bool = True) -> None:
         exclude_input_prompt=True, exclude_output_prompt=True, exclude_anchor_links=True
     )
     for path, target in _targets(folder, ".html"):
-        notebook = nbformat.reads(content(path, solutions).decode(), as_version=4)
+        notebook = read(path, solutions)
         title = notebook.cells[0].source.splitlines()[0].lstrip("# ")
         for cell in notebook.cells:
             if cell.cell_type == "markdown":
