@@ -25,7 +25,8 @@ LIBRARIES = {
 
 
 def layer(name):
-    return LAYERS.index("readers" if name == "_locations" else name if name in LAYERS else "_")
+    with_files = name in ("_browser", "_locations")
+    return LAYERS.index("readers" if with_files else name if name in LAYERS else "_")
 
 
 def test_imports_point_one_way():
@@ -46,6 +47,7 @@ def test_no_module_reaches_into_anothers_private_names():
         own = {x.name for x in nodes if isinstance(x, ast.FunctionDef)}
         own |= {getattr(x.target, "id", "") for x in nodes if isinstance(x, ast.AnnAssign)}
         own |= {
+            "_asdict",
             "_replace",
             "_make",
             "_set",
@@ -91,3 +93,10 @@ def test_import_loads_no_slow_libraries():
     slow = {"matplotlib", "ipywidgets", "tqdm", "openpyxl", "scipy.optimize", "scipy.special"}
     code = f"import sys, annuitykit; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_the_classroom_calls_on_no_scipy_as_it_loads():
+    """Or the browser would fetch it for every lesson."""
+    code = "import sys, scipy; had = set(sys.modules); import annuitykit.classroom; "
+    code += "print([x for x in set(sys.modules) - had if x.startswith('scipy')])"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -8,12 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-import annuitykit as ak
-
-from ..inputs.interest import COMPOUNDING
-from ..readers.options import CURVES, KINDS, UNITS, typed_pairs
-from . import course, export, plots
+from . import course, export
+from . import decompose_command as decompose
 from .editions import site, working_copy
+from .editions.homework import papers
 from .scheme import command as scheme
 
 EXAMPLES = """examples:
@@ -25,7 +23,13 @@ EXAMPLES = """examples:
       --level 0.9 --shift -0.01 --workbook result.xlsx
   annuitykit students handout
   annuitykit site public --no-solutions
+  annuitykit homework week-2 --students class.txt --lessons 2 3
+  annuitykit mark week-2 handed-in --table marks.csv
 """
+RUNS_CODE = (
+    "Marking runs students' code, which can read, change and send whatever your account can. "
+    "Use an account or a virtual machine that holds nothing else."
+)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -70,74 +74,45 @@ def _parser() -> argparse.ArgumentParser:
     add(
         "folder",
         nargs="?",
-        type=Path,
+        type=_path,
         default=Path("annuitykit-course"),
         help="default: annuitykit-course",
     )
 
-    add = command(
-        "decompose", _decompose, "split each year's change in an annuity into its two parts"
-    )
-    add("--dataset", choices=ak.datasets.NAMES, help="take mortality and rates from a dataset")
-    add("--mortality", metavar="FILE", help="death rates, a life table, or deaths")
-    add("--exposures", metavar="FILE", help="exposures, if --mortality holds deaths alone")
-    add("--rates", metavar="FILE", nargs="+", help="interest rates or yield curves")
-    add("--sex", choices=("male", "female", "total"), help="default: male, or the file's only sex")
-    add("--age", type=float, default=65, help="the annuitant's age (default: 65)")
-    add("--from", dest="first", type=int, default=0, metavar="YEAR", help="the first year")
-    add("--to", dest="last", type=int, default=9999, metavar="YEAR", help="the last year")
-    add("--money", action="store_true", help="give changes in money, not log points")
-    add("--table", metavar="FILE", help="save the table as .csv or .xlsx")
-    add("--chart", metavar="FILE", help="save the chart as .png, .svg or .pdf")
-    add("--kind", choices=KINDS, help="what the mortality figures are")
-    add("--per", type=float, help="1000 for death rates per 1,000")
-    add("--units", choices=UNITS, help="of the interest rates")
-    add("--compounding", choices=list(COMPOUNDING), help="of the interest rates")
-    add("--curve", choices=CURVES, help="what kind of yields a curve holds")
-    add("--column", help="the column of the rates file to use")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02 is in February")
-    add("--sheet", help="the sheet of the mortality workbook")
-    add("--rates-sheet", metavar="SHEET", help="the sheet of the rates workbook")
-    add(
-        "--changes",
-        action=argparse.BooleanOptionalAction,
-        help="whether each rate holds until the next date",
-    )
-    pairs: Any = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
-    for prefix, file in [("", "mortality"), ("rates-", "rates")]:
-        add(
-            f"--{prefix}columns",
-            help=f"what a label of the {file} file means, as in vuosi=year",
-            **pairs,
-        )
-        add(
-            f"--{prefix}where",
-            help=f"the rows of the {file} file to use, as in Location=Togo",
-            **pairs,
-        )
-    add("--select", action="store_true", help="use a select-and-ultimate file's select rates too")
-    add("--insist", action="store_true", help="accept figures that the check of sense stops at")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the files' decimal mark")
-    add("--encoding", help="the files' text encoding")
-
+    text = "split each year's change in an annuity into its two parts"
+    decompose.add_options(command("decompose", decompose.run, text))
     scheme.add_options(command("scheme", scheme.run, "value a pension scheme, and ask what if"))
 
     add = command("students", _students, "write copies of the lessons without their solutions")
-    add("folder", type=Path)
+    add("folder", type=_path)
     add = command("html", _html, "write the course as linked web pages")
-    add("folder", type=Path)
+    add("folder", type=_path)
     add("--no-solutions", action="store_true", help="leave the solutions out")
     add = command("site", _site, "write the course as a site whose lessons run in the browser")
-    add("folder", type=Path)
+    add("folder", type=_path)
     add("--no-solutions", action="store_true", help="leave the solutions out")
-    add("--pyodide", type=Path, metavar="FOLDER", help="serve this Pyodide, not the official one")
+    add("--pyodide", type=_path, metavar="FOLDER", help="serve this Pyodide, not the official one")
+    add = command("homework", _homework, "write homework whose numbers differ by student")
+    add("folder", type=_path, help="gets `papers` to hand out, and a `key` to keep")
+    add("--students", type=_path, required=True, metavar="FILE", help="one student on each line")
+    add("--lessons", type=int, nargs="+", default=[], metavar="N", help="take their questions")
+    add("--questions", type=_path, metavar="FILE", help="a Python file of your own questions")
+    add = command("mark", _mark, f"mark a folder of homework into a table. {RUNS_CODE}")
+    add("homework", type=_path, help="the folder that `homework` wrote")
+    add("submissions", type=_path, help="the folder of notebooks that were handed in")
+    add("--table", default="marks.csv", metavar="FILE", help=".csv or .xlsx (default: marks.csv)")
+    add("--seconds", type=float, default=120, help="the time for each notebook (default: 120)")
     add = command("refresh", _refresh, "run notebooks and store their outputs in them")
-    add("notebook", type=Path, nargs="+", help="a notebook, or a folder of them")
+    add("notebook", type=_path, nargs="+", help="a notebook, or a folder of them")
     return parser
 
 
+def _path(typed: str) -> Path:
+    return Path(typed).expanduser()  # Windows's shells leave ~ as it is
+
+
 def _lab(options: argparse.Namespace) -> int:
-    folder = options.folder.expanduser().resolve()
+    folder = options.folder.resolve()
     for news in working_copy.update(folder):
         print(news)
     print(
@@ -156,77 +131,13 @@ def _lab(options: argparse.Namespace) -> int:
             continue
 
 
-def _decompose(options: argparse.Namespace) -> None:
-    for path, endings in [(options.table, export.TABLES), (options.chart, export.FIGURES)]:
-        if path:
-            export.require_new(path, endings)
-    mortality, rates = _series(options)
-    annuity = ak.life_annuity(options.age)
-    if isinstance(rates, ak.Dated):
-        rates = rates.between(options.first, options.last)
-    elif isinstance(mortality, ak.Dated):
-        mortality = mortality.between(options.first, options.last)
-    table = ak.history(annuity, mortality, rates, options.money)
-    assumed = (*mortality.assumptions, *rates.assumptions)
-    for note in (*mortality.notes, *rates.notes):
-        if note not in assumed:
-            print("note:", note, file=sys.stderr)
-    for note in assumed:
-        print("assumed:", note, file=sys.stderr)
-    print(table.iloc[:, :6].to_string(float_format="{:z.4f}".format))
-    sums = ", ".join(
-        f"{name} {table[name].sum():+z.4f}" for name in ("total", "longevity", "financial")
-    )
-    unit = "money" if options.money else "log points"
-    print(f"\n{annuity!r}, {table.index[0]} to {table.index[-1]}, in {unit}: {sums}")
-    if options.table:
-        print("Saved", export.save_table(table, options.table))
-    if options.chart:
-        print(
-            "Saved",
-            export.save_figure(plots.decomposition(table, money=options.money), options.chart),
-        )
-
-
-def _series(options: argparse.Namespace) -> tuple[Any, Any]:
-    """Mortality and rates: from the files named, and from the dataset for any that is not."""
-    if not (options.dataset or (options.mortality and options.rates)):
-        raise ValueError("Give --dataset, or both --mortality and --rates.")
-    if options.exposures and not options.mortality:
-        raise ValueError("--exposures goes with a file of deaths. Name that with --mortality.")
-
-    def settings(*names: str) -> dict[str, Any]:
-        return {name: getattr(options, name) for name in (*names, "decimal", "encoding", "insist")}
-
-    def picks(prefix: str) -> dict[str, Any]:
-        return {x: typed_pairs(getattr(options, prefix + x)) for x in ("columns", "where")}
-
-    def dataset() -> ak.datasets.Dataset:
-        return ak.datasets.load(options.dataset, options.sex or "male")
-
-    if options.mortality:
-        mortality = ak.read_mortality(
-            options.mortality,
-            **settings("exposures", "sex", "kind", "per", "sheet", "select"),
-            **picks(""),
-        )
-    else:
-        mortality = dataset().mortality
-    if not options.rates:
-        return mortality, dataset().rates
-    named = settings("units", "compounding", "curve", "column", "dayfirst", "changes") | picks(
-        "rates_"
-    )
-    return mortality, ak.read_rates(options.rates, sheet=options.rates_sheet, **named)
-
-
 def _students(options: argparse.Namespace) -> None:
     course.student_copies(options.folder)
     print(f"Wrote the lessons, without solutions, to {options.folder}.")
 
 
 def _html(options: argparse.Namespace) -> None:
-    folder, solutions = options.folder.expanduser(), not options.no_solutions
+    folder, solutions = options.folder, not options.no_solutions
     if site.can_build_pages():
         site.build(folder, solutions, with_live=False)
     else:
@@ -236,12 +147,43 @@ def _html(options: argparse.Namespace) -> None:
 
 def _site(options: argparse.Namespace) -> None:
     print("Building the site, which takes about a minute ...", flush=True)
-    folder, pyodide = options.folder.expanduser(), options.pyodide and options.pyodide.expanduser()
-    site.build(folder, not options.no_solutions, pyodide=pyodide)
+    folder = options.folder
+    site.build(folder, not options.no_solutions, pyodide=options.pyodide)
     print(
         f"Wrote the site to {folder}. The live lessons need a web server. To try them, run\n"
         f'    python -m http.server --bind 127.0.0.1 --directory "{folder}"\n'
         "and open http://127.0.0.1:8000"
+    )
+
+
+def _homework(options: argparse.Namespace) -> None:
+    questions = papers.for_lessons(options.lessons)
+    if options.questions:
+        questions |= papers.from_file(options.questions)
+    if not questions:
+        raise ValueError("Choose the questions with --lessons, --questions or both.")
+    students = papers.read_students(options.students)
+    new = papers.write(options.folder, students, questions)
+    print(
+        f"Questions: {len(questions)}. Students: {len(students)}, from {students[0]} to "
+        f"{students[-1]}. New papers: {len(new)}.\n"
+        f"Give each student their own notebook from {options.folder / 'papers'}.\n"
+        f"Keep {options.folder / 'key'} safe and to yourself: it has the only copy of the answers."
+    )
+
+
+def _mark(options: argparse.Namespace) -> None:
+    course.require_extra("homework", ["otter", "psutil"])
+    from .editions.homework import submissions
+
+    if not options.seconds > 0:
+        raise ValueError(f"--seconds is {options.seconds:g}, but it must be more than 0.")
+    target = export.require_new(options.table, export.TABLES)
+    keys = papers.read_keys(options.homework)
+    print(RUNS_CODE, flush=True)
+    table = submissions.mark(keys, options.submissions, options.seconds)
+    print(
+        f"Saved {export.save_table(table, target)}. Rows with a note: {(table.note != '').sum()}."
     )
 
 
