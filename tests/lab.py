@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import signal
 import socket
@@ -15,6 +16,10 @@ from annuitykit.classroom import course
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PANEL = "window.jupyterapp?.shell.currentWidget"
 PICTURE = ".jp-NotebookPanel:not(.lm-mod-hidden) img.annuitykit-picture"
+ERRORS = (
+    '[data-mime-type="application/vnd.jupyter.stderr"], .jp-OutputArea [role="alert"], '
+    ".jupyter-widgets-error-widget, mjx-merror"
+)
 
 
 def chromium():
@@ -78,15 +83,25 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium(), args=QUIET)
 
 
+def refuse_outside(page):
+    """Let a page or a context reach loopback alone. Return a list that gains what it is refused."""
+    refused = []
+
+    def refuse(route):
+        refused.append(route.request.url)
+        route.abort()
+
+    page.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    return refused
+
+
 @contextlib.contextmanager
 def lesson(window, server, path, height=768):
     """Open a notebook at laptop width, run all its cells, and yield the page."""
     address, token = server
     page = window.new_page(viewport={"width": 1366, "height": height})
     page.set_default_timeout(120_000)
-    page.route(
-        lambda url: not url.startswith((address, "blob:", "data:")), lambda route: route.abort()
-    )
+    refuse_outside(page)
     try:
         page.goto(f"{address}lab/tree/{path.name}?token={token}&reset")
         run_all(page)

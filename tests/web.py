@@ -6,6 +6,8 @@ import re
 import threading
 from pathlib import Path
 
+import lab
+
 from annuitykit.datasets import uk
 
 SUB_PATH = "/teaching/annuities"
@@ -44,14 +46,9 @@ def serve(folder):
 @contextlib.contextmanager
 def visitor(window):
     """A first visit. Yield a page, and a list of the outside addresses that it was refused."""
-    context, refused = window.new_context(viewport={"width": 1366, "height": 768}), []
+    context = window.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(180_000)
-
-    def refuse(route):
-        refused.append(route.request.url)
-        route.abort()
-
-    context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), refuse)
+    refused = lab.refuse_outside(context)
     try:
         yield context.new_page(), refused
     finally:
@@ -71,3 +68,7 @@ def stand_in(page, address, file_for):
 def stand_in_for_the_uk_files(page):
     files = {uk._url(name).removeprefix(uk.BASE_URL): uk.folder() / name for name in uk.FILES}
     stand_in(page, uk.BASE_URL, files.get)
+
+
+def live_address(site, path):
+    return f"{site}live/lab/index.html?path={path.name}"

@@ -20,10 +20,6 @@ pytestmark = [
 # Of a screen 768 pixels high, the browser and JupyterLab leave about this much for a notebook.
 ROOM = 540
 KEYS = {"16_capital": "Home"}  # one step there moves a bar by less than a pixel
-ERRORS = (
-    '[data-mime-type="application/vnd.jupyter.stderr"], .jp-OutputArea [role="alert"], '
-    ".jupyter-widgets-error-widget, mjx-merror"
-)
 
 
 @pytest.fixture(scope="module")
@@ -91,7 +87,7 @@ def test_lesson_runs_and_its_explorers_move(path, server, window):
             box.get_by_text("what you pinned").wait_for()
             lab.wait_for_new_picture(page, picture, source)
             assert pixels(picture) != moved
-        assert page.locator(ERRORS).all_inner_texts() == []
+        assert page.locator(lab.ERRORS).all_inner_texts() == []
         labels = page.locator(".widget-label, .widget-readout")
         assert not labels.evaluate_all(
             "all => all.filter(x => x.scrollWidth > x.clientWidth).map(x => x.title || x.innerText)"
@@ -114,7 +110,7 @@ def test_upload(server, window, tmp_path):
         page.locator('.jp-OutputArea [role="alert"]', has_text="my fund.csv, row 1").wait_for()
         page.get_by_label("kind", exact=True).select_option("mx")
         page.locator('.jp-OutputArea [role="status"]', has_text="From 2010 to 2011").wait_for()
-        assert page.locator(ERRORS).count() == 0
+        assert page.locator(lab.ERRORS).count() == 0
 
 
 def test_the_workbench_with_uploads(server, window, tmp_path):
@@ -143,6 +139,6 @@ def test_the_workbench_with_uploads(server, window, tmp_path):
         for number in (1, 2):
             bench.get_by_role("button", name="Save workbook").click()
             bench.get_by_text(f"scheme-{number}.xlsx").wait_for()
-        assert page.locator(ERRORS).count() == 0
+        assert page.locator(lab.ERRORS).count() == 0
         saved = page.evaluate("JSON.stringify(jupyterapp.shell.currentWidget.model.toJSON())")
         assert "Secret Person" not in saved and "16,250" not in saved

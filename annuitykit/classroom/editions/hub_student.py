@@ -1,0 +1,22 @@
+"""What JupyterHub starts for a student: their own copy of the course, and then their server.
+
+It runs as the student, and not as the hub, so it can touch only what they can.
+"""
+
+import os
+import sys
+from pathlib import Path
+
+from .. import course
+from . import working_copy
+
+if __name__ == "__main__":
+    folder = Path.home() / "annuitykit-course"
+    if not folder.exists():
+        folder.mkdir(mode=0o700)  # classmates cannot read it
+        course.copy(folder, solutions=os.environ.get("ANNUITYKIT_SOLUTIONS") != "no")
+    for news in working_copy.update(folder):
+        print(news, flush=True)
+    os.chdir(folder)
+    server = [sys.executable, "-I", "-m", "jupyterhub.singleuser", *sys.argv[1:]]
+    os.execve(sys.executable, server, course.jupyter_environment())
