@@ -35,7 +35,7 @@ def within_the_year() -> Explorer:
         left.scale(x=(0, 3), y=(0.85, 1.75))
         plots.lines(
             relative,
-            f"The force of mortality from {age}",
+            "The force of mortality from the chosen age",
             "term s (years)",
             "force, relative to the law's at s = 0",
             at=s,
