@@ -10,6 +10,7 @@ from pytest import approx
 
 import annuitykit as ak
 from annuitykit.classroom import cli, course
+from annuitykit.classroom.editions import site
 
 MORTALITY, RATES = (str(ak.datasets.sample(name)) for name in ("mortality", "rates"))
 
@@ -83,7 +84,8 @@ def test_student_copies_have_exercises_but_no_solutions(tmp_path):
     assert cli.main(["students", str(tmp_path)]) == 1
 
 
-def test_html_pages_link_to_each_other_and_keep_their_pictures(tmp_path):
+def test_plain_html_pages_link_to_each_other_and_keep_their_pictures(tmp_path, monkeypatch):
+    monkeypatch.setattr(site, "can_build_pages", lambda: False)
     assert cli.main(["html", str(tmp_path)]) == 0
     page = (tmp_path / "index.html").read_text("utf-8")
     links = set(re.findall(r'<a href="(\w+\.\w+)"', page))

@@ -158,7 +158,10 @@ def _par(y1: float = 0.04, y2: float = 0.05) -> ak.YieldCurve:
 
 _LIFE = ak.LifeTable([0, 1], [0.05, 0.08])
 _TWO_PAYMENTS = ak.life_annuity(0, 2, timing="immediate")
-_EXAM = ak.Basis(_LIFE, _par())
+
+
+def _exam() -> ak.Basis:
+    return ak.Basis(_LIFE, _par())
 
 
 @exercise(
@@ -192,16 +195,16 @@ def second_forward(y1: float = 0.04, y2: float = 0.05) -> Any:
             _par().discount([1, 2]) @ np.exp([-0.05, -0.08])
         ),
         "Your payments are at the start of each year. They come at the end.": lambda: ak.value(
-            ak.life_annuity(0, 2, timing="due"), _EXAM
+            ak.life_annuity(0, 2, timing="due"), _exam()
         ),
     },
 )
 def two_payments() -> Any:
-    return ak.value(_TWO_PAYMENTS, _EXAM)
+    return ak.value(_TWO_PAYMENTS, _exam())
 
 
 def _key(money: bool = False) -> Array:
-    return ak.duration_by_term(_TWO_PAYMENTS, _EXAM, [0, 1], money=money).to_numpy()
+    return ak.duration_by_term(_TWO_PAYMENTS, _exam(), [0, 1], money=money).to_numpy()
 
 
 @exercise(

@@ -1,5 +1,6 @@
 """Answers for lesson 09."""
 
+from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from ..._types import Array
 from ...derivations.simulated_risk import tail_measures
 from .register import PENSION, THREE, Cases, constant, exercise, us
 
-_WORST = float(scipy.special.ndtri(0.005))  # the 0.5% point of the standard normal
+_WORST = NormalDist().inv_cdf(0.005)  # the 0.5% point of the standard normal
 
 
 def _stressed(age: int, factor: float = 0.8, money: bool = False) -> Any:

@@ -139,8 +139,8 @@ def price_and_entropy(beta0: float, kappa: float, age: float, delta: float) -> A
     return _both(beta0, kappa, age, delta)
 
 
-_EXAM = ak.gompertz.fit_rates([65, 73], [0.015, 0.03])
-_KAPPA_OF_8 = ak.gompertz.fit_rates([65, 73], [0.015, 0.015 * np.e])
+# Both have mu(65) = 0.015. The first doubles in 8 years.
+_EXAM, _KAPPA_OF_8 = (ak.Gompertz(np.log(0.015) - 65 / k, k) for k in (8 / np.log(2), 8))
 _NOT_8 = "You took kappa to be 8. Mortality doubles in 8 years, and grows by the factor e in kappa."
 
 

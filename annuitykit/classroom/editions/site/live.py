@@ -33,7 +33,8 @@ RUNTIME = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.
 LOCK = "pyodide-lock.json"
 
 NOTE = """\
-> **Choose Run ▸ Run All Cells to start.** The first run fetches Python, which can take a minute.
+> **Choose Run ▸ Run All Cells to start,** and then scroll back up. The first run fetches Python, \
+which can take a minute.
 >
 > **Your work is kept in this browser alone,** with any file that you upload. It is lost if you \
 clear the browser's data or close a private window, so choose File ▸ Download to keep a copy. \

@@ -23,9 +23,9 @@ SETTINGS = {
     "extensions": [
         "myst_nb",
         "sphinx.ext.autodoc",
-        "sphinx.ext.napoleon",
         "sphinx.ext.mathjax",
         "sphinx-mathjax-offline",
+        f"{__package__}.docstrings",
     ],
     "nb_execution_mode": "off",
     "myst_enable_extensions": ["dollarmath"],
@@ -34,9 +34,9 @@ SETTINGS = {
     "default_role": "code",
     "autodoc_typehints": "none",
     "autodoc_member_order": "bysource",
-    "napoleon_use_ivar": True,
     "html_theme": "sphinx_book_theme",
     "html_title": "annuitykit",
+    "html_domain_indices": False,
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_static_path": ["static"],
@@ -45,6 +45,7 @@ SETTINGS = {
         "home_page_in_toc": True,
         "use_download_button": False,
         "footer_content_items": [],
+        "navbar_persistent": [],  # or the search box shows twice
     },
 }
 
@@ -106,7 +107,7 @@ def _navigation() -> str:
     *lessons, notation = (path.stem for path in course.notebooks())
     docs = re.findall(r"(?m)^\| \[.*?\]\((docs/\w+)\.md\)", (ROOT / "README.md").read_text("utf-8"))
     parts = {
-        "The course": lessons[1:SECOND_PART],
+        "The core course": lessons[1:SECOND_PART],
         "The second part (optional)": lessons[SECOND_PART:],
         "Manual": ["About and install <README>", notation, *docs, "Data sources <data/README>"],
         "Functions and classes": [f"api/annuitykit{module}" for module in MODULES],
