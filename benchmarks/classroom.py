@@ -82,6 +82,7 @@ def lessons() -> None:
         print(f"{path.stem:30} {time.perf_counter() - start:4.1f} s")
 
 
+KEYS = (["ArrowRight"] * 3 + ["ArrowLeft"] * 3) * 2
 # In the page: press a key on a slider `count` times, `gap` ms apart. Return how many pictures
 # arrive, and how long after the last press the last of them has loaded.
 PRESS = """async (image, [count, gap, key]) => {
@@ -111,8 +112,7 @@ def in_the_browser() -> None:
             with lab.lesson(window, server, path) as page:
                 for picture in page.locator(lab.PICTURE).all():
                     picture.scroll_into_view_if_needed()
-                    keys = (["ArrowRight"] * 3 + ["ArrowLeft"] * 3) * 2
-                    waits = [picture.evaluate(PRESS, [1, 0, key])[1] for key in keys]
+                    waits = [picture.evaluate(PRESS, [1, 0, key])[1] for key in KEYS]
                     count, lag = picture.evaluate(PRESS, [205, 4, "ArrowLeft"])
                     print(
                         f"{path.stem:30} key to picture {median(waits):3.0f} ms; 205 quick moves "

@@ -1,7 +1,6 @@
 """The class's JupyterHub, on loopback. The tests and a benchmark use it."""
 
 import contextlib
-import os
 import socket
 import subprocess
 import sys
@@ -11,6 +10,8 @@ from pathlib import Path
 
 import lab
 import psutil
+
+from annuitykit.datasets import uk
 
 CONFIG = Path(__file__).resolve().parent.parent / "hub" / "jupyterhub_config.py"
 # Anyone may then log in, and all run as one account. That will do for a test and for nothing else.
@@ -31,15 +32,14 @@ def serve(home, options=NO_ACCOUNTS):
     config.write_text(
         f"load_subconfig({CONFIG.name!r}, {str(CONFIG.parent)!r})\n"
         "c.Spawner.args = [*c.Spawner.args, '--allow-root', '--LabApp.expose_app_in_browser=1']\n"
+        f"c.Spawner.environment['ANNUITYKIT_DATA'] = {str(uk.folder().parent)!r}\n"
         f"c.SimpleLocalProcessSpawner.home_dir_template = {str(home / '{username}')!r}\n"
     )
     command = [sys.executable, "-m", "jupyterhub", "-f", config, *options]
     command += [f"--JupyterHub.bind_url={address}", f"--JupyterHub.hub_bind_url={inner}"]
     command += [f"--ConfigurableHTTPProxy.api_url={proxy}"]
     with (home / "hub.log").open("w") as log:
-        hub = psutil.Popen(
-            command, cwd=home, env=os.environ, stdin=subprocess.DEVNULL, stdout=log, stderr=log
-        )
+        hub = psutil.Popen(command, cwd=home, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
     try:
         for _ in range(600):
             with contextlib.suppress(OSError):

@@ -84,7 +84,8 @@ def test_installed_kit_runs_the_course_outside_the_checkout(route, source, tmp_p
 def test_start_recovers_from_an_interrupted_install_in_a_path_with_spaces(source, tmp_path):
     folder = source.rename(tmp_path / "my course é")
     start = [sys.executable, folder / "start.py", "decompose", "--dataset", "us"]
-    assert "Installing" in run(*start, cwd=tmp_path)
+    assert "Installing" in run(sys.executable, folder / "tests" / "first_start.py", cwd=tmp_path)
+    assert run("git", "status", "--porcelain", cwd=folder) == ""
     assert "Installing" not in run(*start, cwd=tmp_path)
 
     # What an interruption leaves: packages that pip lists as installed, with files missing.
