@@ -58,7 +58,7 @@ def test_installed_kit_runs_the_course_outside_the_checkout(route, source, tmp_p
     python, target = scripts / "python", f"git+{source.as_uri()}"
     if route == "wheel":
         run(python, "-m", "pip", "wheel", "--no-deps", source, cwd=tmp_path)
-        target = next(tmp_path.glob("*.whl"))
+        target = f"{next(tmp_path.glob('*.whl'))}[site]"
     run(
         python,
         "-m",
@@ -77,6 +77,9 @@ def test_installed_kit_runs_the_course_outside_the_checkout(route, source, tmp_p
     )
     run(scripts / "annuitykit", "lab", "course", "--version", cwd=tmp_path)
     assert len(list((tmp_path / "course").glob("*.ipynb"))) == len(course.notebooks())
+    run(scripts / "annuitykit", "site" if route == "wheel" else "html", "pages", cwd=tmp_path)
+    assert (tmp_path / "pages" / "index.html").is_file()
+    assert (tmp_path / "pages" / "live" / "lab" / "index.html").is_file() == (route == "wheel")
     offline = ["--ignore-glob=*07_*"] if missing() else []
     run(python, "-m", "pytest", "--nbval", "--nbval-current-env", *offline, cwd=tmp_path / "course")
 
