@@ -145,6 +145,15 @@ def test_a_key_of_version_1_opens_and_a_later_one_is_refused(tmp_path):
         papers.read_keys(tmp_path)
 
 
+def test_the_question_in_the_docs(save):
+    page = (course.NOTEBOOKS.parent / "docs" / "homework.md").read_text("utf-8")
+    (question,) = papers.from_file(
+        save(page.split("```")[3].removeprefix("python"), "q.py")
+    ).values()
+    given, answer = question(np.random.default_rng(1))
+    assert answer == pytest.approx(1 / (1 / given["price"] - 0.03))
+
+
 def test_what_counts_as_right():
     for given in (12.3456, 12.35, 12.3, np.array([12.346]), pd.Series([12.346])):
         require_right(given, 12.3456)

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 import annuitykit as ak
 
 from ..._types import Array
-from .register import PENSION, THREE, Cases, constant, death_rates, exercise, us, yearly
+from .register import PENSION, THREE, constant, exercise, trial_tables, us, yearly
 
 
 def _entropy(contract: ak.Contract = PENSION, money: bool = False) -> float:
@@ -102,15 +100,6 @@ def _mean_force(mu: Array, delta: float) -> float:
     return float((f.mu * f.bE * f.ds).sum() / f.value)
 
 
-def _tables() -> Cases:
-    return [
-        (np.array([0.1]), 0.0),
-        (np.array([0.02, 0.5]), 0.04),
-        (death_rates(1980), 0.1),
-        (death_rates(2019, 85), -0.01),
-    ]
-
-
 @exercise(
     "2.5",
     "Use a fine grid, as the lesson does. np.repeat(mu, 1000) gives the force in steps of 0.001.",
@@ -125,7 +114,7 @@ def _tables() -> Cases:
         ),
         "You weighed mu by E. It goes with the tail T, and the hazard with E.": _mean_force,
     },
-    cases=_tables,
+    cases=trial_tables,
 )
 def entropy(mu: Array, delta: float) -> Any:
     return _for_a_term(mu, delta)

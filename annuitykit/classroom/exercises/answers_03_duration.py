@@ -8,7 +8,7 @@ import scipy
 import annuitykit as ak
 
 from ..._types import Array
-from .register import PENSION, THREE, Cases, constant, death_rates, exercise, us, yearly
+from .register import PENSION, THREE, constant, exercise, trial_tables, us, yearly
 
 
 def _duration(shift: str = "parallel") -> float:
@@ -136,15 +136,6 @@ def _both(mu: Array, delta: float, money: bool = False) -> Array:
     )
 
 
-def _tables() -> Cases:
-    return [
-        (np.array([0.1]), 0.0),
-        (np.array([0.02, 0.5]), 0.04),
-        (death_rates(1980), 0.1),
-        (death_rates(2019, 85), -0.01),
-    ]
-
-
 @exercise(
     "3.6",
     "Build s and E at the middle of each step, as in exercise 2.5.",
@@ -158,7 +149,7 @@ def _tables() -> Cases:
             mu, 0
         ),
     },
-    cases=_tables,
+    cases=trial_tables,
 )
 def duration(mu: Array, delta: float) -> Any:
     return _both(mu, delta)

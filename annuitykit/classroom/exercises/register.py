@@ -103,3 +103,13 @@ def yearly(mu: Array, delta: float) -> ak.Basis:
 def death_rates(year: int, age: int = 65) -> Array:
     """US men's force in each year from that age to 110: an input for a student's function."""
     return us(year).mortality.force(np.arange(age, 111))
+
+
+def trial_tables() -> Cases:
+    """Forces of mortality by year, each with a force of interest, to try a function on."""
+    return [
+        (np.array([0.1]), 0.0),
+        (np.array([0.02, 0.5]), 0.04),
+        (death_rates(1980), 0.1),
+        (death_rates(2019, 85), -0.01),
+    ]

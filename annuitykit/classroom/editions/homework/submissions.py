@@ -106,7 +106,7 @@ def _watch(worker: psutil.Popen, seconds: float) -> str | None:
                     return f"Stopped at {MEMORY_GB} GB of memory."
             if time.monotonic() > deadline:
                 return f"Stopped after {seconds:g} seconds."
-            time.sleep(0.05)
+            time.sleep(0.2)
         return None
     finally:
         for process in family:
