@@ -45,7 +45,7 @@ class SampledDeaths:
                 f"sample_deaths: the limit is {_MOST:,} in all. Merge like policies with count."
             )
         self._book, self._years = book, [min(year, book.years) for year in years[1:]]
-        self._generator, self._counts = np.random.default_rng([seed, 3]), counts.astype(int)
+        self._generator, self._counts = np.random.default_rng([seed, 3]), counts.astype(np.int64)
         couples = [couple_of(policy.parts) or people(policy.parts[0]) for policy in policies]
         self._couples = np.flatnonzero([len(couple) > 1 for couple in couples])
         # Who must be alive: each first life, then each second life, and then each couple.

@@ -73,11 +73,10 @@ class Block(Future):
         self.cells, self.mu, self.delta = cells, mu, delta
         self.term, self.age, self.ds = cells.term, cells.age, cells.ds
         self.bE = self.cE = self.lumps = np.zeros(cells.ds.shape)
-        try:
-            with np.errstate(over="raise"):
-                self._pay()
-        except FloatingPointError:
-            raise too_large(cells) from None
+        with np.errstate(over="ignore", invalid="ignore"):  # a browser reports neither
+            self._pay()
+            if not np.isfinite(self.values).all():
+                raise too_large(cells)
         require_settled(cells, lambda: self._paid)
 
     def _pay(self) -> None:

@@ -13,7 +13,10 @@ from ..inputs.mortality import Mortality
 from .cell_integrals import sum_after, sum_before
 from .yearly import MOST_YEARS, YearlyLives, yearly_hazard, yearly_lives
 
-_KEYS = 10**6, 10**6, MOST_YEARS + 1, MOST_YEARS + 1  # room for a sum's cohorts and its two years
+# A key is a number of four digits, in these bases: a sum's two cohorts and its two years.
+# It needs 64 bits, and in a browser NumPy's own indices have only 32.
+_BASES = np.array([10**6, 10**6, MOST_YEARS + 1, MOST_YEARS + 1], np.int64)
+_UNITS = np.array([_BASES[i + 1 :].prod() for i in range(4)])
 
 
 class News(NamedTuple):
@@ -42,7 +45,8 @@ class YearlyBook:
             if sum(keys.size for keys, _ in found[1:]) > found[0][0].size + 1_000_000:
                 found = [_gathered(*map(np.concatenate, zip(*found, strict=True)))]
         self.keys, self.worth = _gathered(*map(np.concatenate, zip(*found, strict=True)))
-        self.first, self.second, self.alive, self.paid = np.unravel_index(self.keys, _KEYS)
+        digits = self.keys // _UNITS[:, None] % _BASES[:, None]
+        self.first, self.second, self.alive, self.paid = digits.astype(int)
         self.years = int(max(self.paid.max(initial=1), self.alive.max(initial=1)))
         self.age = np.array([x for _, x in self._cohorts])[:, None] + np.arange(self.years) + 0.5
         groups = [group for group, _ in self._cohorts]
@@ -62,7 +66,7 @@ class YearlyBook:
         for (first, one), (second, other) in product(*[*sides, none, none][:2]):
             (used,) = np.nonzero((one * other)[life])
             its = life[used]
-            keys = np.ravel_multi_index((first[its], second[its], alive[used], paid[used]), _KEYS)
+            keys = _UNITS @ np.array([first[its], second[its], alive[used], paid[used]])
             found.append((keys, (one * other)[its] * worth[used], its))
         keys, shared, whose = map(np.concatenate, zip(*found, strict=True))
         return keys, shared, whose

@@ -59,6 +59,8 @@ def _expm(matrices: Array) -> Array:
     """SciPy has a shortcut for triangular matrices, which cancels if eigenvalues nearly meet."""
     full = matrices.copy()
     full[..., -1, 0] += 1e-100
+    if scipy.__version__ == "1.18.0":  # Pyodide's; it gives wrong results for a stack of matrices
+        return np.asarray(np.vectorize(scipy.linalg.expm, signature="(n,n)->(n,n)")(full))
     return scipy.linalg.expm(full)
 
 

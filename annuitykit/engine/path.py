@@ -75,7 +75,7 @@ def exact_rule(level: int) -> Rule:
     that nobody reaches on the other.
     """
     if level < 2:
-        inner = Legendre.basis((6, 17)[level] - 1, domain=[0, 1]).deriv().roots()
+        inner = Legendre.basis((6, 17)[level] - 1, domain=[0, 1]).deriv().roots().real
         new = np.concatenate([[0, 1], inner])
         coefficients = to_legendre(new)  # the first is the integral; the last two, what is left
         return Rule(1 - new, new, coefficients[0], coefficients[-2:].T)

@@ -65,7 +65,9 @@ class Contract(Frozen):
 
     def __add__(self, other: "Contract") -> "Contract":
         require_contract(other, "what is added to a contract")
-        return Contract((self, other))
+        # A long sum nests in runs, since freeing a deep nest overflows a browser's stack.
+        room = self._factor == 1 and len(self._parts) < 256
+        return Contract((*self._parts, other) if room else (self, other))
 
     def __radd__(self, other: "Literal[0] | Contract") -> "Contract":
         started_sum = isinstance(other, (int, float)) and other == 0

@@ -101,8 +101,8 @@ def _day_by_day(changes: pd.DataFrame) -> pd.DataFrame:
     changes = changes.sort_values(["year", "month", "day"])
     year, month, day = (changes[part].clip(lower=1).to_numpy() for part in ("year", "month", "day"))
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
-    dates = months.astype("datetime64[D]") + (day - 1)
-    days = np.arange(dates[0], (months[-1] + 1).astype("datetime64[D]"))
+    dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+    days = np.arange(dates[0], (months[-1] + np.timedelta64(1, "M")).astype("datetime64[D]"))
     year, month = divmod(days.astype("datetime64[M]").astype(int), 12)
     return changes.iloc[dates.searchsorted(days, "right") - 1].assign(
         year=year + 1970, month=month + 1

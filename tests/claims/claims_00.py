@@ -3,7 +3,7 @@ import numpy as np
 import annuitykit as ak
 
 GIVEN = ["1 a year", "aged 65", "10-year", "10,000", "age to 85", "What does 1% less"]
-GIVEN += ["05 to 07", "08 and 09", "10 and 11"]
+GIVEN += ["01 to 12", "01 to 04", "05 to 07", "08 and 09", "10 and 11"]
 
 
 def claims(n):

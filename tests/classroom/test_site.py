@@ -27,8 +27,9 @@ pytestmark = [
     ),
 ]
 LESSONS = course.notebooks()[:-1]
-# Lesson 12 fetches the most as it goes.
-LIVE = LESSONS if os.environ.get("ANNUITYKIT_TEST_EVERY_LESSON") else [LESSONS[12]]
+# These fetch the most as they go, and lean most on Pyodide's SciPy and its 32-bit NumPy.
+CHOSEN = [LESSONS[number] for number in (12, 17, 19)]
+LIVE = LESSONS if os.environ.get("ANNUITYKIT_TEST_EVERY_LESSON") else CHOSEN
 IN_A_SOLUTION = "To four figures"
 
 
@@ -159,11 +160,13 @@ def test_the_button_opens_a_lesson_whose_slider_moves_and_whose_edits_are_kept(v
 
 
 def printed(cells):
-    """For each cell of code, its text: all but pictures, widgets and bars of progress."""
+    """For each cell of code, its text: all but pictures, widgets and news of a download."""
 
     def text(output):
         shown = output.get("data", {})
         if any(kind.startswith(("image", "application")) for kind in shown):
+            return ""
+        if output.get("name") == "stderr" and "Downloading data" in "".join(output["text"]):
             return ""
         return "".join(output.get("text") or shown.get("text/plain") or output.get("evalue", ""))
 
@@ -179,7 +182,7 @@ def test_lesson_prints_live_what_is_stored(path, visit):
     lab.run_all(page)
     stored = course.read(path).cells
     assert printed(lab.wait_for_all(page, path)) == printed(stored)
-    assert page.locator(lab.ERRORS).all_inner_texts() == []
+    assert page.locator(lab.ERRORS, has_not_text="Downloading data").all_inner_texts() == []
     assert page.locator(lab.PICTURE).count() == sum(
         cell.cell_type == "code" and "explorers." in cell.source for cell in stored
     )

@@ -84,17 +84,17 @@ class Workbench(Explorer):
                 ("Save workbook", self._save_workbook),
             ]
         }
-        super().__init__(
-            "your own scheme", self._show, **sliders, picture=menu("Show", list(PICTURES)), **boxes
-        )
-        bar, picture, message = self.widget.children
-        bar.children = [child for child in bar.children if child not in boxes.values()]
         rows = widgets.Layout(flex_flow="row wrap", max_width="930px")
         self._settings = widgets.Accordion(
             [widgets.HBox([*boxes.values()], layout=rows)],
             titles=["Settings for your files"],
             layout=widgets.Layout(max_width="930px"),
         )
+        super().__init__(
+            "your own scheme", self._show, **sliders, picture=menu("Show", list(PICTURES)), **boxes
+        )
+        bar, picture, message = self.widget.children
+        bar.children = [child for child in bar.children if child not in boxes.values()]
         uploads, actions = (
             widgets.HBox([*x.values()], layout=rows) for x in (self.uploads, self.actions)
         )
