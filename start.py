@@ -1,8 +1,9 @@
 """Set up annuitykit in the folder .venv, and open the course.
 
-    python start.py            open your own copy, in the folder my-course, in JupyterLab
-    python start.py test       run the tests, the docstring examples and the notebooks
-    python start.py refresh    run the notebooks and store their outputs
+    python start.py             open your own copy, in the folder my-course, in JupyterLab
+    python start.py lab FOLDER  open another copy, such as a lecturer's handout
+    python start.py test        run the tests, the docstring examples and the notebooks
+    python start.py refresh     run the notebooks and store their outputs
 
 Further arguments go to JupyterLab, to pytest, or name the notebooks to refresh. The commands
 decompose, scheme, students, html, site, homework and mark are passed on to `annuitykit`.
@@ -21,7 +22,6 @@ VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMP = VENV / "annuitykit-installed"
 UNFINISHED = "unfinished"
-PIP = ["-m", "pip", "install", "--disable-pip-version-check", "--prefer-binary"]
 FAILED = (
     "The install failed; pip's reason is above. Check your internet connection and run this "
     "command again. On Windows, keep this folder's path short."
@@ -50,6 +50,18 @@ def run(*arguments: object, cwd: "Path | None" = None, quiet: bool = False) -> i
         if interrupted and code:
             raise KeyboardInterrupt
         return code
+
+
+def pip_install(*arguments: str) -> int:
+    """Install, and leave the link to this folder in a form that every Python can read."""
+    options = ["--disable-pip-version-check", "--prefer-binary"]
+    try:
+        return run("-m", "pip", "install", *options, *arguments, cwd=ROOT)
+    finally:
+        # pip writes it in UTF-8, and Python 3.11 on Windows reads it in the local code page.
+        for link in VENV.glob("**/site-packages/*annuitykit.pth"):
+            if not link.read_bytes().isascii():
+                link.write_text(f"import sys; sys.path.append({str(ROOT)!a})\n")
 
 
 def fingerprint() -> str:
@@ -87,18 +99,10 @@ def install() -> None:
     again = ["--ignore-installed"] if STAMP.is_file() and STAMP.read_text() == UNFINISHED else []
     STAMP.write_text(UNFINISHED)
     print("Installing the kit and JupyterLab. The first time takes a few minutes ...", flush=True)
-    pip = [*PIP, *again]
-    if run(
-        *pip,
-        "--only-binary=numpy,scipy,pandas,matplotlib,pillow",
-        "-r",
-        "requirements.txt",
-        "-e",
-        ".[test]",
-        cwd=ROOT,
-    ):
+    built = "--only-binary=numpy,scipy,pandas,matplotlib,pillow"
+    if pip_install(*again, built, "-r", "requirements.txt", "-e", ".[test]"):
         print("The tested versions did not install. Trying other versions ...", flush=True)
-        if run(*pip, "-e", ".[test]", cwd=ROOT):
+        if pip_install(*again, "-e", ".[test]"):
             sys.exit(FAILED)
     STAMP.write_text(fingerprint())
 
@@ -109,22 +113,26 @@ def install_extra(extra: str) -> None:
     if stamp.is_file() and stamp.read_text() == fingerprint():
         return
     print(f"Installing the extra {extra!r} ...", flush=True)
-    if run(*PIP, "-e", f".[{extra}]", cwd=ROOT):
+    if pip_install("-e", f".[{extra}]"):
         sys.exit(FAILED)
     stamp.write_text(fingerprint())
 
 
 def make_working_copy() -> None:
     """Copy notebooks/ once, with any edits and files of the student's own in it."""
+    where = "were not copied just now: check that it has all that you want to keep"
     if not COURSE.exists():
         with tempfile.TemporaryDirectory(prefix=".my-course-", dir=ROOT) as scratch:
             shutil.copytree(LESSONS, Path(scratch) / "copy").rename(COURSE)
+        where = "are copied there: check that you see them"
+    if not (ROOT / ".git").exists() or not shutil.which("git"):
+        return
     status = ["git", "status", "--porcelain", "--untracked-files=no", "--", "."]
-    if shutil.which("git") and subprocess.run(status, cwd=LESSONS, capture_output=True).stdout:
+    if subprocess.run(status, cwd=LESSONS, capture_output=True).stdout:
         print(
-            f"Some lessons in notebooks/ are edited. You now work in {COURSE.name}/, and the edits "
-            "are copied there.\nOnce you have seen them, `git restore notebooks` lets the tests "
-            "and `git pull` work again.",
+            f"Some lessons in notebooks/ are edited, but you work in {COURSE.name}/.\n"
+            f"The edits {where}.\nThen `git restore notebooks` discards them from notebooks/, so "
+            "that the tests and `git pull` work again.",
             flush=True,
         )
 
@@ -137,7 +145,10 @@ def main(arguments: "list[str]") -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    known = ["test", "refresh", "decompose", "scheme", "students", "html", "homework", *EXTRAS]
+    if command == "lab" and (not rest or rest[0].startswith("-")):
+        return main(rest)
+    known = ["lab", "test", "refresh", "decompose", "scheme", "students", "html", "homework"]
+    known += EXTRAS
     if command and command not in known and not command.startswith("-"):
         sys.exit(f"There is no command {command!r}. Try: python start.py --help")
     if not is_ready():

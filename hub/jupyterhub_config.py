@@ -9,10 +9,8 @@ from pathlib import Path
 from typing import Any
 
 GROUP = "students"  # only members of this Unix group may log in
-SOLUTIONS = True  # False gives new copies no folded solutions
-UK_DATA = (
-    "/srv/annuitykit/data"  # if this has a folder `uk`, nobody need download lesson 07's files
-)
+SOLUTIONS = True  # False leaves the folded solutions out
+UK_DATA = "/srv/annuitykit/data"  # with a folder `uk` here, nobody downloads lesson 07's files
 IDLE_MINUTES = 30  # then a notebook's kernel is stopped to free its memory; saved work stays
 
 c: Any = get_config()  # type: ignore[name-defined]  # noqa: F821 - JupyterHub provides it

@@ -90,6 +90,8 @@ def test_start_recovers_from_an_interrupted_install_in_a_path_with_spaces(source
     assert "Installing" in run(sys.executable, folder / "tests" / "first_start.py", cwd=tmp_path)
     assert run("git", "status", "--porcelain", cwd=folder) == ""
     assert "Installing" not in run(*start, cwd=tmp_path)
+    (link,) = {x.resolve() for x in folder.glob(".venv/**/site-packages/*annuitykit.pth")}
+    assert link.read_bytes().isascii()  # or Windows would misread the é
 
     # What an interruption leaves: packages that pip lists as installed, with files missing.
     (folder / ".venv" / "annuitykit-installed").write_text("unfinished")

@@ -17,10 +17,9 @@ from .scheme import command as scheme
 EXAMPLES = """examples:
   annuitykit lab my-course
   annuitykit decompose --dataset us --from 1980 --to 2019
-  annuitykit decompose --mortality deaths.txt --exposures exposures.txt --rates yields.csv \\
-      --sex female --age 60 --table result.xlsx --chart result.png
-  annuitykit scheme --members members.csv --mortality table.xml --rates curve.csv \\
-      --level 0.9 --shift -0.01 --workbook result.xlsx
+  annuitykit decompose --dataset us --sex female --age 60 --table result.xlsx --chart result.png
+  annuitykit decompose --mortality deaths.txt --exposures exposures.txt --rates yields.csv
+  annuitykit scheme --members members.csv --mortality table.xml --rates curve.csv --shift -0.01
   annuitykit students handout
   annuitykit site public --no-solutions
   annuitykit homework week-2 --students class.txt --lessons 2 3
@@ -170,6 +169,8 @@ def _homework(options: argparse.Namespace) -> None:
         f"Give each student their own notebook from {options.folder / 'papers'}.\n"
         f"Keep {options.folder / 'key'} safe and to yourself: it has the only copy of the answers."
     )
+    if gone := [x.student for x in papers.read_keys(options.folder) if x.student not in students]:
+        print(f"Not on this list, but their papers stay: {', '.join(gone)}.")
 
 
 def _mark(options: argparse.Namespace) -> None:

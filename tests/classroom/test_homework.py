@@ -1,6 +1,8 @@
 """Setting and marking homework. Students can read this file, so it solves none of the questions."""
 
 import json
+import shutil
+import subprocess
 import sys
 from importlib.util import find_spec
 
@@ -94,13 +96,23 @@ def test_papers_run_and_hold_no_answer_and_no_set_repeats(tmp_path):
     assert not [x for x in first.answers.values() if f"{x:.10g}"[:-2] in text]
 
 
-def test_a_late_student_is_added_and_no_file_changes(tmp_path):
+def test_a_late_student_is_added_and_no_file_changes(tmp_path, capsys):
     assert set_homework(tmp_path, "Ann\nBo") == 0
     before = {path: path.read_bytes() for path in tmp_path.glob("week 1/*/*")}
     assert set_homework(tmp_path, "Ann\nCy\nBo") == 0
     assert all(path.read_bytes() == content for path, content in before.items())
     assert [key.student for key in papers.read_keys(tmp_path / "week 1")] == ["Ann", "Bo", "Cy"]
     assert set_homework(tmp_path, "Di", "--lessons", "1") == 1
+    assert set_homework(tmp_path, "Ann\nAnn") == 1  # a second Ann would get no paper
+    assert set_homework(tmp_path, "Ann\nCy") == 0 and "stay: Bo." in capsys.readouterr().out
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="this needs git")
+def test_git_ignores_papers_and_keys(tmp_path):
+    assert set_homework(tmp_path, "Ann") == 0
+    subprocess.run(["git", "init", "-q"], cwd=tmp_path, check=True)
+    seen = subprocess.check_output(["git", "status", "--porcelain"], cwd=tmp_path, text=True)
+    assert "class.txt" in seen and "week" not in seen
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
@@ -111,8 +123,22 @@ def test_class_lists_as_people_save_them(encoding, save):
 
 
 def test_a_class_list_in_a_workbook(tmp_path):
-    pd.DataFrame({"Student ID": [20261234, 20261235]}).to_excel(tmp_path / "a.xlsx", index=False)
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        pd.DataFrame({"Student ID": [20261234, 20261235]}).to_excel(book, index=False)
+        pd.DataFrame().to_excel(book, sheet_name="Sheet2")
     assert papers.read_students(tmp_path / "a.xlsx") == ["20261234", "20261235"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("Name,Tutor group\nAnn,B", "Ann B"),
+        ("Student 1\nStudent 2", "Student 1"),
+        ("Amy Last\nBo Day", "Amy Last"),
+    ],
+)
+def test_headings_are_told_from_a_first_student(text, first, save):
+    assert papers.read_students(save(text))[0] == first
 
 
 @pytest.mark.parametrize(
@@ -126,6 +152,7 @@ def test_a_class_list_in_a_workbook(tmp_path):
         ("Ann", "def question_a(rng): return {}, 1", "docstring"),
         ("Ann", "def question_a(rng):\n 'What?'\n return {}, float('nan')", "finite"),
         ("Ann", "def question_a(rng):\n 'What?'\n return {'a b': 1}, 1", "variable name"),
+        ("Ann", "def question_a(rng):\n 'What?'\n return {'lambda': 1}, 1", "variable name"),
         ("Ann", "def question_a(rng):\n 'What?'\n return 1 / 0", "ZeroDivisionError"),
     ],
 )
@@ -222,11 +249,12 @@ def test_one_that_never_ends_is_stopped_with_all_that_it_started(tmp_path):
     child = f"subprocess.Popen([{sys.executable!r}, '-c', 'import time; time.sleep(300)']).pid"
     record = f"pathlib.Path({str(note)!r}).write_text(str([os.getpid(), {child}]))"
     hand_in(tmp_path, "Endless", ["import os, pathlib, subprocess", record, "while True: pass"])
-    for name in ("Next.ipynb", "copied from Next.ipynb"):
+    for name in ("Next.ipynb", "Endless_12_file/Next.ipynb"):
         hand_in(tmp_path, "Next", [RIGHT], name)
     table = marks(tmp_path, "--seconds", "40")
     assert list(table.total) == ["0", "2", "2"] and "Stopped after 40" in table.note["Endless"]
     assert all("One of 2 files" in text for text in table.note["Next"])
+    assert ["names Endless" in text for text in table.note["Next"]] == [True, False]
     left = [psutil.Process(pid) for pid in json.loads(note.read_text()) if psutil.pid_exists(pid)]
     assert all(process.status() == psutil.STATUS_ZOMBIE for process in left)
 
@@ -251,6 +279,7 @@ def test_marking_refuses_before_it_runs_anything(tmp_path, capsys):
         ([absent, week], "has no key"),
         ([week, absent], "holds no notebook"),
         ([week, week, "--seconds", "nan"], "more than 0"),
+        ([week, week, "--seconds", "0.01"], "a right answer fails on this machine"),
     ]:
         assert cli.main(["mark", "--table", str(tmp_path / "new.csv"), *arguments]) == 1
         assert message in capsys.readouterr().err

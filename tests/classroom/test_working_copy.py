@@ -41,6 +41,8 @@ def run_and_save(notebook):
 @pytest.fixture
 def released(tmp_path):
     """The folder of a student who has had the first release."""
+    if not shutil.which("git"):
+        pytest.skip("this needs git")
     for path in course.notebooks()[:13]:
         shown = subprocess.run(
             ["git", "show", f"551f865:notebooks/{path.name}"], cwd=ROOT, capture_output=True
@@ -111,6 +113,11 @@ def test_a_handout_gains_no_solutions(released):
     assert not [x.name for x in files if "<summary>Solution" in x.read_text("utf-8")]
 
 
+def test_solutions_can_be_withheld_from_a_folder_that_was_emptied(tmp_path):
+    update(tmp_path, solutions=False)
+    assert (tmp_path / ENTROPY.name).read_bytes() == course.content(ENTROPY, solutions=False)
+
+
 def test_start_opens_a_copy_that_git_ignores_and_brings_edits_along(tmp_path, monkeypatch, capsys):
     if not shutil.which("git"):
         pytest.skip("this needs git")
@@ -133,7 +140,11 @@ def test_start_opens_a_copy_that_git_ignores_and_brings_edits_along(tmp_path, mo
     start.is_ready, start.run = lambda: True, lambda *words: calls.append(words)
     start.main([])
     copy = tmp_path / "my-course"
-    assert calls == [("-m", "annuitykit", "lab", copy)] and "git restore" in capsys.readouterr().out
+    assert calls == [("-m", "annuitykit", "lab", copy)] and "are copied" in capsys.readouterr().out
+    start.main(["lab", "--no-browser"])
+    assert calls[-1][-2:] == (copy, "--no-browser") and "not copied" in capsys.readouterr().out
+    start.main(["lab", "handout"])
+    assert calls[-1] == ("-m", "annuitykit", "lab", "handout")
 
     git("restore", "notebooks")
     start.main([]), update(copy)

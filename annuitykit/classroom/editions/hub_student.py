@@ -12,11 +12,12 @@ from . import working_copy
 
 if __name__ == "__main__":
     folder = Path.home() / "annuitykit-course"
-    if not folder.exists():
-        folder.mkdir(mode=0o700)  # classmates cannot read it
-        course.copy(folder, solutions=os.environ.get("ANNUITYKIT_SOLUTIONS") != "no")
-    for news in working_copy.update(folder):
-        print(news, flush=True)
+    folder.mkdir(mode=0o700, exist_ok=True)  # classmates cannot read it
+    try:
+        for news in working_copy.update(folder, os.environ.get("ANNUITYKIT_SOLUTIONS") != "no"):
+            print(news, flush=True)
+    except OSError as error:  # such as a full disk, which they must get in to clear
+        print(f"Could not update {folder}: {error}", flush=True)
     os.chdir(folder)
     server = [sys.executable, "-I", "-m", "jupyterhub.singleuser", *sys.argv[1:]]
     os.execve(sys.executable, server, course.jupyter_environment())

@@ -19,7 +19,7 @@ _AUTOMATIC = {"collapsed", "execution", "jp-MarkdownHeadingCollapsed", "jupyter"
 _AUTOMATIC |= {"editable", "kernelspec", "language_info", "trusted", "widgets"}
 
 
-def update(folder: Path) -> list[str]:
+def update(folder: Path, solutions: bool = True) -> list[str]:
     """Bring the course in `folder` up to date, and return what to tell its owner.
 
     A folder of lessons without solutions stays without them.
@@ -27,7 +27,7 @@ def update(folder: Path) -> list[str]:
     present = [_cells(folder / path.name) for path in course.notebooks()]
     texts = [cell["source"] for cells in present for cell in cells]
     has_exercises = any(text.startswith("### Exercise") for text in texts)
-    solutions = any(map(course.SOLUTION.match, texts)) or not has_exercises
+    solutions &= any(map(course.SOLUTION.match, texts)) or not has_exercises
 
     news = []
     for own in course.copy(folder, solutions):

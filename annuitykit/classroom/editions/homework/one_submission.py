@@ -50,7 +50,9 @@ def grade(notebook: str, answers: list[float]) -> tuple[list[int], list[str]]:
         files = [test.as_posix() for test in tests]
         graded = grade_notebook(notebook, tests_glob=files, test_dir=folder.as_posix())
     except Exception as error:
-        return [0] * len(answers), [f"It could not be run: {type(error).__name__}."]
+        # On Windows, otter's tidying up can fail in turn, and hide the reason.
+        reason = (error.__context__ or error) if isinstance(error, OSError) else error
+        return [0] * len(answers), [f"It could not be run: {type(reason).__name__}."]
     if set(names) - set(graded.results):
         return [0] * len(answers), ["It ran, but kept the marking from running after it."]
 

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import keyword
 import math
 import numbers
 import re
@@ -15,6 +16,7 @@ import nbformat
 import numpy as np
 
 from ....readers.files import read_sheet
+from ....readers.sheet import NoHeader, Sheet
 from ... import course
 from ...export import write_new
 from . import questions as bank
@@ -23,8 +25,9 @@ Question = Callable[[np.random.Generator], bank.Drawn]
 
 FORMAT, VERSION = "annuitykit homework key", 1
 FIGURES = 10  # of the numbers given; answers that come from their differences need so many
-_HEADINGS = {"name", "student", "id", "email", "e-mail", "surname", "username", "login"}
-_HEADINGS |= {"first", "last", "full", "family", "given", "user", "number", "address"}
+_KEYS = "key/[!.]*.json"
+_HEADINGS = {"name", "names", "surname", "username", "login", "id", "email", "e-mail"}
+_HEADINGS |= {"student", "students", "candidate"}
 
 OPENING = """\
 # {title}
@@ -76,28 +79,32 @@ def from_file(path: Path) -> dict[str, Question]:
 
 def read_students(path: Path) -> list[str]:
     """A student for each row of a text file or a workbook. A row of headings is passed over."""
-    rows = read_sheet(path, lambda sheet: sheet.rows)
+    return read_sheet(path, _students)
+
+
+def _students(sheet: Sheet) -> list[str]:
     lines = (
         " ".join(f"{x:.15g}" if isinstance(x, float) else str(x) for x in cells)
-        for _, cells in rows
+        for _, cells in sheet.rows
     )
     names = [name for line in lines if (name := " ".join(re.findall(r'[^\s,;"]+', line)))]
-    if names and set(names[0].lower().replace("_", " ").split()) <= _HEADINGS:
+    first, second = ({*x.lower().replace("_", " ").split()} for x in [*names, "", ""][:2])
+    if (first - second) & _HEADINGS:
         del names[0]
     if not names:
-        raise ValueError(f"{path} names no student. Give one name or number on each line.")
+        raise NoHeader(f"{sheet.name} names no student. Give one name or number on each line.")
     return names
 
 
 def write(folder: Path, students: Sequence[str], questions: dict[str, Question]) -> list[str]:
     """Write a paper and a key for each student who has none in `folder`. Return those students."""
-    title, earlier = folder.resolve().name, read_keys(folder) if any(folder.glob("key/*")) else []
+    title, earlier = folder.resolve().name, read_keys(folder) if any(folder.glob(_KEYS)) else []
     if any(list(key.answers) != list(questions) for key in earlier):
         raise ValueError(f"{folder} holds a set with other questions. Choose another folder.")
     done = [key.student for key in earlier]
     new = [student for student in students if student not in done]
     taken: dict[str, str] = {}
-    for student in done + new:
+    for student in [*students, *set(done) - set(students)]:
         if (stem := _stem(student).casefold()) in taken:
             raise ValueError(
                 f"{taken[stem]!r} and {student!r} would have the same file. Add a number to one."
@@ -114,6 +121,9 @@ def write(folder: Path, students: Sequence[str], questions: dict[str, Question])
         ).encode()
     for path in filter(Path.exists, files):
         raise ValueError(f"{path} already exists. Choose another folder, or delete it first.")
+    for path in (folder / name / ".gitignore" for name in ("papers", "key")):
+        if not path.exists():
+            write_new(path, b"*\n")  # names and answers must not reach a public repository
     for path, content in files.items():
         write_new(path, content)
     return new
@@ -122,7 +132,7 @@ def write(folder: Path, students: Sequence[str], questions: dict[str, Question])
 def read_keys(folder: Path) -> list[Key]:
     """The keys of the set in `folder`."""
     keys = []
-    for path in sorted(folder.glob("key/[!.]*.json")):
+    for path in sorted(folder.glob(_KEYS)):
         try:
             stored = json.loads(path.read_bytes())
             if (stored["format"], stored["version"]) != (FORMAT, VERSION):
@@ -147,6 +157,10 @@ def _questions_in(names: dict[str, Any]) -> dict[str, Question]:
         for name, thing in names.items()
         if name.startswith("question_") and callable(thing)
     }
+
+
+def _is_variable(name: object) -> bool:
+    return isinstance(name, str) and name.isidentifier() and not keyword.iskeyword(name)
 
 
 def _stem(name: str) -> str:
@@ -175,7 +189,7 @@ def _draw(name: str, question: Question) -> bank.Drawn:
     except Exception as error:
         raise ValueError(f"question_{name} raises {type(error).__name__}: {error}") from None
     match drawn:
-        case (dict(given), answer) if all(str(label).isidentifier() for label in given) and all(
+        case (dict(given), answer) if all(map(_is_variable, given)) and all(
             isinstance(x, numbers.Real) and math.isfinite(x) for x in [*given.values(), answer]
         ):
             return given, float(answer)

@@ -6,6 +6,7 @@ That is no defence against a student who means harm.
 
 import contextlib
 import json
+import re
 import subprocess
 import sys
 import tempfile
@@ -14,11 +15,12 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import pandas as pd
 import psutil
 
 from ... import course
-from .papers import Key
+from .papers import IMPORTS, Key
 
 MEMORY_GB = 2
 _NOT_SUBMITTED = {".ipynb_checkpoints", "__MACOSX"}
@@ -35,6 +37,7 @@ def mark(keys: list[Key], folder: Path, seconds: float) -> pd.DataFrame:
     ]
     if not any(path.suffix.lower() == ".ipynb" for path in files):
         raise ValueError(f"{folder} holds no notebook. Name the folder of submissions, unzipped.")
+    _require_that_marking_works(seconds)
     owners = {path: _owner(path, keys) for path in files}
     counts = Counter(key.code for key in owners.values() if key)
     names = list(keys[0].answers)
@@ -44,15 +47,18 @@ def mark(keys: list[Key], folder: Path, seconds: float) -> pd.DataFrame:
         return [student, *figures, len(names), file, " ".join(notes)]
 
     rows = []
-    for path, key in owners.items():
+    for number, (path, key) in enumerate(owners.items(), 1):
         file = path.relative_to(folder).as_posix()
         if key is None:
             rows.append(row("", file, None, ["Not run: it is no notebook with one paper's code."]))
             continue
-        print("Marking", file, flush=True)
+        print(f"Marking {number} of {len(files)}: {file}", flush=True)
         marks, notes = _run(path, list(key.answers.values()), seconds)
         if counts[key.code] > 1:
             notes.insert(0, f"One of {counts[key.code]} files with this student's code.")
+        named = (x.student for x in keys if _words(x.student) <= _words(file))
+        if others := [name for name in named if not _words(name) <= _words(key.student)]:
+            notes.insert(0, f"Its file or folder names {', '.join(others)}.")
         rows.append(row(key.student, file, marks, notes))
     absent = (key.student for key in keys if key.code not in counts)
     rows += [row(student, "", None, ["No submission."]) for student in absent]
@@ -60,6 +66,24 @@ def mark(keys: list[Key], folder: Path, seconds: float) -> pd.DataFrame:
     columns = [f"{number}: {name}" for number, name in enumerate(names, 1)]
     columns = ["student", *columns, "total", "out of", "file", "note"]
     return pd.DataFrame(rows, columns=columns, dtype=object).set_index("student")
+
+
+def _require_that_marking_works(seconds: float) -> None:
+    """A fault of the machine would otherwise give the whole class 0."""
+    cell = nbformat.v4.new_code_cell(f"{IMPORTS}\nanswer_1 = 1")
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch) / "trial.ipynb"
+        path.write_bytes(course.as_bytes(nbformat.v4.new_notebook(cells=[cell])))
+        marks, notes = _run(path, [1.0], seconds)
+    if marks != [1]:
+        raise ValueError(
+            f"Nothing was marked, since a right answer fails on this machine. {' '.join(notes)} "
+            "Give more --seconds, or check the install."
+        )
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _owner(path: Path, keys: list[Key]) -> Key | None:
