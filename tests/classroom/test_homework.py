@@ -192,6 +192,7 @@ def test_what_counts_as_right():
 def hand_in(tmp_path, student, code, name=None):
     paper = course.read(tmp_path / "week 1" / "papers" / f"week-1-{student}.ipynb")
     paper.cells += [nbformat.v4.new_code_cell(source) for source in code]
+    paper.metadata.kernelspec.name = "python"  # as the browser edition saves it
     path = tmp_path / "in" / (name or f"{student}.ipynb")
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(paper, path)

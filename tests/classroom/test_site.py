@@ -182,7 +182,8 @@ def test_lesson_prints_live_what_is_stored(path, visit):
     lab.run_all(page)
     stored = course.read(path).cells
     assert printed(lab.wait_for_all(page, path)) == printed(stored)
-    assert page.locator(lab.ERRORS, has_not_text="Downloading data").all_inner_texts() == []
+    errors = page.locator(lab.ERRORS, has_not_text="Downloading data").all_inner_texts()
+    assert not "".join(errors).strip()  # a finished bar of progress leaves a blank
     assert page.locator(lab.PICTURE).count() == sum(
         cell.cell_type == "code" and "explorers." in cell.source for cell in stored
     )

@@ -178,7 +178,9 @@ def _paper(title: str, student: str, questions: dict[str, Question]) -> tuple[An
         cells.append(markdown(f"## Question {number}{lesson}\n\n{inspect.getdoc(question)}"))
         cells.append(code("\n".join([*lines, "", f"answer_{number} = None"])))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
-    return nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), key
+    # The browser's kernel has another name, and is found by its language.
+    metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    return nbformat.v4.new_notebook(cells=cells, metadata=metadata), key
 
 
 def _draw(name: str, question: Question) -> bank.Drawn:
