@@ -14,12 +14,13 @@ from .editions import site, working_copy
 from .editions.homework import papers
 from .scheme import command as scheme
 
-EXAMPLES = """examples:
+EXAMPLES = """examples (type each on one line):
   annuitykit lab my-course
   annuitykit decompose --dataset us --from 1980 --to 2019
-  annuitykit decompose --dataset us --sex female --age 60 --table result.xlsx --chart result.png
   annuitykit decompose --mortality deaths.txt --exposures exposures.txt --rates yields.csv
-  annuitykit scheme --members members.csv --mortality table.xml --rates curve.csv --shift -0.01
+      --sex female --age 60 --table result.xlsx --chart result.png
+  annuitykit scheme --members members.csv --mortality table.xml --rates curve.csv
+      --level 0.9 --shift -0.01 --workbook result.xlsx
   annuitykit students handout
   annuitykit site public --no-solutions
   annuitykit homework week-2 --students class.txt --lessons 2 3
