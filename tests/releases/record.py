@@ -6,12 +6,16 @@ Run it at the top of that release's checkout, with the UK files in place.
 import importlib
 import inspect
 import json
+import re
 import sys
+from pathlib import Path
 
 import numpy as np
 
 PUBLIC = "gompertz datasets study classroom classroom.plots classroom.explorers classroom.export"
+PUBLIC += " classroom.scheme"
 MADE_BY_THE_PACKAGE = {"Change", "Contract", "Dataset", "GompertzFit", "HazardLine", "Hedge"}
+MADE_BY_THE_PACKAGE |= {"Simulation"}
 
 
 def call_form(thing):
@@ -76,8 +80,30 @@ def answers():
     }
 
 
+def sources():
+    """The first line of each function that a lesson shows by giving its name to `source`."""
+    from annuitykit.classroom import source
+
+    lessons = " ".join(
+        path.read_text("utf-8") for path in sorted(Path("notebooks").glob("*.ipynb"))
+    )
+    shown = re.findall(r'"(\w+)\\"', " ".join(re.findall(r"(?s)source\(.*?\)", lessons)))
+    return {name: re.search(r"def \w+", source(name).code)[0] for name in shown}
+
+
+def modules():
+    """Each module, with the supported names that it defines."""
+    supported = {name.split(":")[1] for name in names()}
+    found = {}
+    for file in sorted(Path("annuitykit").rglob("*.py")):
+        path = ".".join(file.with_suffix("").parts).removesuffix(".__init__")
+        defined = re.findall(r"(?m)^(?:def|class) (\w+)", file.read_text("utf-8"))
+        if kept := sorted(set(defined) & supported):
+            found[path] = " ".join(kept)
+    return found
+
+
 if __name__ == "__main__":
     sys.path.insert(0, "")
-    print(
-        json.dumps({part.__name__: part() for part in (names, flags, controls, answers)}, indent=1)
-    )
+    parts = names, flags, controls, answers, sources, modules
+    print(json.dumps({part.__name__: part() for part in parts}, indent=1))

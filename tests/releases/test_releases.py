@@ -1,27 +1,38 @@
 """What was written against a release, or stored with it, still works."""
 
 import json
+import lzma
+import pickle
 import pkgutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pickles
 import pytest
 import record
 
 from annuitykit._old_paths import MOVED
-from annuitykit.classroom import check, course, explorers
+from annuitykit.classroom import check, course, explorers, source
 
 HERE = Path(__file__).resolve().parent
 RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("*.json"))}
+LESSONS = {"551f865": 13, "06b6616": 20}
+
+PICKLES = {
+    f"{path.name.split('.')[0]} {name}": (name, stored)
+    for path in sorted(HERE.glob("*.pickles.xz"))
+    for name, stored in json.loads(lzma.decompress(path.read_bytes())).items()
+}
 
 
 def promised(part):
+    """What any release recorded under that heading. A promise that is repeated is tested once."""
+    items = dict.fromkeys(x for release in RELEASES.values() for x in release.get(part, {}).items())
     return [
         pytest.param(*item, id=item[0], marks=[pytest.mark.uk] * item[0].startswith(("7.", "uk_")))
-        for release in RELEASES.values()
-        for item in release[part].items()
+        for item in items
     ]
 
 
@@ -72,8 +83,43 @@ def test_exercises_keep_their_numbers_and_answers(number, answer):
     assert check(number, np.array(answer.split(), float))
 
 
-@pytest.mark.parametrize("commit", RELEASES)
-@pytest.mark.parametrize("lesson", course.notebooks()[:13], ids=lambda path: path.stem)
+@pytest.mark.parametrize(("name", "definition"), promised("sources"))
+def test_source_finds_what_saved_notebooks_name(name, definition):
+    assert f"{definition}(" in source(name).code
+
+
+@pytest.mark.parametrize(("module", "names"), promised("modules"))
+def test_supported_names_import_from_the_modules_that_defined_them(module, names):
+    for name in names.split():
+        assert pkgutil.resolve_name(f"{module}:{name}").__name__ == name
+
+
+@pytest.fixture(scope="module")
+def cases():
+    return pickles.cases()
+
+
+@pytest.mark.parametrize(("name", "stored"), PICKLES.values(), ids=PICKLES)
+def test_pickles_open_and_give_the_same_figures(name, stored, cases):
+    fresh, read = cases[name]
+    for content in stored["pickles"]:
+        thing = pickle.loads(bytes.fromhex(content))
+        assert type(thing) is type(fresh)
+        assert pickles.figures(read, thing) == pytest.approx(stored["figures"], rel=1e-9, abs=1e-12)
+    again = pickle.loads(pickle.dumps(thing))
+    assert pickles.figures(read, again) == pytest.approx(stored["figures"], rel=1e-9, abs=1e-12)
+    if name.startswith(("mortality", "contract", "model")) and name != "mortality: own law":
+        assert thing == fresh
+
+
+@pytest.mark.parametrize(
+    ("commit", "lesson"),
+    [
+        pytest.param(commit, lesson, id=f"{commit}-{lesson.stem}")
+        for commit, count in LESSONS.items()
+        for lesson in course.notebooks()[:count]
+    ],
+)
 def test_a_students_old_notebook_runs(commit, lesson):
     try:
         show = ["git", "show", f"{commit}:notebooks/{lesson.name}"]
