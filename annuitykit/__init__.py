@@ -1,19 +1,18 @@
 """When the value of a life annuity moves, how much came from mortality and how much from interest?
 
 The names below are the supported interface. Plots, explorers and exercise checks are in
-`annuitykit.classroom`, which is loaded only when you import it.
+the package `annuitycourse`.
 """
 
 from . import _browser, _old_paths, datasets, gompertz  # noqa: F401 - _browser acts as it loads
 from .derivations.convexity import convexity
 from .derivations.decomposition import Change, decompose
 from .derivations.distribution import distribution
+from .derivations.experience import experience
 from .derivations.hedging import Hedge, hedge
 from .derivations.history import attribution, history
-from .derivations.margins import surplus
 from .derivations.model_pace import mortality_pace
 from .derivations.movement import movement, movements
-from .derivations.own_deaths import experience
 from .derivations.reserves import net_premium, reserve, reserve_drift, reserve_sensitivities
 from .derivations.sensitivity import (
     duration,
@@ -24,9 +23,8 @@ from .derivations.sensitivity import (
     keyfitz_entropy,
     sensitivities,
 )
-from .derivations.simulated_risk import Simulation
-from .derivations.simulation import simulate
 from .derivations.stress import stress
+from .derivations.surplus import surplus
 from .derivations.tabulation import cash_flows, tabulate
 from .derivations.thiele import thiele
 from .derivations.time_derivative import covariance_form, time_derivative
@@ -57,10 +55,10 @@ from .inputs.realised import realised
 from .models.age_period_cohort import AgePeriodCohort
 from .models.cairns_blake_dowd import CairnsBlakeDowd
 from .models.lee_carter import LeeCarter
-from .models.own_scenarios import projection_from
 from .models.short_rate import CoxIngersollRoss, Vasicek
 from .models.smoothing import smooth_mortality, smooth_rates
 from .models.spread import Spread
+from .models.user_scenarios import projection_from
 from .readers import (
     DataError,
     read_causes,
@@ -70,6 +68,8 @@ from .readers import (
     read_policies,
     read_rates,
 )
+from .simulation.monte_carlo import simulate
+from .simulation.risk_measures import Simulation
 
 __all__ = [
     "AgePeriodCohort",
@@ -153,4 +153,4 @@ __all__ = [
     "variance",
 ]
 
-_old_paths.keep(__name__)
+_old_paths.forward(_old_paths.MOVED, __name__, __name__)

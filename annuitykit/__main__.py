@@ -1,6 +1,6 @@
 """`python -m annuitykit` is the `annuitykit` command."""
 
 if __name__ == "__main__":
-    from .classroom.cli import main
+    from annuitycourse.cli import main
 
     raise SystemExit(main())

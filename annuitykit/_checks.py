@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ._types import Array, ArrayFunction, Band, Function
 
 MOST_SIMULATED = 50_000_000  # scenarios times steps, which take about 4 GB in `simulate`
+_OUR_MODULES = ("annuitykit.", "annuitycourse.")
 
 
 def shown(value: object) -> str:
@@ -137,7 +138,7 @@ def simulation_size(scenarios: int, steps: int) -> tuple[int, int]:
 def warn(message: str) -> None:
     """Warn, and point at the user's line and not at the package's."""
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("annuitykit."):
+    while frame and frame.f_globals.get("__name__", "").startswith(_OUR_MODULES):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, stacklevel=level)
 

@@ -1,11 +1,20 @@
-"""Module paths of earlier releases, which keep importing: `from annuitykit.ode import thiele`."""
+"""The module paths and class names of earlier releases, which keep working.
+
+A program may say `from annuitykit.ode import thiele`, and a pickle records the module and the name
+of every class inside it. So each old path stays importable, and looks its names up where they now
+are. Nothing else in the package uses these paths.
+"""
 
 import sys
+from collections.abc import Mapping
+from functools import partial
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
-# Old module: the modules that now hold its names.
+# Each old module of the library, and the modules that now hold its names.
 MOVED = {
+    # The first release had no folders.
     "analysis": "derivations.movement",
     "basis": "inputs.basis",
     "books": "inputs.books",
@@ -20,7 +29,7 @@ MOVED = {
     "ode": "derivations.thiele",
     "projection": "models.mortality_projection models.lee_carter models.cairns_blake_dowd",
     "reserves": "derivations.reserves",
-    "risk": "derivations.simulation derivations.simulated_risk",
+    "risk": "simulation.monte_carlo simulation.risk_measures",
     "sensitivity": "derivations.sensitivity derivations.convexity",
     "series": "inputs.dated",
     "shortrate": "models.short_rate",
@@ -29,18 +38,53 @@ MOVED = {
     "timeline": "derivations.history",
     "valuation": "derivations.value",
     "readers.mortality": "readers.deaths",
-    "classroom.explorer": "classroom.widget",
+    # The second release. A module that is still there is listed if a pickle needs a name it lost.
+    "derivations.ageing": "simulation.ageing",
+    "derivations.margins": "derivations.surplus",
+    "derivations.own_deaths": "derivations.experience",
+    "derivations.rebalancing": "simulation.rebalancing",
+    "derivations.repricing": "simulation.repricing",
+    "derivations.simulated_risk": "simulation.risk_measures",
+    "derivations.simulation": "simulation.monte_carlo",
+    "derivations.straight_line": "derivations.path_integral",
+    "engine.cohort_sums": "simulation.cohort_sums",
+    "inputs.diagonal": "inputs.cohort_forces",
+    "inputs.interface": "inputs.force_interface",
+    "inputs.mortality": "inputs.mortality",
+    "inputs.own_force": "inputs.user_force",
+    "inputs.several": "inputs.composite_forces",
+    "models.mortality_projection": "models.mortality_projection",
+    "models.own_scenarios": "models.user_scenarios",
+}
+# The names in pickles that have changed, and what each is now.
+RENAMED = {
+    "Derived": "AdjustedMortality",
+    "DiagonalForce": "CohortForce",
+    "Futures": "ScenarioSet",
+    "Held": "SchemeData",
+    "Matched": "MatchedExposures",
+    "Motion": "StateProcess",
+    "OwnModel": "UserModel",
+    "Step": "Adjustment",
+    "_OwnLaw": "_UserLaw",
 }
 
 
-def keep(package: str) -> None:
-    """Give a package, as it finishes loading, the old modules that lay directly in it."""
-    for old, new in MOVED.items():
-        module = ModuleType(f"annuitykit.{old}", f"Moved to: {new}.")
-        parent, _, name = module.__name__.rpartition(".")
-        if parent == package:
-            for source in new.split():
-                names = vars(import_module(f"annuitykit.{source}"))
-                vars(module).update({key: x for key, x in names.items() if key[0] != "_"})
-            sys.modules[module.__name__] = module
-            setattr(sys.modules[parent], name, module)
+def forward(moved: Mapping[str, str], old_package: str, new_package: str) -> None:
+    """Make each old module of `moved` importable. Its new homes are imported when it is used."""
+    for old, new in moved.items():
+        path, homes = f"{old_package}.{old}", [f"{new_package}.{home}" for home in new.split()]
+        module = sys.modules.setdefault(path, ModuleType(path, f"Moved to {', '.join(homes)}."))
+        vars(module)["__getattr__"] = partial(_look_up, path, homes)
+        parent, _, name = path.rpartition(".")
+        vars(sys.modules[parent]).setdefault(name, module)
+
+
+def _look_up(path: str, homes: list[str], name: str) -> Any:
+    # Tools that inspect every module ask for names such as __file__, which must import nothing.
+    if name == "__all__" or not name.startswith("__"):
+        names = {key: x for home in homes for key, x in vars(import_module(home)).items()}
+        names["__all__"] = [key for key in names if not key.startswith("_")]
+        if RENAMED.get(name, name) in names:
+            return names[RENAMED.get(name, name)]
+    raise AttributeError(f"module {path!r} has no attribute {name!r}")

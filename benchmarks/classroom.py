@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from nbclient import NotebookClient
 
-from annuitykit.classroom import course, explorers
-from annuitykit.classroom.chart import Chart
+from annuitycourse import explorers
+from annuitycourse.display.chart import Chart
+from annuitycourse.publishing import course
 from annuitykit.datasets.uk import missing
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))

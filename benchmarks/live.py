@@ -12,7 +12,7 @@ from statistics import median
 
 from classroom import KEYS, LESSONS, PRESS
 
-from annuitykit.classroom.editions import site
+from annuitycourse.publishing import site
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 import lab  # type: ignore[import-not-found]

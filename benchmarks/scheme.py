@@ -9,7 +9,7 @@ import pandas as pd
 from timing import peak_megabytes, race
 
 import annuitykit as ak
-from annuitykit.classroom import explorers
+from annuitycourse import explorers
 
 US = {sex: ak.datasets.load("us", sex) for sex in ("male", "female")}
 OLD, NEW = (

@@ -28,7 +28,7 @@ else:
     c.JupyterHub.bind_url = "http://127.0.0.1:8000"
 
 c.JupyterHub.spawner_class = "localprocess"
-c.Spawner.cmd = [sys.executable, "-I", "-m", "annuitykit.classroom.editions.hub_student"]
+c.Spawner.cmd = [sys.executable, "-I", "-m", "annuitycourse.publishing.hub_student"]
 c.Spawner.default_url = "/lab/tree/00_start_here.ipynb"
 c.Spawner.http_timeout = 300  # a whole class logs in within a minute
 c.Spawner.args = [

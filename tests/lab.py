@@ -11,7 +11,7 @@ import subprocess
 import sys
 import time
 
-from annuitykit.classroom import course
+from annuitycourse.publishing import course
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 PANEL = "window.jupyterapp?.shell.currentWidget"

@@ -1,4 +1,4 @@
-"""The shape of the package: its layers, its names, and what importing it loads."""
+"""The shape of the two packages: their layers, their names, and what importing them loads."""
 
 import ast
 import inspect
@@ -8,37 +8,81 @@ import textwrap
 from collections import Counter
 from pathlib import Path
 
+import annuitycourse
 import annuitykit as ak
+from annuitycourse.publishing import course
+from annuitykit import for_course
 
-PACKAGE = Path(ak.__file__).parent
+PACKAGE, COURSE = (Path(package.__file__).parent for package in (ak, annuitycourse))
 TREES = {
-    path.relative_to(PACKAGE).with_suffix("").parts: ast.parse(path.read_text("utf-8"))
-    for path in PACKAGE.rglob("*.py")
+    path.relative_to(folder.parent).with_suffix("").parts: ast.parse(path.read_text("utf-8"))
+    for folder in (PACKAGE, COURSE)
+    for path in folder.rglob("*.py")
 }
 # Each may import from itself and from those before it. Helpers, named with a _, come first.
-LAYERS = ["_", "inputs", "models", "engine", "derivations", "gompertz", "study"]
-LAYERS += ["readers", "datasets", "classroom"]
+LAYERS = ["_", "inputs", "models", "engine", "derivations", "simulation", "gompertz", "study"]
+LAYERS += ["readers", "datasets", "for_course", "annuitycourse"]
+# The first layer that may use each of these.
 LIBRARIES = {
     **dict.fromkeys(["pathlib", "openpyxl", "pooch", "csv", "os"], "readers"),
-    **dict.fromkeys(["matplotlib", "ipywidgets", "PIL", "nbformat", "annuitykit"], "classroom"),
+    **dict.fromkeys(["matplotlib", "ipywidgets", "PIL", "nbformat", "argparse"], "annuitycourse"),
+    "annuitycourse": "annuitycourse",
 }
+FORWARDING = [("annuitykit", "classroom"), ("annuitykit", "__main__")]
 
 
-def layer(name):
-    with_files = name in ("_browser", "_locations")
-    return LAYERS.index("readers" if with_files else name if name in LAYERS else "_")
+def imported(parts):
+    """The full name of everything that a module imports."""
+    for node in ast.walk(TREES[parts]):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = [*parts[: -node.level], *filter(None, (node.module or "").split("."))]
+            yield from ([*start, alias.name] for alias in node.names)
 
 
-def test_imports_point_one_way():
-    for parts, tree in TREES.items():
-        imports = [x for x in ast.walk(tree) if isinstance(x, (ast.Import, ast.ImportFrom))]
-        for node in imports if not parts[0].startswith("__") else []:
-            for name in (getattr(node, "module", None) or alias.name for alias in node.names):
-                if level := getattr(node, "level", 0):
-                    used = layer([*parts[:-level], *name.split(".")][0])
-                else:
-                    used = layer(LIBRARIES.get(name.split(".")[0], "_"))
-                assert used <= layer(parts[0]), f"{parts} imports {name}"
+def layer(parts):
+    if parts[0] != "annuitykit":
+        return LAYERS.index(LIBRARIES.get(parts[0], "_"))
+    with_files = parts[1] in ("_browser", "_locations")
+    return LAYERS.index("readers" if with_files else parts[1] if parts[1] in LAYERS else "_")
+
+
+def test_the_librarys_imports_point_one_way():
+    upward = {
+        (parts[-1], name[1] if name[0] == "annuitykit" else name[0])
+        for parts in TREES
+        if parts[0] == "annuitykit" and parts[1] != "__init__" and parts not in FORWARDING
+        for name in imported(parts)
+        if layer(name) > layer(parts)
+    }
+    assert upward == {("hedging", "simulation")}  # for the method Hedge.simulate
+
+
+def test_the_library_imports_the_course_in_two_files_only():
+    importers = {
+        parts
+        for parts in TREES
+        if parts[0] == "annuitykit" and any(name[0] == "annuitycourse" for name in imported(parts))
+    }
+    assert importers == set(FORWARDING)
+
+
+def test_the_course_imports_only_what_the_library_offers_it():
+    used = [
+        name[1:]
+        for parts in TREES
+        if parts[0] == "annuitycourse"
+        for name in imported(parts)
+        if name[0] == "annuitykit" and name[1:]
+    ]
+    assert {name[0] for name in used} <= {*ak.__all__, "study", "for_course"}
+    assert {name[1] for name in used if name[0] == "for_course"} == set(for_course.__all__)
+
+
+def test_each_lesson_has_one_module():
+    lessons = [path.stem for path in course.notebooks() if path.stem[:2].isdigit()]
+    assert [f"lesson_{name}" for name in lessons] == annuitycourse.lessons.MODULES
 
 
 def test_no_module_reaches_into_anothers_private_names():
@@ -59,7 +103,7 @@ def test_no_module_reaches_into_anothers_private_names():
                 assert holder in ("self", "super()") or node.attr in own, (parts, node.attr)
                 assert (
                     node.attr != "_set"
-                    or parts[0] in ("_frozen", "inputs", "models")
+                    or parts[1] in ("_frozen", "inputs", "models")
                     or (holder == "self")
                 ), parts
             if isinstance(node, ast.ImportFrom) and node.module:
@@ -67,7 +111,7 @@ def test_no_module_reaches_into_anothers_private_names():
 
 
 def test_no_two_modules_or_classes_share_a_name():
-    modules = [parts[-2] if parts[-1] == "__init__" else parts[-1] for parts in TREES if parts[1:]]
+    modules = [parts[-2] if parts[-1] == "__init__" else parts[-1] for parts in TREES]
     classes = [x.name for t in TREES.values() for x in t.body if isinstance(x, ast.ClassDef)]
     public = [name for name in classes if name[0] != "_"]
     assert [name for name, count in Counter(modules + public).items() if count > 1] == []
@@ -90,13 +134,21 @@ def test_public_functions_have_real_types():
 
 
 def test_import_loads_no_slow_libraries():
-    slow = {"matplotlib", "ipywidgets", "tqdm", "openpyxl", "scipy.optimize", "scipy.special"}
+    slow = {
+        "annuitycourse",
+        "matplotlib",
+        "ipywidgets",
+        "tqdm",
+        "openpyxl",
+        "scipy.optimize",
+        "scipy.special",
+    }
     code = f"import sys, annuitykit; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
-def test_the_classroom_calls_on_no_scipy_as_it_loads():
+def test_the_course_calls_on_no_scipy_as_it_loads():
     """Or the browser would fetch it for every lesson."""
-    code = "import sys, scipy; had = set(sys.modules); import annuitykit.classroom; "
+    code = "import sys, scipy; had = set(sys.modules); import annuitycourse; "
     code += "print([x for x in set(sys.modules) - had if x.startswith('scipy')])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

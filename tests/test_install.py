@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from annuitykit.classroom import course
+from annuitycourse.publishing import course
 from annuitykit.datasets.uk import missing
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import annuitycourse
 import annuitykit as ak
-import annuitykit.classroom
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -37,10 +37,10 @@ def test_reference_lists_every_public_name():
     page = (ROOT / "docs" / "reference.md").read_text("utf-8")
     sections = {part.split("\n")[0]: part for part in page.split("\n## ")}
     gompertz = listed_names(sections.pop("`ak.gompertz`"))
-    classroom = listed_names(sections.pop("`annuitykit.classroom`"))
+    course = listed_names(sections.pop("`annuitycourse`"))
     names = listed_names("\n".join(sections.values()))
     assert set(ak.__all__) - names == {"datasets", "gompertz"}
-    assert set(ak.gompertz.__all__) <= gompertz and set(annuitykit.classroom.__all__) <= classroom
+    assert set(ak.gompertz.__all__) <= gompertz and set(annuitycourse.__all__) <= course
     assert not names & {"risk", "curve"}  # mentioned on the page, but as methods
 
 

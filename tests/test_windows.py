@@ -11,9 +11,9 @@ import sys
 import nbformat
 import zmq.asyncio
 
+import annuitycourse
 import annuitykit as ak
-from annuitykit import classroom
-from annuitykit.classroom import course
+from annuitycourse.publishing import course
 
 
 def test_pyzmqs_warning_about_the_event_loop_is_no_failure():
@@ -63,8 +63,8 @@ def test_a_files_name_survives_a_cp1252_pipe(tmp_path):
 
 
 def test_help_can_be_printed_in_cp1252():
-    modules = [ak, ak.gompertz, ak.datasets, classroom]
-    modules += [classroom.plots, classroom.explorers, classroom.export, classroom.scheme]
+    modules = [ak, ak.gompertz, ak.datasets, annuitycourse]
+    modules += [getattr(annuitycourse, name) for name in ("plots", "explorers", "export", "scheme")]
     for module in modules:
         for name in module.__all__:
             thing = getattr(module, name)

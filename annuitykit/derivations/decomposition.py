@@ -15,16 +15,16 @@ from numpy.typing import ArrayLike
 from .._display import Summary
 from .._types import Array
 from ..engine.bands import WHOLE, Bands, from_edges
-from ..engine.path import Bases, Between, stack_bases
+from ..engine.basis_path import BasisStack, BlendedBlock, stack_bases
 from ..inputs.basis import Basis, require_basis
+from ..inputs.composite_forces import ByGroup
 from ..inputs.contracts import Contract, groups_of, holdings, people, youngest
+from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.groups import of_group
-from ..inputs.interface import Force
 from ..inputs.mortality import improved_like
-from ..inputs.several import ByGroup
+from .path_integral import Formulas, Splitter, financial_slope, longevity_slope
 from .sensitivity import is_proportional, key_rate_durations
-from .straight_line import Formulas, Splitter, financial_slope, longevity_slope
 from .transitions import moves_of
 
 _NO_LIFE = "no life"
@@ -37,12 +37,12 @@ def pace(contribution: Array, sensitivity: Array) -> Array:
     return np.divide(contribution, sensitivity, out=np.zeros(contribution.shape), where=exposed)
 
 
-def part_entropies(f: Between, ages: Bands) -> Array:
+def part_entropies(f: BlendedBlock, ages: Bands) -> Array:
     """∫ μⱼ (T − cE) ds, by age band and cause."""
     return ages.sum(f.causes * f.at_risk * f.ds, by=f.age)
 
 
-def base_table_slope(f: Between, crossed: tuple[Force, Force]) -> Array:
+def base_table_slope(f: BlendedBlock, crossed: tuple[Force, Force]) -> Array:
     """The part of dV/dλ that is the base table's: its change, under each improvement in turn.
 
     `crossed` is the new table with the old improvement, and the old table with the new.
@@ -51,13 +51,19 @@ def base_table_slope(f: Between, crossed: tuple[Force, Force]) -> Array:
     return (((f.old.mu - new_old) + (old_new - f.new.mu)) / 2 * f.at_risk * f.ds).sum(axis=-1)
 
 
-def in_group(group: str | None, formula: Callable[[Between], Array]) -> Callable[[Between], Array]:
+def in_group(
+    group: str | None, formula: Callable[[BlendedBlock], Array]
+) -> Callable[[BlendedBlock], Array]:
     """`formula` on the lives of one group; or, for None, on the payments that need no life."""
     return lambda f: formula(f.only(lambda entry, its, name: its == group))
 
 
 def every_part(
-    splitter: Splitter, bases: Bases, ages: ArrayLike | None, terms: ArrayLike | None, shift: str
+    splitter: Splitter,
+    bases: BasisStack,
+    ages: ArrayLike | None,
+    terms: ArrayLike | None,
+    shift: str,
 ) -> tuple[pd.MultiIndex, dict[str, Array]]:
     """Each part's label, and its contribution, sensitivity and pace as (step, part)."""
     by_age, by_term = _age_bands(splitter, ages), from_edges("terms", terms, splitter.at)
@@ -322,5 +328,5 @@ def _crossed(bases: tuple[Basis, Basis], groups: list[str]) -> tuple[Force, Forc
     return forces(*bases), forces(*bases[::-1])
 
 
-def _stack(bases: tuple[Basis, Basis], causes: bool = False) -> Bases:
+def _stack(bases: tuple[Basis, Basis], causes: bool = False) -> BasisStack:
     return stack_bases([b.mortality for b in bases], [b.interest for b in bases], causes)

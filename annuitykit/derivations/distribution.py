@@ -17,7 +17,7 @@ from .._display import Summary
 from .._quadrature import NODES, to_legendre
 from .._types import Array, Indices
 from ..engine.arrays import Block
-from ..engine.whole_life import Life, whole_lives
+from ..engine.sum_at_risk import SingleLife, lives_at_risk
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, gathered, lives
 from .value import value
@@ -66,7 +66,7 @@ class Distribution(Summary):
     mean : the expected value.
     """
 
-    def __init__(self, f: Life, certain: float, mean: float, now: float) -> None:
+    def __init__(self, f: SingleLife, certain: float, mean: float, now: float) -> None:
         self.mean, self._now = mean, now
         by_leg, at_end = zip(*map(paid_if_dying, f.legs), strict=True)
         Y, self._last = certain + np.sum(by_leg, axis=0), certain + np.sum(at_end)
@@ -194,8 +194,8 @@ def distribution(contract: Contract, basis: Basis, *, at: float = 0) -> Distribu
             "variance with a normal curve, or add up a sample from each life."
         )
     certain = gathered(contract, lambda part: part.leg.lifeless).get(True)
-    (f,) = whole_lives(contract, basis, now, power=1)
-    if not isinstance(f, Life):
+    (f,) = lives_at_risk(contract, basis, now, power=1)
+    if not isinstance(f, SingleLife):
         raise ValueError(
             "A distribution is for one life with one state, whose cost depends on one time of "
             "death. For a couple or a MultiState, use variance."

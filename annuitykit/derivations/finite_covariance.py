@@ -8,20 +8,28 @@ On the straight line between two bases the improvement is ρ = (μ_old − μ_ne
 import numpy as np
 
 from .._types import Array
+from ..engine.basis_path import (
+    FIRST_ORDER,
+    LEVELS,
+    BasisPath,
+    BasisStack,
+    BlendedBlock,
+    QuadratureRule,
+    exact_rule,
+)
 from ..engine.grid import NO_CUTS
-from ..engine.path import FIRST_ORDER, LEVELS, Bases, Between, Line, Rule, exact_rule
 from ..inputs.forces import NO_FORCE, stack
+from .path_integral import Splitter, over_lambda
 from .sensitivity import proportional_entropy
-from .straight_line import Splitter, over_lambda
 from .time_derivative import deaths_of
 
 
-def mean_improvement(f: Between) -> Array:
+def mean_improvement(f: BlendedBlock) -> Array:
     """ρ̄_f = ∫ ρ μ p ds. For an insurance of 1 at zero interest, cE is p."""
     return ((f.old.mu - f.new.mu) * f.cE * f.ds).sum(axis=-1)
 
 
-def level_part(splitter: Splitter, bases: Bases) -> Array:
+def level_part(splitter: Splitter, bases: BasisStack) -> Array:
     """The level of the step from each row of `bases` to the next."""
     if splitter.measure != "value":
         raise ValueError("The covariance form is for the value. Leave out measure.")
@@ -30,16 +38,16 @@ def level_part(splitter: Splitter, bases: Bases) -> Array:
             "These tables end (with a q of 1) at different ages, and a change in the limiting age "
             "has no rate of improvement to average. Build them from mx."
         )
-    undiscounted = Bases(bases.mortality, stack([NO_FORCE] * len(bases.mortality)))
+    undiscounted = BasisStack(bases.mortality, stack([NO_FORCE] * len(bases.mortality)))
     paid, deaths = (
-        Line(contract, each.rows(slice(-1)), each.rows(slice(1, None)), splitter.at, NO_CUTS)
+        BasisPath(contract, each.rows(slice(-1)), each.rows(slice(1, None)), splitter.at, NO_CUTS)
         for contract, each in [
             (splitter.contract, bases),
             (deaths_of(splitter.contract), undiscounted),
         ]
     )
 
-    def by_rule(rule: Rule) -> Array:
+    def by_rule(rule: QuadratureRule) -> Array:
         rho = deaths.add_up({"rho": mean_improvement}, rule).sums["rho"]
         found = paid.add_up({"entropy": proportional_entropy}, rule)
         return over_lambda(rho * found.sums["entropy"], found.divisor(splitter.money), rule)

@@ -17,7 +17,6 @@ from .._display import Summary
 from .._types import Array, Label
 from ..engine.arrays import Future
 from ..engine.bands import from_edges
-from ..engine.cohort_sums import YearlyBook
 from ..engine.grid import Cuts
 from ..engine.totals import Formula, add_up
 from ..inputs.basis import Basis
@@ -25,16 +24,25 @@ from ..inputs.contracts import Contract, labelled, require_contract, youngest
 from ..inputs.interest import Interest
 from ..inputs.laws import PIVOT_AGE
 from ..models.short_rate import RateModel
-from .ageing import Ageing
+from ..simulation.ageing import Ageing
+from ..simulation.cohort_sums import YearlyBook
+from ..simulation.monte_carlo import (
+    SCENARIOS,
+    Source,
+    count_of,
+    each_batch,
+    simulate_scenarios,
+    so_far,
+    sources_of,
+)
+from ..simulation.rebalancing import REMATCHED, HedgedLosses, MatchedExposures, yearly_losses
 from .convexity import curvature, of_interest, of_mortality
-from .rebalancing import REMATCHED, HedgedLosses, Matched, yearly_losses
 from .sensitivity import (
     key_age_entropies,
     key_rate_durations,
     parallel_duration,
     proportional_entropy,
 )
-from .simulation import SCENARIOS, Source, count_of, each_batch, futures_of, so_far, sources_of
 from .value import present_value, value
 
 
@@ -80,7 +88,7 @@ class Hedge(Summary):
     complete: bool
     _liability: Contract
     _basis: Basis
-    _matched: Matched
+    _matched: MatchedExposures
     _at: float
     _instruments: Sequence[Contract]
     _long_only: bool
@@ -142,7 +150,7 @@ class Hedge(Summary):
         sources, years = sources_of(mortality), check.whole("years", years)
         count, dates = count_of(sources, scenarios, years, False), list(range(years + 1))
         seed = check.whole("seed", seed, least=0)
-        futures = futures_of(sources, interest, seed, self._at, refit, False, years, count)
+        futures = simulate_scenarios(sources, interest, seed, self._at, refit, False, years, count)
         basis, contracts = futures.basis(0, 0), [self._liability, *self._instruments]
         books = [Ageing(YearlyBook(x, basis, self._at), futures, dates, count) for x in contracts]
         losses = partial(yearly_losses, books, self.weights.to_numpy(), self._matched)
@@ -204,7 +212,9 @@ def hedge(
     if not held or not (names or ages is not None or terms is not None):
         raise ValueError("A hedge needs at least one instrument and one exposure to match.")
     by_age = None if ages is None else from_edges("ages", ages, youngest(liability, *held) + at)
-    matched = Matched(names, by_age, None if terms is None else from_edges("terms", terms, at))
+    matched = MatchedExposures(
+        names, by_age, None if terms is None else from_edges("terms", terms, at)
+    )
     table = _exposures([liability, *held], basis, matched, at)
     target, offered = table.to_numpy()[:, 0], table.to_numpy()[:, 1:]
     weights, gaps = _solve(offered, target, long_only)
@@ -239,7 +249,7 @@ def _solve(offered: Array, target: Array, long_only: bool) -> tuple[Array, Array
 
 
 def _exposures(
-    contracts: list[Contract], basis: Basis, matched: Matched, at: float
+    contracts: list[Contract], basis: Basis, matched: MatchedExposures, at: float
 ) -> pd.DataFrame:
     """The named exposures, and those of any bands, with a column for each contract."""
     names, ages, terms = matched

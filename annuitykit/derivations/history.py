@@ -11,18 +11,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._types import Array, Label, OtherLabel
-from ..engine.path import Bases, stack_bases
+from ..engine.basis_path import BasisStack, stack_bases
 from ..inputs.basis import require_interest
 from ..inputs.contracts import Contract, youngest
 from ..inputs.dated import by_date, in_years, year_of
+from ..inputs.force_interface import force_of
 from ..inputs.groups import MortalitySeries, over_time, require_mortality
 from ..inputs.interest import Interest
-from ..inputs.interface import force_of
 from ..inputs.mortality import Mortality
 from .decomposition import every_part, pace
 from .finite_covariance import level_part
+from .path_integral import Split, Splitter
 from .sensitivity import SENSITIVITIES
-from .straight_line import Split, Splitter
 
 
 def history(
@@ -156,7 +156,9 @@ def attribution(
     return pd.concat(frames, axis=1, names=["measure"])
 
 
-def _revised(splitter: Splitter, contracts: dict[Any, Any], dates: pd.Index, bases: Bases) -> Split:
+def _revised(
+    splitter: Splitter, contracts: dict[Any, Any], dates: pd.Index, bases: BasisStack
+) -> Split:
     """Each step by itself, from one date's contract to the next."""
     listed: list[Any] = [contracts.get(date, contracts.get(year_of(date))) for date in dates]
     if missing := [date for date, each in zip(dates, listed, strict=True) if each is None]:
@@ -179,7 +181,7 @@ def _revised(splitter: Splitter, contracts: dict[Any, Any], dates: pd.Index, bas
 
 def _line_up(
     splitter: Splitter, mortality: object, rates: object, causes: bool
-) -> tuple[pd.Index, Array, Bases]:
+) -> tuple[pd.Index, Array, BasisStack]:
     """The dates that both series have, the years between them, and the basis at each."""
     tables, curves = _both_by_date(mortality, rates)
     table_at = {date: tables[year] for date in curves if (year := year_of(date)) in tables}

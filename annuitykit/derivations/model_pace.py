@@ -13,7 +13,7 @@ from .. import _checks as check
 from .._types import Array, ArrayFunction
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
-from ..inputs.forces import piece
+from ..inputs.forces import interval_of
 from ..inputs.interest import Interest
 from ..inputs.laws import Gompertz
 from ..models.age_period_cohort import AgePeriodCohort
@@ -72,4 +72,4 @@ def mortality_pace(
     if drift is not None:
         raise ValueError(f"{model!r} has its own drift. Leave out drift.")
     today = Basis(model.table, interest)
-    return pace_of_model(model, lambda x: mean(today, lambda age: x[piece(model.ages, age)]))
+    return pace_of_model(model, lambda x: mean(today, lambda age: x[interval_of(model.ages, age)]))

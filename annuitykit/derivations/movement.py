@@ -13,9 +13,9 @@ from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, holdings
 from ..inputs.dated import by_date
+from ..inputs.force_interface import SAME_INSTANT
 from ..inputs.groups import MortalitySeries, over_time
 from ..inputs.interest import Interest, starting_at
-from ..inputs.interface import SAME_INSTANT
 from ..inputs.mortality import Mortality
 from .decomposition import decompose
 from .reserves import felt_force, payment_rates, reserve

@@ -17,10 +17,10 @@ from .._types import Array, ArrayFunction, Function
 from ..engine.arrays import Future
 from ..engine.totals import add_up
 from ..inputs.basis import Basis
+from ..inputs.composite_forces import force_on
 from ..inputs.contracts import Contract, holdings, people, starting_in
+from ..inputs.force_interface import SAME_INSTANT, Holding, Leg, force_of
 from ..inputs.forces import NO_FORCE
-from ..inputs.interface import SAME_INSTANT, Holding, Leg, force_of
-from ..inputs.several import force_on
 from .sensitivity import sensitivity_table
 from .time_derivative import Paces
 from .value import present_value, value

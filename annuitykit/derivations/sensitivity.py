@@ -23,7 +23,7 @@ from ..engine.grid import Cuts
 from ..engine.totals import add_up, measure
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, labelled, require_contract, youngest
-from ..inputs.interface import Force
+from ..inputs.force_interface import Force
 from ..inputs.mortality import Mortality, causes_of
 from ..inputs.products import life_annuity
 from .value import NO_INTEREST

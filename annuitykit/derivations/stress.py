@@ -13,7 +13,7 @@ from ..engine.grid import Cuts
 from ..engine.totals import add_up, measure
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
-from ..inputs.interface import force_of
+from ..inputs.force_interface import force_of
 from .convexity import curvature
 from .decomposition import decompose
 

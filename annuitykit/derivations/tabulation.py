@@ -11,7 +11,7 @@ from ..engine.grid import Cuts
 from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, NoFiniteValue
-from ..inputs.interface import SAME_INSTANT
+from ..inputs.force_interface import SAME_INSTANT
 from ..inputs.life_tables import RADIX, LifeTable, widths_of
 from ..inputs.mortality import Mortality
 from ..inputs.products import life_annuity

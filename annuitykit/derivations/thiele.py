@@ -19,11 +19,11 @@ from .._types import Array
 from ..engine.grouping import lay_out
 from ..engine.state_grid import incidence
 from ..inputs.basis import Basis, require_basis
+from ..inputs.composite_forces import ByMove, force_on
 from ..inputs.contracts import Contract, holdings, no_finite_value, starting_in
+from ..inputs.force_interface import SAME_INSTANT, Holding, Leg, SingleForce, force_of
 from ..inputs.forces import NO_FORCE
-from ..inputs.interface import SAME_INSTANT, Holding, Leg, SingleForce, force_of
-from ..inputs.multi_state import course_of
-from ..inputs.several import ByMove, force_on
+from ..inputs.multi_state import route_of
 from .reserves import payment_rates, policy_times
 
 _SPANS = np.geomspace(1e-6, 1e6, 600)  # years to look ahead, for a place to start
@@ -95,7 +95,7 @@ class _Moves(NamedTuple):
         force = NO_FORCE if leg.lifeless else force_on(leg, age, force_of(basis.mortality))
         if leg.lifeless or not (isinstance(force, ByMove) or leg.origin or leg.paid):
             return cls([force], np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.ones(1), 0)
-        course, model = course_of(leg, force), cast(ByMove, force)
+        course, model = route_of(leg, force), cast(ByMove, force)
         moves, states = list(model.members), model.states
         in_state, on_move = (
             np.array([x in course.paid for x in each], float) for each in (states, moves)

@@ -18,9 +18,9 @@ from ..engine.grid import Cuts
 from ..engine.totals import add_up, blocks, measure
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, gathered
+from ..inputs.force_interface import SAME_INSTANT, force_of
 from ..inputs.groups import of_group
 from ..inputs.interest import FlatRate
-from ..inputs.interface import SAME_INSTANT, force_of
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 from ..inputs.multi_state import MultiState

@@ -11,14 +11,14 @@ import numpy as np
 
 from .. import _checks as check
 from .._types import Array
-from ..engine.arrays import Exposure
-from ..engine.path import Between, Gauge
-from ..engine.whole_life import Couple, Life, MovingLife, whole_lives
+from ..engine.arrays import WeightedPayments
+from ..engine.basis_path import BlendedBlock, Measure
+from ..engine.sum_at_risk import Couple, MultiStateLife, SingleLife, lives_at_risk
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 
 
-def hattendorff(f: Life | Couple | MovingLife) -> Array:
+def hattendorff(f: SingleLife | Couple | MultiStateLife) -> Array:
     """Var = ∫ p μ (v R)² ds."""
     return (f.alive * f.mu * f.sum_at_risk**2 * f.ds).sum(axis=-1)
 
@@ -41,20 +41,20 @@ def variance(contract: Contract, basis: Basis, *, at: float = 0) -> float:
     20.270493
     """
     now = check.number("at", at, least=0)
-    return float(sum(hattendorff(f).sum() for f in whole_lives(contract, basis, now, power=2)))
+    return float(sum(hattendorff(f).sum() for f in lives_at_risk(contract, basis, now, power=2)))
 
 
-def variance_response(legs: Sequence[Between]) -> Between:
+def variance_response(legs: Sequence[BlendedBlock]) -> BlendedBlock:
     """The variance, with the arrays that its own tail identity has for T − cE and for T.
 
     A rise in μ(s) adds deaths at s, takes weight from all later ones, and changes the earlier
     sums at risk. A rise in δ(s) only does the last. That change is the one in an exposure, since
     d(p μ (vR)²) = −2 μ vR d(T − cE) when p and μ are held.
     """
-    f = Life(legs)
+    f = SingleLife(legs)
     deaths_now = f.alive * f.sum_at_risk**2
     later_deaths = f.cells.after_point(f.mu * deaths_now)
-    earlier = [Exposure(leg, -2 * f.mu * f.sum_at_risk) for leg in legs]
+    earlier = [WeightedPayments(leg, -2 * f.mu * f.sum_at_risk) for leg in legs]
     return legs[0].standing_for(
         values=hattendorff(f),
         at_risk=np.sum([each.at_risk for each in earlier], axis=0) - deaths_now - later_deaths,
@@ -63,12 +63,12 @@ def variance_response(legs: Sequence[Between]) -> Between:
     )
 
 
-def entropy_response(legs: Sequence[Between]) -> Between:
+def entropy_response(legs: Sequence[BlendedBlock]) -> BlendedBlock:
     """The same for the money entropy ∫ μ (T − cE) ds, in which both factors change."""
     (f,) = legs
-    held = Exposure(f, f.mu)
+    held = WeightedPayments(f, f.mu)
     return f.standing_for(held.values, held.at_risk - f.at_risk, held.T, 1e-3 * f.gross)
 
 
-VARIANCE = Gauge(variance_response, whole_lives=True)
-MONEY_ENTROPY = Gauge(entropy_response, whole_lives=False)
+VARIANCE = Measure(variance_response, lives_at_risk=True)
+MONEY_ENTROPY = Measure(entropy_response, lives_at_risk=False)

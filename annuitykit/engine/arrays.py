@@ -160,7 +160,7 @@ class Block(Future):
         return cells.benefit * np.exp(-so_far) * self._mean
 
 
-class Exposure(Block):
+class WeightedPayments(Block):
     """The payments whose value is ∫ w (T − cE) ds, for a weight w that is held fixed.
 
     Swap the two integrals, and each payment is multiplied by the integral of w up to it. So an

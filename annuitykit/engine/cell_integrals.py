@@ -14,7 +14,7 @@ import numpy as np
 
 from .._quadrature import NODES, PARTIAL, WEIGHTS
 from .._types import Array, Indices
-from ..inputs.interface import Force, Leg
+from ..inputs.force_interface import Force, Leg
 
 _REST = WEIGHTS[:, None] - PARTIAL.T
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from .._quadrature import NODES, WEIGHTS, smooth_cuts, whole_years
 from .._types import Array, ArrayFunction
+from ..inputs.composite_forces import JointForce
 from ..inputs.contracts import no_finite_value
+from ..inputs.force_interface import SAME_INSTANT, Force, Leg
 from ..inputs.forces import NO_FORCE
-from ..inputs.interface import SAME_INSTANT, Force, Leg
-from ..inputs.several import JointForce
 from .cell_integrals import Cells
 from .joint_lives import JointCells
 

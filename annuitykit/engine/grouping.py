@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 
 from .._quadrature import NODES
+from ..inputs.composite_forces import ByMove
 from ..inputs.contracts import Contract, holdings, lives, people
-from ..inputs.interface import SAME_INSTANT, Holding, Leg
-from ..inputs.several import ByMove
+from ..inputs.force_interface import SAME_INSTANT, Holding, Leg
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts, Lives, Pair, cells_of, shared_cells
 from .state_grid import state_cells

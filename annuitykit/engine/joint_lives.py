@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from .._types import Array
-from ..inputs.interface import Force
+from ..inputs.force_interface import Force
 from .arrays import Block
 from .cell_integrals import Cells, Strands
 

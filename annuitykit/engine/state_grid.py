@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
+from ..inputs.composite_forces import ByMove, Move
+from ..inputs.force_interface import Force, Leg
 from ..inputs.forces import NO_FORCE
-from ..inputs.interface import Force, Leg
-from ..inputs.multi_state import Course, course_of
-from ..inputs.several import ByMove, Move
+from ..inputs.multi_state import Route, route_of
 from .cell_integrals import Cells, Strands
 from .grid import Cuts, Lives, Pair, end_of, filled, in_order, is_exact, jumps_of
 
@@ -54,7 +54,7 @@ def state_cells(
 ) -> list[Cells]:
     """The cells of several legs on one life, all on the same points."""
     models: list[Any] = [mortality.of(legs[0].group) for mortality, _ in bases]
-    courses = [course_of(leg, model) for leg in legs for model in models][:: len(models)]
+    courses = [route_of(leg, model) for leg in legs for model in models][:: len(models)]
     pairs = [(model, interest) for model, (_, interest) in zip(models, bases, strict=True)]
     moves, age, now = list(models[0].members), lives[0].age, lives[0].now
     for model in models:
@@ -147,7 +147,7 @@ def _graded(edges: Array, age: Array, bases: Sequence[Any], power: int, growth: 
     return in_order(np.hstack([edges, cuts.reshape(1, -1)]), edges[:, :1], edges[:, -1:])
 
 
-def _strands(grid: Cells, model: ByMove, course: Course) -> StateCells:
+def _strands(grid: Cells, model: ByMove, course: Route) -> StateCells:
     """A state is followed if it can be reached, and can be left or pays."""
     moves = list(model.members)
     followed = {course.start, *course.paid, *(old for old, _ in moves)}

@@ -30,7 +30,7 @@ def discounted(grid: Cells, delta: Array) -> Block:
     return Block(ending, np.zeros(delta.shape), delta)
 
 
-class Standing(NamedTuple):
+class StateArrays(NamedTuple):
     """A model at its Gauss points: the first two by (point, state), the rest by (point, move)."""
 
     P: Array
@@ -41,14 +41,14 @@ class Standing(NamedTuple):
     vR: Array
 
 
-def one_state(f: Block) -> Standing:
+def one_state(f: Block) -> StateArrays:
     """A single life as a model with one state. Nothing is divided by a survival that may vanish."""
     cells, sure = f.cells, discounted(f.cells, f.delta)
     mu, vc = cells.while_needed(f.mu)[..., None], sure.cE[..., None]
     equations = Collocation(-mu[..., None], cells.width, np.ones(1))
     vV = equations.reserves(sure.bE[..., None] + mu * vc, sure.lumps[..., :: NODES.size, None])
     P = np.exp(-cells.to_point(mu[..., 0]))[..., None]
-    return Standing(P, vV, mu, P, vc, vc - vV)
+    return StateArrays(P, vV, mu, P, vc, vc - vV)
 
 
 class StatesBlock(Block):
@@ -114,10 +114,10 @@ class StatesBlock(Block):
         self.at_risk = self._strands(-cE - R.diagonal(axis1=-2, axis2=-1), 0 * T)
         self.T, self.bE, self.lumps = (self._strands(0 * cE, x) for x in (T, bE, lumps))
 
-    def standing(self) -> Standing:
+    def standing(self) -> StateArrays:
         """The chances, reserves and sums at risk themselves. It needs Gauss points."""
         P_from, vc = self._P @ self.cells.leaves.T, self._sure.cE[..., None] * self.cells.on_move
-        return Standing(self._P, self._U, self._mu, P_from, vc, self._vR(self._U))
+        return StateArrays(self._P, self._U, self._mu, P_from, vc, self._vR(self._U))
 
     def bend(self, one: tuple[Array, Array], other: tuple[Array, Array]) -> Array:
         """Half of the second derivative along two shifts (dμ, dδ). The other half swaps them.

@@ -9,7 +9,7 @@ from .. import _checks as check
 from .._types import Array
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
-from ..inputs.interface import force_of
+from ..inputs.force_interface import force_of
 from .arrays import Block
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts

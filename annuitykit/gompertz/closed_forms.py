@@ -22,7 +22,7 @@ from .. import _checks as check
 from .._types import Array, Function
 from ..derivations.value import NO_INTEREST, value
 from ..inputs.basis import Basis
-from ..inputs.interface import force_of
+from ..inputs.force_interface import force_of
 from ..inputs.laws import Gompertz
 from ..inputs.products import life_insurance
 from .incomplete_gamma import scaled_upper_gamma

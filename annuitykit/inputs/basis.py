@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import cast
 
 from .. import _checks as check
+from .force_interface import force_of
 from .groups import as_mortality
 from .interest import Interest
-from .interface import force_of
 from .mortality import Mortality
 
 

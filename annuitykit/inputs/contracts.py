@@ -8,7 +8,7 @@ from typing import Any, Literal
 from .. import _checks as check
 from .._frozen import Frozen
 from .._types import Label
-from .interface import Holding, Leg, Policy
+from .force_interface import Holding, Leg, Policy
 
 
 class Contract(Frozen):

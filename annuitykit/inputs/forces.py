@@ -11,8 +11,8 @@ import numpy as np
 
 from .._quadrature import gauss
 from .._types import Array, ArrayFunction, Indices
-from .interface import SingleForce, StackedForce
-from .several import ByGroup, ByMove
+from .composite_forces import ByGroup, ByMove
+from .force_interface import SingleForce, StackedForce
 
 # A limiting age comes at the end of a sliver of time with so much hazard that survival is
 # exactly zero in floating point. The engine then needs no special case for it.
@@ -21,7 +21,7 @@ _SLIVER_FORCE = 800 / SLIVER_YEARS
 _AFTER_LIMIT = 2.0  # met only part of the way to a basis that has no such limit
 
 
-def piece(knots: Array, t: Array) -> Indices:
+def interval_of(knots: Array, t: Array) -> Indices:
     """Which piece holds at each `t`."""
     return knots[1:].searchsorted(t, "right")
 
@@ -44,7 +44,7 @@ class _Pieces(SingleForce):
 
     def integral(self, start: Array, length: Array) -> Array:
         stop = start + length
-        first, last = piece(self.knots, start), piece(self.knots, stop)
+        first, last = interval_of(self.knots, start), interval_of(self.knots, stop)
         before = self._to_knots[first] + self._within(self.knots[first], start - self.knots[first])
         # Inside one piece, integrate from `start` itself: a difference would lose a short term.
         inside = first == last
@@ -66,7 +66,7 @@ class StepForce(_Pieces):
     stepwise = True
 
     def at(self, t: Array) -> Array:
-        return self.level[piece(self.knots, t)]
+        return self.level[interval_of(self.knots, t)]
 
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
         return _held_on(start, self.knots[-1], float((self.level[-1] + drift).min()), depth)
@@ -137,7 +137,7 @@ class StepStack(StackedForce):
         return len(self.level)
 
     def at(self, t: Array) -> Array:
-        return self.level.take(piece(self.knots, t), axis=1)
+        return self.level.take(interval_of(self.knots, t), axis=1)
 
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
         return _held_on(start, self.knots[-1], (self.level[:, -1] + drift).min(), depth)
@@ -244,7 +244,7 @@ def even_cuts(edges: Array, q: Array) -> Array:
 
 def uniform_force(edges: Array, q: Array, t: Array) -> Array:
     """μ = q / (1 − s q), a time s into a year of uniform deaths; likewise for any width."""
-    i = piece(edges[:-1], t)
+    i = interval_of(edges[:-1], t)
     width, beyond = np.diff(edges)[i], t >= edges[-1]
     force = q[i] / (width - np.where(beyond, 0, t - edges[i]) * q[i])
     return force if q[-1] == 1 else np.where(beyond, -np.log1p(-q[-1]) / width, force)

@@ -6,11 +6,11 @@ from typing import Any, Self, TypeAlias, cast
 
 from .. import _checks as check
 from .._types import Label
+from .composite_forces import ByGroup
 from .dated import by_date
+from .force_interface import SingleForce, force_of
 from .forces import NO_FORCE
-from .interface import SingleForce, force_of
-from .mortality import Mortality, Step
-from .several import ByGroup
+from .mortality import Adjustment, Mortality
 
 _DATE = re.compile(r"\d{4}($|-\d\d)")
 
@@ -46,7 +46,7 @@ class Collection(Mortality, Mapping[Label, Mortality]):
         """Each one without its improvement."""
         return self.each(lambda member: member.base)
 
-    def _derived(self, change: Callable[[SingleForce], SingleForce], step: Step) -> Mortality:
+    def _derived(self, change: Callable[[SingleForce], SingleForce], step: Adjustment) -> Mortality:
         return self.each(lambda member: member._derived(change, step))
 
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> Mortality:

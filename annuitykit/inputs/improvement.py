@@ -14,9 +14,9 @@ import pandas as pd
 
 from .. import _checks as check
 from .._types import Array
-from .diagonal import LAST_IMPROVED, DiagonalForce, scaled_along, settled_of, years_followed
-from .forces import piece
-from .interface import SAME_INSTANT, SingleForce
+from .cohort_forces import LAST_IMPROVED, CohortForce, scaled_along, settled_of, years_followed
+from .force_interface import SAME_INSTANT, SingleForce
+from .forces import interval_of
 from .notes import Noted
 
 _MOST_Q = 1 - 1e-12
@@ -60,13 +60,15 @@ class ImprovementScale(Noted):
 
     def _from(self, base_year: int | None, ages: Array, k: Array) -> Array:
         if not self._years.size:
-            return self._rates[piece(self._ages, ages), 0]
+            return self._rates[interval_of(self._ages, ages), 0]
         if base_year is None or base_year + 1 < self._years[0]:
             raise ValueError(
                 f"base_year is {base_year}, but this scale needs the calendar year of the table's "
                 f"rates, which must be {self._years[0] - 1:g} or later."
             )
-        return self._rates[piece(self._ages, ages), piece(self._years, base_year + k + 1)]
+        return self._rates[
+            interval_of(self._ages, ages), interval_of(self._years, base_year + k + 1)
+        ]
 
     def _key(self) -> tuple[object, ...]:
         return self._ages.tobytes(), self._years.tobytes(), self._rates.tobytes()
@@ -126,7 +128,7 @@ class Improvement:
         """The years from the table's rates to today."""
         return 0 if self.base_year is None or self.year is None else int(self.year - self.base_year)
 
-    def __call__(self, force: SingleForce) -> DiagonalForce:
+    def __call__(self, force: SingleForce) -> CohortForce:
         last, count = years_followed(force)
         ages, k = self._ages(force.knots[0], last), np.arange(count + self.lag, dtype=float)
         falls = np.broadcast_to(_falls(self._rates(ages[:, None], k)), (ages.size, k.size))
@@ -179,9 +181,7 @@ class Improvement:
         return f"improving({first}{''.join(f', {n}={x:g}' for n, x in named if x is not None)})"
 
 
-def times_factors(
-    ages: Array, factors: Array, force: SingleForce, start: float = 0
-) -> DiagonalForce:
+def times_factors(ages: Array, factors: Array, force: SingleForce, start: float = 0) -> CohortForce:
     """`force` times ``factors[age, k]`` in year k from the policy time `start`."""
     if not factors.max() < 1e100:
         factors = np.minimum(factors, 1e100)  # nobody lives to meet it
@@ -197,7 +197,7 @@ def q_times(factor: float, force: SingleForce) -> SingleForce:
 
 
 def _look_up(ages: Array, years: Array, factors: Array, entry: Array, term: Array) -> Array:
-    return factors[piece(ages, entry + term), piece(years, term)]
+    return factors[interval_of(ages, entry + term), interval_of(years, term)]
 
 
 def _q_factor(factor: float, force: SingleForce, entry: Array, term: Array) -> Array:

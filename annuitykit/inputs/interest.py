@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._types import Array, Band
+from .force_interface import HasForce, force_of
 from .forces import StepForce, stack
-from .interface import HasForce, force_of
 from .notes import Noted
 
 COMPOUNDING = {

@@ -7,10 +7,10 @@ import numpy as np
 
 from .. import _checks as check
 from .._types import Array
+from .force_interface import SingleForce
 from .forces import SmoothForce, StepForce
-from .interface import SingleForce
 from .mortality import Mortality
-from .own_force import ABSURD_FORCE
+from .user_force import ABSURD_FORCE
 
 PIVOT_AGE = 65.0  # a change of slope leaves mortality at this age as it was
 _MOST_EXPONENT = 60.0  # far beyond the last survivor, the force stops growing

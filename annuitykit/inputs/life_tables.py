@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._types import Array, Band
-from .diagonal import with_rates
+from .cohort_forces import with_rates
 from .forces import SLIVER_YEARS, StepForce, uniform_deaths
-from .mortality import Derived, Mortality, Step, limiting_age, require_not_negative
+from .mortality import AdjustedMortality, Adjustment, Mortality, limiting_age, require_not_negative
 from .notes import Noted
 
 RADIX = 100_000
@@ -141,7 +141,7 @@ class LifeTable(Mortality, Noted):
         """Each cause's force at each age; empty if the table has no causes."""
         return MappingProxyType(self._causes)
 
-    def with_select(self, ages: ArrayLike, qx: ArrayLike) -> Derived:
+    def with_select(self, ages: ArrayLike, qx: ArrayLike) -> AdjustedMortality:
         """A select table, which has this one as its ultimate table.
 
         ``qx[i][k]`` is the chance of dying in policy year k, from 0, for a life selected at
@@ -158,8 +158,8 @@ class LifeTable(Mortality, Noted):
         entry = check.increasing("ages", ages)
         q = _select_rates(entry, qx, self)
         call = f"with_select(entry at {entry[0]:g} to {entry[-1]:g}, {q.shape[1]} years)"
-        step = Step(call, (entry.tobytes(), q.tobytes()), selects=True)
-        return Derived(self, partial(with_rates, entry, q, self.between == "udd"), step)
+        step = Adjustment(call, (entry.tobytes(), q.tobytes()), selects=True)
+        return AdjustedMortality(self, partial(with_rates, entry, q, self.between == "udd"), step)
 
     def scaled(
         self, factor: float, *, ages: Band | None = None, cause: str | None = None

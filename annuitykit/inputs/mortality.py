@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._types import Array, Band, Function
-from .diagonal import in_proportion, times_factor
+from .cohort_forces import in_proportion, times_factor
+from .force_interface import HasForce, SingleForce, force_of
 from .forces import SLIVER_YEARS
 from .improvement import Improvement, Rate, q_times
-from .interface import HasForce, SingleForce, force_of
 from .notes import Noted
-from .own_force import own_force
+from .user_force import user_force
 
 LONGEST_SELECTION = 150  # years
 
@@ -44,7 +44,7 @@ class Mortality(HasForce):
         >>> round(ak.life_expectancy(de_moivre, 60), 9)
         20.0
         """
-        return _OwnLaw(force, limit)
+        return _UserLaw(force, limit)
 
     @overload
     def force(self, age: float, *, at: float = 0) -> float: ...
@@ -99,7 +99,9 @@ class Mortality(HasForce):
         if not callable(factor):
             factor = check.number("factor", factor, least=0)
         shown = "..." if callable(factor) else f"{factor:g}"
-        step = Step(f"select({shown}, {period:g})", (factor, period), by_cause=True, selects=True)
+        step = Adjustment(
+            f"select({shown}, {period:g})", (factor, period), by_cause=True, selects=True
+        )
         return self._derived(partial(times_factor, factor, period), step)
 
     def improving(
@@ -134,7 +136,9 @@ class Mortality(HasForce):
         """
         own = rate.copy() if isinstance(rate, pd.Series) else rate
         change = Improvement(own, long_term, years, base_year, year)
-        return self._derived(change, Step(str(change), change.key, pro_rata=True, improves=True))
+        return self._derived(
+            change, Adjustment(str(change), change.key, pro_rata=True, improves=True)
+        )
 
     @property
     def base(self) -> "Mortality":
@@ -159,7 +163,7 @@ class Mortality(HasForce):
         0.8
         """
         factor = check.number("factor", factor, least=0)
-        step = Step(f"scaled_q({factor:g})", (factor,), pro_rata=True)
+        step = Adjustment(f"scaled_q({factor:g})", (factor,), pro_rata=True)
         return self._derived(partial(q_times, factor), step)
 
     def shifted(self, amount: float, *, ages: Band | None = None) -> "Mortality":
@@ -170,13 +174,15 @@ class Mortality(HasForce):
         (low, high), call = band, f"shifted({amount:g}" if amount else f"scaled({factor:g}"
         end = "None" if high == math.inf else f"{high:g}"
         call += ")" if band == (0, math.inf) else f", ages=({low:g}, {end}))"
-        step = Step(call, (band, factor, amount), by_cause=not amount)
-        adjusted = Derived(self, methodcaller("adjusted", band, factor, amount), step)
+        step = Adjustment(call, (band, factor, amount), by_cause=not amount)
+        adjusted = AdjustedMortality(self, methodcaller("adjusted", band, factor, amount), step)
         require_not_negative(force_of(adjusted), amount)
         return adjusted
 
-    def _derived(self, change: Callable[[SingleForce], SingleForce], step: "Step") -> "Mortality":
-        return Derived(self, change, step)
+    def _derived(
+        self, change: Callable[[SingleForce], SingleForce], step: "Adjustment"
+    ) -> "Mortality":
+        return AdjustedMortality(self, change, step)
 
     def _improvement(self) -> Callable[[SingleForce], SingleForce]:
         return lambda force: force
@@ -197,7 +203,7 @@ class Mortality(HasForce):
         return {}
 
 
-class _OwnLaw(Mortality):
+class _UserLaw(Mortality):
     """What `Mortality.from_function` makes."""
 
     _function: Function
@@ -208,7 +214,7 @@ class _OwnLaw(Mortality):
                 f"force is {check.shown(force)}, but it must be a function of age. For rates by "
                 "age, use LifeTable(ages, mu)."
             )
-        self._set(_function=force, _force=own_force(force, limiting_age(limit, 0)))
+        self._set(_function=force, _force=user_force(force, limiting_age(limit, 0)))
 
     def _key(self) -> tuple[object, ...]:
         return self._function, self._force.end
@@ -218,7 +224,7 @@ class _OwnLaw(Mortality):
         return f"Mortality.from_function({getattr(self._function, '__name__', '...')}{limit})"
 
 
-class Step(NamedTuple):
+class Adjustment(NamedTuple):
     """How one mortality was made from another."""
 
     call: str  # as it is printed
@@ -229,15 +235,15 @@ class Step(NamedTuple):
     improves: bool = False
 
 
-class Derived(Mortality, Noted):
+class AdjustedMortality(Mortality, Noted):
     """A mortality that is another, changed in a way which that one's own form cannot express."""
 
     _source: Mortality
     _change: Callable[[SingleForce], SingleForce]
-    _step: Step
+    _step: Adjustment
 
     def __init__(
-        self, source: Mortality, change: Callable[[SingleForce], SingleForce], step: Step
+        self, source: Mortality, change: Callable[[SingleForce], SingleForce], step: Adjustment
     ) -> None:
         self._set(_source=source, _change=change, _step=step, _force=change(force_of(source)))
 
@@ -246,7 +252,7 @@ class Derived(Mortality, Noted):
         """This mortality without its selection, if it has any."""
         if self._step.selects:
             return self._source.ultimate
-        return Derived(self._source.ultimate, self._change, self._step)
+        return AdjustedMortality(self._source.ultimate, self._change, self._step)
 
     @property
     def base(self) -> Mortality:
@@ -254,7 +260,9 @@ class Derived(Mortality, Noted):
         source = self._source.base
         if self._step.improves:
             return source
-        return self if source is self._source else Derived(source, self._change, self._step)
+        return (
+            self if source is self._source else AdjustedMortality(source, self._change, self._step)
+        )
 
     def _improvement(self) -> Callable[[SingleForce], SingleForce]:
         earlier = self._source._improvement()

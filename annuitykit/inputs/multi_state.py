@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 from .. import _checks as check
 from .._types import Band
+from .composite_forces import ByMove, Move
+from .force_interface import Leg, SingleForce, force_of
 from .forces import NO_FORCE
 from .groups import Collection, require_mortality
-from .interface import Leg, SingleForce, force_of
 from .life_tables import LifeTable
 from .mortality import Mortality
-from .several import ByMove, Move
 
 MOST_STATES = 20
 
@@ -84,14 +84,14 @@ class MultiState(Collection[Move]):
         return f"MultiState({', '.join(f'{old} → {new}' for old, new in self)})"
 
 
-class Course(NamedTuple):
+class Route(NamedTuple):
     """Where a leg's life starts, and the states in which it pays or the moves on which it does."""
 
     start: str
     paid: tuple[str | Move, ...]
 
 
-def course_of(leg: Leg, model: object) -> Course:
+def route_of(leg: Leg, model: object) -> Route:
     """A leg's course through a model, with its defaults filled in and its names checked."""
     name = leg.label.replace("{:g}", "...").format()
     if not isinstance(model, ByMove):
@@ -114,12 +114,12 @@ def course_of(leg: Leg, model: object) -> Course:
                 "end of "
                 "life. Give it a move out, or say where the annuity is paid with state=."
             )
-        return Course(start, tuple(check.choice("state", x, states) for x in leg.paid) or can_leave)
+        return Route(start, tuple(check.choice("state", x, states) for x in leg.paid) or can_leave)
     paid = leg.paid or tuple(move for move in moves if move[1] == "dead")
     if not paid or not set(paid) <= set(moves):
         wanted = next((f"move {x}" for x in paid if x not in moves), 'move into "dead"')
         raise ValueError(f"The model has no {wanted}. Say what pays with on= one of {moves}.")
-    return Course(start, paid)
+    return Route(start, paid)
 
 
 def is_move(value: object) -> bool:

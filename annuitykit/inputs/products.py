@@ -6,10 +6,10 @@ from typing import Literal
 
 from .. import _checks as check
 from .._types import Function
+from .composite_forces import Move
 from .contracts import Contract, from_holdings, holdings, lives, mapped
-from .interface import SAME_INSTANT, Holding, Leg, Partner
+from .force_interface import SAME_INSTANT, Holding, Leg, Partner
 from .multi_state import is_move
-from .several import Move
 
 _NO_LIFE = -math.inf  # as `Leg.certain_from`
 

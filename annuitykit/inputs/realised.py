@@ -8,10 +8,10 @@ import numpy as np
 
 from .. import _checks as check
 from .._types import Label
+from .cohort_forces import in_proportion, spliced
 from .dated import by_date, year_of
-from .diagonal import in_proportion, spliced
+from .force_interface import SingleForce, force_of
 from .groups import require_mortality
-from .interface import SingleForce, force_of
 from .mortality import Mortality
 from .notes import Assumption, Noted
 

@@ -8,17 +8,10 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._types import Array, Indices, Label
-from ..inputs.interface import force_of
+from ..inputs.force_interface import force_of
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
-from .fitting_tools import (
-    LAST_AGE,
-    observed,
-    run_of,
-    shared_groups,
-    square_root,
-    walk_moments,
-)
+from .fitting_tools import LAST_AGE, observed, run_of, shared_groups, square_root, walk_moments
 from .likelihood import Counts, Estimate, most_likely
 from .mortality_projection import CountedModel
 

@@ -10,19 +10,19 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._frozen import Frozen
 from .._types import Array, Indices
-from ..inputs.diagonal import years_followed
-from ..inputs.forces import SLIVER_YEARS, StepStack, piece
+from ..inputs.cohort_forces import years_followed
+from ..inputs.force_interface import force_of
+from ..inputs.forces import SLIVER_YEARS, StepStack, interval_of
 from ..inputs.improvement import times_factors
-from ..inputs.interface import force_of
 from ..inputs.life_tables import LifeTable
-from ..inputs.mortality import Derived, Mortality, Step
+from ..inputs.mortality import AdjustedMortality, Adjustment, Mortality
 from .fitting_tools import LAST_AGE
 from .likelihood import Counts, Estimate
 
 _MOST_REFITS = 10_000
 
 
-class Motion(NamedTuple):
+class StateProcess(NamedTuple):
     """Each year, a state becomes ``kept * state + drift + loading @ normals``."""
 
     start: Array  # (factor,)
@@ -41,7 +41,7 @@ class MortalityModel(Frozen):
     years : the years of data behind the drift; None if they are not known.
     """
 
-    motion: Motion
+    motion: StateProcess
     ages: Array
     years: float | None
     _table: LifeTable
@@ -56,7 +56,7 @@ class MortalityModel(Frozen):
         kept: ArrayLike = 1,
     ) -> None:
         parts = start, drift, np.broadcast_to(kept, np.shape(start)), loading
-        motion = Motion(*(check.numbers("the model's parameters", part) for part in parts))
+        motion = StateProcess(*(check.numbers("the model's parameters", part) for part in parts))
         self._set(_table=table, ages=table.ages, motion=motion)
         self._set(years=None if years is None else check.number("years", years, above=0))
 
@@ -257,7 +257,7 @@ def outlook(
         )
     drift = np.expand_dims(drift, tuple(range(1, years.ndim + 1)))
     states = model._expected(paths[:, known], years - known, drift)
-    return model._rates(states, piece(model.ages, ages))
+    return model._rates(states, interval_of(model.ages, ages))
 
 
 def as_known(
@@ -270,8 +270,10 @@ def as_known(
         (mu,) = outlook(projection, np.array([scenario]), now, table.ages[:, None], years, refit)
     factors = np.divide(mu, table.mu[:, None], out=np.ones(mu.shape), where=table.mu[:, None] > 0)
     call = f"projected by {type(projection.model).__name__}, scenario {scenario}"
-    step = Step(f"generational({call})", (factors.tobytes(), start), pro_rata=True, improves=True)
-    return Derived(table, partial(times_factors, table.ages, factors, start=start), step)
+    step = Adjustment(
+        f"generational({call})", (factors.tobytes(), start), pro_rata=True, improves=True
+    )
+    return AdjustedMortality(table, partial(times_factors, table.ages, factors, start=start), step)
 
 
 def year_tables(projection: Projection, age: float | None, rows: Indices, year: int) -> StepStack:

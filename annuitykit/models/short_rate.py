@@ -19,9 +19,9 @@ from .._quadrature import NODES, WEIGHTS
 from .._types import Array, Indices, Label
 from ..inputs.basis import require_interest
 from ..inputs.dated import evenly_spaced
+from ..inputs.force_interface import force_of
 from ..inputs.forces import StepStack
 from ..inputs.interest import Interest, YieldCurve, plus_steps
-from ..inputs.interface import force_of
 
 # A model's curve has the model's bond prices at these terms, and its last forward rate holds on.
 TERMS = np.arange(61.0)

@@ -4,7 +4,6 @@ Every reader goes through `files.open_sheets`, and then three stages: `publisher
 reader, and `sense`. It reports what it assumed in `notes`.
 """
 
-from .. import _old_paths
 from .causes import read_causes
 from .deaths import read_counts, read_mortality
 from .policies import read_policies
@@ -21,5 +20,3 @@ __all__ = [
     "read_policies",
     "read_rates",
 ]
-
-_old_paths.keep(__name__)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._types import Array
 from ..inputs.life_tables import LifeTable
-from ..inputs.mortality import Derived
+from ..inputs.mortality import AdjustedMortality
 from ..inputs.notes import Assumption, with_notes
 from .sheet import DataError, Sheet
 from .soa_tables import Table, points_of, require_probabilities
@@ -14,7 +14,7 @@ from .soa_tables import Table, points_of, require_probabilities
 _LONGEST = 120  # years of selection
 
 
-def select_table(sheet: Sheet, parts: list[Table], ultimate: LifeTable) -> Derived:
+def select_table(sheet: Sheet, parts: list[Table], ultimate: LifeTable) -> AdjustedMortality:
     """The file's select table, with notes in place of the one that says it was not used."""
     ages, q = _rates(sheet, parts)
     notes = [note for note in ultimate.notes if "and not the select rates" not in note]

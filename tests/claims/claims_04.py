@@ -3,7 +3,7 @@ from scipy.interpolate import RegularGridInterpolator
 from tools import basis
 
 import annuitykit as ak
-from annuitykit.classroom.explorers.explore_04_change_over_time import mean_force, price_map
+from annuitycourse.lessons.lesson_04_change_over_time import mean_force, price_map
 
 GIVEN = [
     "1 over life expectancy at 65",

@@ -3,8 +3,8 @@ import pandas as pd
 from tools import PENSION, US, basis
 
 import annuitykit as ak
+from annuitycourse.marking import EXERCISES
 from annuitykit._locations import DATA
-from annuitykit.classroom.exercises import EXERCISES
 
 GIVEN = [
     "face value of 1",

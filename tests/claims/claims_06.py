@@ -2,7 +2,7 @@ import numpy as np
 from tools import PENSION
 
 import annuitykit as ak
-from annuitykit.classroom.exercises import EXERCISES
+from annuitycourse.marking import EXERCISES
 
 GIVEN = ["woman of 65", "interest at 3%", "A 1% fall", "from cancer were halved", "cut of 100%"]
 GIVEN += ["nearer 0.1%, 1% or 10%", "goes from 0.08 to 0.09"]

@@ -2,9 +2,9 @@ import numpy as np
 from tools import PENSION
 
 import annuitykit as ak
+from annuitycourse.lessons.lesson_07_the_uk_study import _uk_series
+from annuitycourse.marking import EXERCISES
 from annuitykit import study
-from annuitykit.classroom.exercises import EXERCISES
-from annuitykit.classroom.explorers.explore_07_the_uk_study import _uk_series
 
 GIVEN = ["downloads 8 MB", "about 20 seconds", "20-year bonds", "ages 100 and over", "by age 90"]
 GIVEN += ["a 1% fall in mortality with a fall in the rate by 1% of itself", "1% of a low rate"]

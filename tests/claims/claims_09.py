@@ -2,7 +2,7 @@ import numpy as np
 from tools import US, basis, price
 
 import annuitykit as ak
-from annuitykit.classroom import explorers
+from annuitycourse import explorers
 
 GIVEN = ["worst year in 200", "fall of 20%", "annuity at 65", "99.5%", "fixed at 3%", "one-in-200"]
 GIVEN += ["20% cut", "from age 80", "after 80", "average 1,", "improvement of 1%", "at term 0"]

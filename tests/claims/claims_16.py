@@ -3,7 +3,7 @@ import re
 import numpy as np
 import scipy
 
-from annuitykit.classroom import explorers
+from annuitycourse import explorers
 
 GIVEN = [
     "99.5%",

@@ -1,7 +1,7 @@
 import numpy as np
 
 import annuitykit as ak
-from annuitykit.classroom import explorers
+from annuitycourse import explorers
 
 GIVEN = [
     "of 3 and 25 years",

@@ -1,5 +1,5 @@
 import annuitykit as ak
-from annuitykit.classroom import scheme
+from annuitycourse import scheme
 
 GIVEN = [
     "improving by 1% a year",

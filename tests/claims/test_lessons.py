@@ -11,8 +11,9 @@ import numpy as np
 import prose
 import pytest
 
-from annuitykit.classroom import check, course
-from annuitykit.classroom.exercises import EXERCISES
+from annuitycourse import check
+from annuitycourse.marking import EXERCISES
+from annuitycourse.publishing import course
 
 LESSONS = [path for path in course.notebooks() if path.name[:2].isdigit()]
 

@@ -8,8 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from annuitykit.classroom import course
-from annuitykit.classroom.editions.working_copy import PUBLISHED, fingerprint
+from annuitycourse.publishing import course
+from annuitycourse.publishing.working_copy import PUBLISHED, fingerprint
 
 
 def lines(folder):

@@ -6,6 +6,7 @@ Run it at the top of that release's checkout, with the UK files in place.
 import importlib
 import inspect
 import json
+import pkgutil
 import re
 import sys
 from pathlib import Path
@@ -93,14 +94,12 @@ def sources():
 
 def modules():
     """Each module, with the supported names that it defines."""
-    supported = {name.split(":")[1] for name in names()}
     found = {}
-    for file in sorted(Path("annuitykit").rglob("*.py")):
-        path = ".".join(file.with_suffix("").parts).removesuffix(".__init__")
-        defined = re.findall(r"(?m)^(?:def|class) (\w+)", file.read_text("utf-8"))
-        if kept := sorted(set(defined) & supported):
-            found[path] = " ".join(kept)
-    return found
+    for name in names():
+        thing = pkgutil.resolve_name(name)
+        if "." not in name.split(":")[1] and hasattr(thing, "__qualname__"):
+            found.setdefault(thing.__module__, set()).add(thing.__name__)
+    return {module: " ".join(sorted(found[module])) for module in sorted(found)}
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """What was written against a release, or stored with it, still works."""
 
+import importlib.util
 import json
 import lzma
 import pickle
@@ -13,8 +14,10 @@ import pickles
 import pytest
 import record
 
-from annuitykit._old_paths import MOVED
-from annuitykit.classroom import check, course, explorers, source
+import annuitycourse
+from annuitycourse import check, explorers, source
+from annuitycourse.publishing import course
+from annuitykit import _old_paths, classroom
 
 HERE = Path(__file__).resolve().parent
 RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted(HERE.glob("*.json"))}
@@ -63,9 +66,22 @@ def test_names_and_arguments(commit):
 
 
 def test_old_paths_import_in_a_new_process():
-    code = "".join(f"import annuitykit.{old}; annuitykit.{old}\n" for old in MOVED)
+    paths = [*_old_paths.MOVED, *(f"classroom.{old}" for old in classroom.MOVED)]
+    code = "".join(f"from annuitykit.{old} import *; import annuitykit.{old}\n" for old in paths)
+    code += "".join(f"annuitykit.{old}\n" for old in paths)
     code += "from annuitykit.ode import thiele; assert thiele is annuitykit.thiele"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+@pytest.mark.parametrize("name", classroom.__all__)
+def test_the_classroom_is_the_course(name):
+    assert getattr(classroom, name) is getattr(annuitycourse, name)
+
+
+def test_a_copied_hub_configuration_still_starts_a_student():
+    spec = importlib.util.find_spec("annuitykit.classroom.editions.hub_student")
+    assert spec.origin == importlib.util.find_spec("annuitycourse.publishing.hub_student").origin
+    assert spec.loader.exec_module(importlib.util.module_from_spec(spec)) is None
 
 
 @pytest.mark.parametrize(("command", "flags"), promised("flags"))

@@ -1,0 +1,1 @@
+"""Charts, plots, the explorer widget, listings of source code, and saving to files."""

@@ -1,0 +1,169 @@
+"""Lesson 19 (your own scheme): its explorer, then its exercises."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import annuitykit as ak
+from annuitykit.for_course import Array
+
+from ..display import export
+from ..marking.register import Cases, exercise
+from ..scheme.workbench import Workbench
+from .examples import THREE, constant, us
+
+# Explorers
+
+
+def workbench(folder: export.PathLike = ".") -> Workbench:
+    """What if, for an invented scheme or for yours. Files are saved under new names in `folder`."""
+    return Workbench(Path(folder))
+
+
+# Exercises. Each function computes the right answer to the exercise that registers it.
+
+
+@exercise(
+    "19.1",
+    "By (2), the half-width of the interval is 1.96 over the root of the deaths.",
+    "Set that equal to the margin, and solve for the deaths.",
+    mistakes={
+        "That is the square root of the number.": lambda margin: 1.96 / margin,
+        "That gives one standard deviation. A 95% interval takes 1.96.": lambda margin: margin**-2,
+    },
+    cases=[(0.1,), (0.01,)],
+)
+def deaths_needed(margin: float = 0.05) -> Any:
+    return (1.96 / margin) ** 2
+
+
+def _member(**changes: Any) -> float:
+    row = {"age": 55, "sex": "F", "pension": 10_000, "retirement_age": 65, "growth": 0.02}
+    row |= {"spouse_share": 0.5, "spouse_age": 58, "per_year": 12} | changes
+    basis = ak.Basis({sex: us(2019, sex=sex).mortality for sex in ("male", "female")}, THREE)
+    return -ak.value(ak.book(pd.DataFrame([row])), basis)
+
+
+@exercise(
+    "19.2",
+    "Make a DataFrame of one row, pass it to ak.book, and value it on both sexes' tables.",
+    "The columns are age, sex, pension, retirement_age, growth, spouse_share, spouse_age, "
+    "per_year.",
+    mistakes={
+        "You left out her husband's pension.": lambda: _member(spouse_share=0),
+        "You left out the escalation.": lambda: _member(growth=0),
+        "You raised it once a year. Here each payment is above the last.": lambda: (
+            _member() * np.mean(1.02 ** -(np.arange(12) / 12))
+        ),
+        "You started the pension at once.": lambda: _member(retirement_age=55),
+    },
+)
+def one_member() -> Any:
+    return _member()
+
+
+def _rise(level: float = 0.9, spouses: bool = True) -> float:
+    rows = ak.read_policies(ak.datasets.sample("members"))
+    owed = -ak.book(rows.assign(spouse_share=rows.spouse_share * spouses), grouped=True)
+    tables = {sex: us(2019, sex=sex).mortality.improving(0.01) for sex in ("male", "female")}
+    basis = ak.Basis(tables, ak.datasets.load("us").curves[2019])
+    return 100 * (ak.value(owed, basis.scaled(mortality=level)) / ak.value(owed, basis) - 1)
+
+
+@exercise(
+    "19.3",
+    "Make a copy of the members with .assign(spouse_share=0), and build its grouped book.",
+    "Value it on start, and on start.scaled(mortality=0.9). Give 100 x (the ratio - 1).",
+    mistakes={
+        "That is with the spouses' pensions.": lambda: _rise(),
+        "That is for 10% more mortality.": lambda: _rise(1.1, False),
+    },
+)
+def without_spouses() -> Any:
+    return _rise(spouses=False)
+
+
+def _experience() -> Cases:
+    return [
+        (np.array([1.0, 3]), np.array([100.0, 50]), np.array([0.02, 0.04])),
+        (np.array([0.0, 9, 16]), np.array([10.0, 400, 200]), np.array([0.01, 0.03, 0.05])),
+        (np.array([100.0]), np.array([4000.0]), np.array([0.02])),
+    ]
+
+
+def _ratio(deaths: Array, exposures: Array, mu: Array) -> float:
+    table = ak.LifeTable(np.arange(len(mu)), mu)
+    return float(ak.experience(pd.Series(deaths), pd.Series(exposures), table).ratio.iloc[-1])
+
+
+@exercise(
+    "19.4",
+    "The expected deaths are the sum of exposure x mu. Divide the sum of the deaths by that.",
+    "The standard error is that ratio, over the root of the total deaths.",
+    mistakes={
+        "You averaged the ages' ratios. Add up the deaths first, and divide once.": (
+            lambda deaths, exposures, mu: (
+                np.mean(deaths / exposures / mu) * np.array([1, deaths.sum() ** -0.5])
+            )
+        ),
+        "That error is relative. Multiply it by the ratio.": (
+            lambda deaths, exposures, mu: [_ratio(deaths, exposures, mu), deaths.sum() ** -0.5]
+        ),
+    },
+    cases=_experience,
+)
+def actual_over_expected(deaths: Array, exposures: Array, mu: Array) -> Any:
+    return _ratio(deaths, exposures, mu) * np.array([1, deaths.sum() ** -0.5])
+
+
+_RATIO = 144 / 160
+
+
+@exercise(
+    "19.5a",
+    "The table expects 4,000 x 0.04 deaths. Use (2).",
+    "The ratio is 0.9, and its standard error is that over the root of 144. Go 1.96 of them "
+    "each way.",
+    mistakes={
+        "That is one standard error each way.": lambda: _RATIO * (1 + np.array([-1, 1]) / 12),
+        "You centred the interval on 1. Centre it on the ratio.": lambda: np.add(
+            interval(), 1 - _RATIO
+        ),
+    },
+)
+def interval() -> Any:
+    return _RATIO * (1 + np.array([-1.96, 1.96]) / 144**0.5)
+
+
+def _liability(level: float, growth: float = 0.01) -> float:
+    return 8 * ak.value(ak.life_annuity(0, growth=np.expm1(growth)), constant(0.04 * level, 0.03))
+
+
+@exercise(
+    "19.5b",
+    "Escalation acts as negative interest. A pension is worth 1 / (mu + delta - its force).",
+    "Value 8 a year with mu = 0.04, and with 0.9 times that. Subtract.",
+    mistakes={
+        "You left out the escalation.": lambda: _liability(_RATIO, 0) - _liability(1, 0),
+        "That is the new liability. Give the rise.": lambda: _liability(_RATIO),
+    },
+)
+def cost_of_believing() -> Any:
+    return _liability(_RATIO) - _liability(1)
+
+
+@exercise(
+    "19.5c",
+    "Value the scheme at each end of the interval in (a).",
+    "The least liability goes with the highest mortality.",
+    mistakes={
+        "You left out the escalation.": lambda: [_liability(x, 0) for x in interval()[::-1]],
+        "Those are the changes. Give the liabilities.": lambda: np.subtract(
+            its_range(), _liability(1)
+        ),
+    },
+)
+def its_range() -> Any:
+    return [_liability(level) for level in interval()[::-1]]

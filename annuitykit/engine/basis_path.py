@@ -1,0 +1,243 @@
+"""The straight line from old bases to new ones, on which the forces are (1 − λ) old + λ new.
+
+Many steps are followed at once, one to a row: the years of a history, or scenarios.
+"""
+
+import copy
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Legendre
+
+from .._quadrature import to_legendre
+from .._types import Array, Indices
+from ..inputs.contracts import Contract
+from ..inputs.force_interface import StackedForce, force_of
+from ..inputs.forces import NO_FORCE, stack
+from ..inputs.interest import Interest
+from ..inputs.mortality import Mortality, causes_of
+from .arrays import Block
+from .cell_integrals import Cells, Strands
+from .grid import Cuts
+from .grouping import lay_out, lay_out_lives
+from .joint_lives import JointBlock, JointCells
+from .state_grid import StateCells
+from .states import StatesBlock
+from .totals import Totals
+
+_BLOCK = 60_000  # numbers in one working array: few enough that a block stays in the cache
+
+
+class BasisStack(NamedTuple):
+    """A stack of bases, one to a row. `causes` is empty unless they are to be told apart."""
+
+    mortality: StackedForce
+    interest: StackedForce
+    causes: Mapping[str, StackedForce] = {}
+
+    def rows(self, index: slice | Indices) -> "BasisStack":
+        """Some of the rows."""
+        causes = {name: cause.rows(index) for name, cause in self.causes.items()}
+        return BasisStack(self.mortality.rows(index), self.interest.rows(index), causes)
+
+
+def stack_bases(
+    mortalities: Sequence[Mortality], interests: Sequence[Interest], causes: bool = False
+) -> BasisStack:
+    """Stack bases, with their causes if asked. A cause that a table lacks is zero there."""
+    tables = [causes_of(mortality) for mortality in mortalities] if causes else []
+    names = dict.fromkeys(name for table in tables for name in table)
+    by_cause = {name: stack([table.get(name, NO_FORCE) for table in tables]) for name in names}
+    return BasisStack(
+        stack([*map(force_of, mortalities)]), stack([*map(force_of, interests)]), by_cause
+    )
+
+
+class QuadratureRule(NamedTuple):
+    """A way to integrate over λ. Its first two nodes are the ends of the line."""
+
+    old: Array  # 1 − λ at each node, kept apart because it can be smaller than rounding
+    new: Array  # λ
+    weights: Array
+    roughness: Array  # (node, any): sums that are near zero if the nodes resolve an integrand
+
+
+FIRST_ORDER = QuadratureRule(
+    np.array([1.0, 0]), np.array([0, 1.0]), np.array([1.0, 0]), np.zeros((2, 1))
+)
+LEVELS = 6
+
+
+@cache
+def exact_rule(level: int) -> QuadratureRule:
+    """Gauss-Lobatto for the first two levels, then ever finer tanh-sinh rules.
+
+    Lobatto's nodes include the two ends, which are needed anyway. Tanh-sinh crowds its nodes
+    towards the ends, where the integrand has a boundary layer if one basis has survivors at ages
+    that nobody reaches on the other.
+    """
+    if level < 2:
+        inner = Legendre.basis((6, 17)[level] - 1, domain=[0, 1]).deriv().roots().real
+        new = np.concatenate([[0, 1], inner])
+        coefficients = to_legendre(new)  # the first is the integral; the last two, what is left
+        return QuadratureRule(1 - new, new, coefficients[0], coefficients[-2:].T)
+    step = 2.0 ** -(level + 1)
+    t = np.arange(-6, 6 + step, step)
+    old, new = 1 / (1 + np.exp(np.pi * np.sinh([t, -t])))
+    weights = np.append([0, 0], step * np.pi * np.cosh(t) * old * new)
+    alternating = weights * (-1.0) ** np.arange(weights.size)
+    return QuadratureRule(
+        np.append([1, 0], old), np.append([0, 1], new), weights, alternating[:, None]
+    )
+
+
+class Forces(NamedTuple):
+    """The forces at one end of the line. `causes` has them in front: (cause, 1, row, ...)."""
+
+    mu: Array
+    delta: Array
+    causes: Array
+
+
+class BlendedBlock(Block):
+    """The future part of the way from `old` to `new`, on the axes (λ, row, life, point)."""
+
+    def __init__(self, cells: Cells, old: Forces, new: Forces, shares: tuple[Array, Array]) -> None:
+        self.old, self.new, self._shares = old, new, shares
+        super().__init__(cells, self._blend(old.mu, new.mu), self._blend(old.delta, new.delta))
+
+    @cached_property
+    def causes(self) -> Array:
+        """The force of each cause. If causes are not told apart, there is one: μ itself."""
+        single = len(self.old.causes) == 1
+        return self.mu[None] if single else self._blend(self.old.causes, self.new.causes)
+
+    def standing_for(
+        self, values: Array, at_risk: Array, T: Array, rounding: Array
+    ) -> "BlendedBlock":
+        """A copy that has another quantity for the value, and the arrays of its tail identity."""
+        other = copy.copy(self)
+        other.values, other.at_risk, other.T = values, at_risk, T
+        other.gross = np.abs(values) + rounding
+        return other
+
+    def only(self, test: Callable[[Array, str | None, Hashable], object]) -> "BlendedBlock":
+        """A copy in which nothing is exposed but at the points that `Cells.where` picks."""
+        picked = self.cells.where(test)
+        return self.standing_for(self.values, self.at_risk * picked, self.T * picked, np.zeros(()))
+
+    def _blend(self, old: Array, new: Array) -> Array:
+        return self._shares[0] * old + self._shares[1] * new
+
+
+class BlendedJointBlock(BlendedBlock, JointBlock):
+    """The same for couples."""
+
+
+class BlendedStatesBlock(BlendedBlock, StatesBlock):
+    """The same for a life that moves among states."""
+
+
+_BETWEEN: dict[type, type[BlendedBlock]] = {
+    Cells: BlendedBlock,
+    JointCells: BlendedJointBlock,
+    StateCells: BlendedStatesBlock,
+}
+
+
+class Measure(NamedTuple):
+    """A quantity other than the value, whose change is to be split."""
+
+    response: Callable[[Sequence[BlendedBlock]], BlendedBlock]
+    lives_at_risk: bool  # whether it needs all the legs of a life at once, or one at a time
+
+
+class BasisPath(NamedTuple):
+    """A contract, seen from the policy time `at`, on its way from `before` to `after`.
+
+    If it is `revised`, its payments move along the straight line to those too.
+    """
+
+    contract: Contract
+    before: BasisStack
+    after: BasisStack
+    at: float
+    cuts: Cuts
+    gauge: Measure | None = None
+    revised: Contract | None = None
+
+    def rows(self, index: slice | Indices) -> "BasisPath":
+        """Some of the steps."""
+        return self._replace(before=self.before.rows(index), after=self.after.rows(index))
+
+    def add_up(
+        self, formulas: Mapping[str, Callable[[BlendedBlock], Array]], rule: QuadratureRule
+    ) -> Totals:
+        """Each formula's total at each node of the rule. The last two axes are (λ, row)."""
+        if self.revised is not None:
+            return self._with_revision(self.revised, formulas, rule)
+        shape = len(rule.weights), len(self.before.mortality)
+        value, gross = np.zeros((2, *shape))
+        sums: dict[str, Array] = {}
+        ends = self.before, self.after
+        for legs in self._blocks():
+            cells = legs[0]
+            if self.gauge and any(isinstance(leg, Strands) for leg in legs):
+                raise ValueError(
+                    "The change in a standard deviation or an entropy is split only for single "
+                    "lives with one state. Compare variance or entropy on the two bases."
+                )
+            room = _BLOCK // max(cells.ds.size, 1)  # how many futures make one block
+            for rows in _slices(shape[1], room // shape[0]):
+                old, new = (_sample(cells, end.rows(rows)) for end in ends)
+                for nodes in _slices(shape[0], room):
+                    shares = rule.old[nodes, None, None, None], rule.new[nodes, None, None, None]
+                    futures = [_BETWEEN[type(leg)](leg, old, new, shares) for leg in legs]
+                    f = self.gauge.response(futures) if self.gauge else futures[0]
+                    value[nodes, rows] += f.values.sum(axis=-1)
+                    gross[nodes, rows] += f.gross.sum(axis=-1)
+                    for name, formula in formulas.items():
+                        total = formula(f).sum(axis=-1)
+                        if name not in sums:
+                            sums[name] = np.zeros((*total.shape[:-2], *shape))
+                        sums[name][..., nodes, rows] += total
+        return Totals(value, gross, sums)
+
+    def _with_revision(
+        self,
+        revised: Contract,
+        formulas: Mapping[str, Callable[[BlendedBlock], Array]],
+        rule: QuadratureRule,
+    ) -> Totals:
+        """Every formula is linear in the payments. Their own part of dV/dλ is V_new − V_old."""
+        old, new = (
+            self._replace(contract=each, revised=None).add_up(formulas, rule)
+            for each in (self.contract, revised)
+        )
+
+        def blend(a: Array, b: Array) -> Array:
+            return rule.old[:, None] * a + rule.new[:, None] * b
+
+        sums = {name: blend(x, new.sums[name]) for name, x in old.sums.items()}
+        sums["benefit"] = new.value - old.value
+        return Totals(blend(old.value, new.value), blend(old.gross, new.gross), sums)
+
+    def _blocks(self) -> Iterator[list[Cells]]:
+        pairs = [(end.mortality, end.interest) for end in (self.before, self.after)]
+        if self.gauge and self.gauge.lives_at_risk:
+            return lay_out_lives(self.contract, pairs, self.at, self.cuts, power=2)
+        cuts = self.cuts._replace(smooth=bool(self.gauge))
+        return ([cells] for cells in lay_out([self.contract], pairs, [self.at], cuts))
+
+
+def _sample(cells: Cells, bases: BasisStack) -> Forces:
+    mu = cells.force(bases.mortality)
+    causes = np.array([cells.force(cause) for cause in bases.causes.values()] or [mu])
+    return Forces(mu, bases.interest.at(cells.term), causes[:, None])
+
+
+def _slices(count: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -1,0 +1,41 @@
+"""All that `annuitycourse` uses of the library beyond the names that `annuitykit` exports.
+
+The course must check input, offer the readers' options and find the shipped data by the library's
+own rules, and not by copies of them. It imports those rules from here and from no other internal
+module, so this list is the whole seam between the two packages. Other programs should not rely on
+these names, which may change.
+"""
+
+from . import _checks as checks
+from ._browser import VARIABLE as ON_DEMAND_VARIABLE
+from ._locations import DATA
+from ._types import Array
+from .derivations.experience import against_expected
+from .inputs.contracts import groups_of
+from .inputs.dated import in_years, year_of
+from .inputs.interest import COMPOUNDING
+from .readers.files import Source, read_sheet
+from .readers.options import CURVES, KINDS, UNITS, typed_pairs
+from .readers.sheet import NoHeader, Sheet
+from .simulation.risk_measures import tail_measures
+
+__all__ = [
+    "COMPOUNDING",
+    "CURVES",
+    "DATA",
+    "KINDS",
+    "ON_DEMAND_VARIABLE",
+    "UNITS",
+    "Array",
+    "NoHeader",
+    "Sheet",
+    "Source",
+    "against_expected",
+    "checks",
+    "groups_of",
+    "in_years",
+    "read_sheet",
+    "tail_measures",
+    "typed_pairs",
+    "year_of",
+]
