@@ -49,7 +49,8 @@ MOVED = {
     "derivations.straight_line": "derivations.path_integral",
     "engine.cohort_sums": "simulation.cohort_sums",
     "inputs.diagonal": "inputs.cohort_forces",
-    "inputs.interface": "inputs.force_interface",
+    "inputs.forces": "inputs.forces",
+    "inputs.interface": "inputs.force_interface inputs.legs _old_pickles",
     "inputs.mortality": "inputs.mortality",
     "inputs.own_force": "inputs.user_force",
     "inputs.several": "inputs.composite_forces",
@@ -62,10 +63,12 @@ RENAMED = {
     "DiagonalForce": "CohortForce",
     "Futures": "ScenarioSet",
     "Held": "SchemeData",
+    "Leg": "LegVersion1",
     "Matched": "MatchedExposures",
     "Motion": "StateProcess",
     "OwnModel": "UserModel",
     "Step": "Adjustment",
+    "StepStack": "StepForce",
     "_OwnLaw": "_UserLaw",
 }
 
@@ -85,6 +88,7 @@ def _look_up(path: str, homes: list[str], name: str) -> Any:
     if name == "__all__" or not name.startswith("__"):
         names = {key: x for home in homes for key, x in vars(import_module(home)).items()}
         names["__all__"] = [key for key in names if not key.startswith("_")]
-        if RENAMED.get(name, name) in names:
-            return names[RENAMED.get(name, name)]
+        for wanted in (RENAMED.get(name), name):
+            if wanted in names:
+                return names[wanted]
     raise AttributeError(f"module {path!r} has no attribute {name!r}")

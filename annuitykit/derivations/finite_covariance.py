@@ -38,7 +38,7 @@ def level_part(splitter: Splitter, bases: BasisStack) -> Array:
             "These tables end (with a q of 1) at different ages, and a change in the limiting age "
             "has no rate of improvement to average. Build them from mx."
         )
-    undiscounted = BasisStack(bases.mortality, stack([NO_FORCE] * len(bases.mortality)))
+    undiscounted = BasisStack(bases.mortality, stack([NO_FORCE] * bases.mortality.shape[0]))
     paid, deaths = (
         BasisPath(contract, each.rows(slice(-1)), each.rows(slice(1, None)), splitter.at, NO_CUTS)
         for contract, each in [

@@ -13,12 +13,13 @@ from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, holdings
 from ..inputs.dated import by_date
-from ..inputs.force_interface import SAME_INSTANT
+from ..inputs.force_interface import force_of
 from ..inputs.groups import MortalitySeries, over_time
 from ..inputs.interest import Interest, starting_at
+from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
 from .decomposition import decompose
-from .reserves import felt_force, payment_rates, reserve
+from .reserves import felt_force, reserve
 
 _MOST_YEARS = 200
 STEPS = (
@@ -61,13 +62,13 @@ def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> 
         width = np.diff(edges)[:, None]
         t, dt = edges[:-1, None] + width * NODES, width * WEIGHTS
         v, mu = reserve(part, before, t), felt_force(holding, before, t)
-        b, c = payment_rates(leg, before, t)
+        b, c = leg.rates(t, force_of(before.interest))
         interest += (before.interest.forward_at(t) * v * dt).sum()
         credit += (mu * v * dt).sum()
         paid += amount * ((b + mu * c) * dt).sum()
-        if leg.kind == "lumps":
-            dates = leg.dates(end) + SAME_INSTANT
-            paid += amount * leg.amount(leg.dates(end))[(dates >= start) & (dates < end)].sum()
+        dates = leg.dates(end)
+        this_year = (dates + SAME_INSTANT >= start) & (dates + SAME_INSTANT < end)
+        paid += amount * leg.amount(dates)[this_year].sum()
     opening, closing = reserve(contract, before, start), reserve(contract, after, end)
     lines = [opening, interest, credit, -paid, change.longevity, change.financial, closing]
     return pd.Series(lines, pd.Index(STEPS, name="movement"), name="amount")

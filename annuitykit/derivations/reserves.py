@@ -19,8 +19,9 @@ from ..engine.totals import add_up
 from ..inputs.basis import Basis
 from ..inputs.composite_forces import force_on
 from ..inputs.contracts import Contract, holdings, people, starting_in
-from ..inputs.force_interface import SAME_INSTANT, Holding, Leg, force_of
+from ..inputs.force_interface import force_of
 from ..inputs.forces import NO_FORCE
+from ..inputs.legs import SAME_INSTANT, Holding
 from .sensitivity import sensitivity_table
 from .time_derivative import Paces
 from .value import present_value, value
@@ -134,29 +135,19 @@ def reserve_drift(
         mu, delta = felt_force(holding, basis, t), basis.interest.forward_at(t)
         mu_dot, delta_dot = np.zeros(t.size), paces.delta_dot(t)
         for entry, group in people(holding):
-            alone = Holding(leg._replace(group=group, partner=None), entry, amount)
+            alone = Holding(leg.replace(group=group, partner=None), entry, amount)
             mu_dot -= paces.rho(entry + t) * felt_force(alone, basis, t)
-        c = amount * payment_rates(leg, basis, t)[1]
+        c = amount * leg.rates(t, force_of(basis.interest))[1]
         slope = (mu + delta) * (by_mu + by_delta) + (mu_dot + delta_dot) * V - mu_dot * c
-        if leg.kind == "year-end":
-            slope += mu * c * [_integral(paces.delta_dot, start, leg.paid_at(start)) for start in t]
+        # A benefit that is paid some time after the death is discounted over that time too.
+        delays = zip(t, leg.paid_at(t), strict=True)
+        slope += mu * c * [_integral(paces.delta_dot, died, paid) for died, paid in delays]
         for total, each in zip(
             (reserves, longevity, financial, mixed), (V, by_mu, by_delta, slope), strict=True
         ):
             total[live] += each
     columns = {"reserve": reserves, "longevity": longevity, "financial": financial}
     return pd.DataFrame(columns | {"drift": longevity + financial, "mixed": mixed}, times)
-
-
-def payment_rates(leg: Leg, basis: Basis, t: Array) -> tuple[Array, Array]:
-    """b and c just after policy time `t`: the rate paid to a survivor, and the cost of a death."""
-    zero = np.zeros(t.shape)
-    if leg.kind == "lumps":
-        return zero, zero
-    amount = leg.amount(t) * ((t >= leg.start) & (t < leg.stop))
-    if leg.kind == "year-end":
-        amount = amount * np.exp(-force_of(basis.interest).integral(t, leg.paid_at(t) - t))
-    return (zero, amount) if leg.on_death else (amount, zero)
 
 
 def felt_force(holding: Holding, basis: Basis, t: Array) -> Array:
@@ -174,6 +165,8 @@ def policy_times(at: ArrayLike) -> pd.Index:
     return pd.Index(times, name="policy time")
 
 
-def _integral(delta_dot: ArrayFunction, start: float, stop: Array) -> float:
+def _integral(delta_dot: ArrayFunction, start: float, stop: float) -> float:
+    if stop == start:
+        return 0.0
     edges = smooth_cuts("rate_change", delta_dot, np.array([start, stop]))
     return float(gauss(delta_dot, edges[:-1], np.diff(edges)).sum())

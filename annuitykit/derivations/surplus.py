@@ -32,8 +32,8 @@ def emerging(
     """The rate of surplus from each move and from interest, discounted. `ddelta` is δ − δ*."""
     discount = np.exp(-cells.to_point(ddelta))  # v / v*, since the prudent amounts carry v*
     held = (actual.P * prudent.vV).sum(axis=-1)
-    if cells.leg.kind == "year-end":  # this year's claims are unpaid, and still earn interest
-        held += cells.this_year((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
+    # Claims that are not yet paid still earn interest.
+    held += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
     by_move = actual.P_from * (prudent.mu - actual.mu) * prudent.vR
     return by_move * discount[..., None], ddelta * held * discount
 

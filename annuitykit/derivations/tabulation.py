@@ -11,7 +11,7 @@ from ..engine.grid import Cuts
 from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, NoFiniteValue
-from ..inputs.force_interface import SAME_INSTANT
+from ..inputs.legs import SAME_INSTANT
 from ..inputs.life_tables import RADIX, LifeTable, widths_of
 from ..inputs.mortality import Mortality
 from ..inputs.products import life_annuity
@@ -45,7 +45,7 @@ def cash_flows(contract: Contract, basis: Basis, *, at: float = 0) -> pd.Series:
     flows = np.zeros(years.size)
     for f in blocks([contract], plain, [now], Cuts(terms=years.astype(float))):
         begins = f.cells.spread(f.cells.edges[:, :-1])
-        paid_at = f.cells.leg.paid_at(begins) if f.cells.leg.kind == "year-end" else begins
+        paid_at = f.cells.leg.paid_at(begins)
         year = years.searchsorted(paid_at + SAME_INSTANT / 10, "right") - 1
         flows += np.bincount(year.ravel(), payments(f).ravel(), years.size)
     count = np.flatnonzero(np.abs(flows) > 1e-15 * np.abs(flows).max()).max(initial=0) + 1

@@ -14,17 +14,17 @@ import pandas as pd
 import scipy
 from numpy.typing import ArrayLike
 
-from .._quadrature import smooth_cuts, whole_years
 from .._types import Array
 from ..engine.grouping import lay_out
 from ..engine.state_grid import incidence
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByMove, force_on
 from ..inputs.contracts import Contract, holdings, no_finite_value, starting_in
-from ..inputs.force_interface import SAME_INSTANT, Holding, Leg, SingleForce, force_of
+from ..inputs.force_interface import Force, force_of
 from ..inputs.forces import NO_FORCE
+from ..inputs.legs import SAME_INSTANT, Holding, Leg
 from ..inputs.multi_state import route_of
-from .reserves import payment_rates, policy_times
+from .reserves import policy_times
 
 _SPANS = np.geomspace(1e-6, 1e6, 600)  # years to look ahead, for a place to start
 _MOST_JUMPS = 100_000
@@ -82,7 +82,7 @@ def thiele(
 class _Moves(NamedTuple):
     """The states of a leg. A single life has one, and one move out of it."""
 
-    forces: list[SingleForce]
+    forces: list[Force]
     leaves: Array  # (move, state)
     enters: Array
     in_state: Array
@@ -93,7 +93,7 @@ class _Moves(NamedTuple):
     def of(cls, holding: Holding, basis: Basis) -> "_Moves":
         leg, age, _ = holding
         force = NO_FORCE if leg.lifeless else force_on(leg, age, force_of(basis.mortality))
-        if leg.lifeless or not (isinstance(force, ByMove) or leg.origin or leg.paid):
+        if leg.lifeless or not (isinstance(force, ByMove) or leg.first_state or leg.paying):
             return cls([force], np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.ones(1), 0)
         course, model = route_of(leg, force), cast(ByMove, force)
         moves, states = list(model.members), model.states
@@ -109,7 +109,7 @@ class _Moves(NamedTuple):
         mu = np.array(
             [force.along(np.array(age), t) * (t < leg.certain_from) for force in self.forces]
         ).T
-        (b, c), out = payment_rates(leg, basis, t), mu @ self.leaves
+        (b, c), out = leg.rates(t, force_of(basis.interest)), mu @ self.leaves
         share = mu * self.on_move @ self.leaves / np.where(out > 0, out, 1)
         return [
             out,
@@ -136,7 +136,7 @@ def _solve(holding: Holding, basis: Basis, moves: _Moves, times: Array) -> tuple
         pairs, nows = [(force_of(basis.mortality), interest)], [live.min(), live.max()]
         cells = lay_out([Contract([holding])] * 2, pairs, nows)
         edges = np.unique(np.concatenate([live, *(each.edges.ravel() for each in cells)]))
-    dates = leg.dates(edges[-1]) if leg.kind == "lumps" else np.empty(0)
+    dates = leg.dates(edges[-1])
     sums, end = leg.amount(dates), min(force.end for force in moves.forces)
     jumps = dict(zip(dates.tolist(), sums.tolist(), strict=True))
 
@@ -178,11 +178,9 @@ def _solve(holding: Holding, basis: Basis, moves: _Moves, times: Array) -> tuple
     return later - (just_after - to_time), just_after - just_before
 
 
-def _jumps(
-    leg: Leg, age: float, mortality: SingleForce, interest: SingleForce, times: Array
-) -> Array:
+def _jumps(leg: Leg, age: float, mortality: Force, interest: Force, times: Array) -> Array:
     """`times`, and every jump in a force or a payment from then until nothing of value is left."""
-    ending = mortality if leg.certain_from == np.inf else NO_FORCE  # what ends the payments
+    ending = NO_FORCE if leg.guaranteed else mortality  # what ends the payments
     begin, name = np.array(max(times.max(), leg.start)), leg.label.format(age)
     fall = ending.hazard(np.array(age), begin, _SPANS) + interest.integral(begin, _SPANS)
     matters = fall - leg.growth * _SPANS < (120 if leg.benefit else 40)  # a benefit may grow
@@ -190,8 +188,7 @@ def _jumps(
     end = max(min(begin + span, leg.stop + SAME_INSTANT, ending.end - age), times.max())
     if end == np.inf:
         raise no_finite_value(name)
-    dated = leg.kind in ("lumps", "year-end")
-    if (dated or leg.benefit) and (end - leg.start) * leg.per_year > _MOST_JUMPS:
+    if leg.has_jumps and (end - leg.start) * leg.per_year > _MOST_JUMPS:
         raise ValueError(
             f"{name} has more than {_MOST_JUMPS:,} steps, which is the limit for thiele. Give it "
             "a term, pay it less often, or use reserve."
@@ -203,10 +200,5 @@ def _jumps(
         mortality.durations,
         interest.knots,
     ]
-    if leg.kind == "lumps":
-        jumps.append(leg.dates(end))
-    if leg.kind == "year-end":
-        jumps.append(np.arange(end * leg.per_year) / leg.per_year)
-    if leg.benefit and leg.kind != "lumps" and leg.start < end:
-        jumps.append(smooth_cuts("benefit", leg.scale, whole_years(leg.start, end)))
+    jumps += [own.ravel() for own in leg.jumps(np.array([[leg.start]]), np.array([[end]]))]
     return np.unique(np.clip(np.concatenate(jumps), times.min(), end))

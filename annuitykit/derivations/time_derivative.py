@@ -206,7 +206,7 @@ def covariance_form(
 def deaths_of(contract: Contract) -> Contract:
     """An insurance of 1 on the contract's one life. With no interest, it counts the deaths."""
     groups = groups_of(contract)
-    if any(leg.partner or leg.origin or leg.paid for leg, _, _ in holdings(contract)):
+    if any(leg.partner or leg.first_state or leg.paying for leg, _, _ in holdings(contract)):
         raise ValueError(
             "The covariance is taken over one life's ages at death, which a couple or a life in "
             "many states does not have. Use time_derivative or decompose."

@@ -14,20 +14,17 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._types import Array
 from ..engine.arrays import Future
+from ..engine.cell_integrals import sum_after
 from ..engine.grid import Cuts
 from ..engine.totals import add_up, blocks, measure
-from ..inputs.basis import Basis, require_basis
-from ..inputs.contracts import Contract, gathered
-from ..inputs.force_interface import SAME_INSTANT, force_of
-from ..inputs.groups import of_group
+from ..inputs.basis import Basis
+from ..inputs.contracts import Contract
 from ..inputs.interest import FlatRate
-from ..inputs.life_tables import LifeTable
+from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
-from ..inputs.multi_state import MultiState
 from ..inputs.products import life_annuity
 
 NO_INTEREST = FlatRate(force=0)
-_NO_DEATHS = LifeTable([0], [0])
 
 
 def present_value(f: Future) -> Array:
@@ -78,43 +75,18 @@ def tail(contract: Contract, basis: Basis, after: ArrayLike, *, at: float = 0) -
     >>> ak.tail(ak.life_annuity(65), basis, [0, 10, 20]).round(3).tolist()
     [12.69, 5.022, 1.245]
     """
-    by_group = gathered(
-        contract, lambda part: (part.leg.lifeless, part.leg.group, bool(part.leg.partner))
-    )
-    require_basis(basis)
     now = check.number("at", at, least=0)
     terms = check.numbers("after", after, least=now)
-    T = np.zeros(terms.size)
-    for (lifeless, group, couple), part in by_group.items():
-        mortality = _NO_DEATHS if lifeless else of_group(basis.mortality, group)
-        if couple or isinstance(mortality, MultiState):
-            T += _paid_from(part, basis, terms.ravel(), now)
-        else:
-            T += _tail(part, Basis(mortality, basis.interest), terms.ravel(), now)
-    return check.plain(T.reshape(terms.shape))
-
-
-def _paid_from(contract: Contract, basis: Basis, s: Array, now: float) -> Array:
-    """T(s) as a sum over the steps from s on, where the life may be in more states than one."""
-    T = np.zeros(s.size)
-    for f in blocks([contract], basis, [now], Cuts(terms=s)):
+    starts, place = np.unique(terms, return_inverse=True)
+    # Steps end at each start, so every step's payments fall between one start and the next.
+    between = np.zeros(starts.size + 1)
+    cuts = Cuts(terms=starts, last_tail=starts.max(initial=0))
+    for f in blocks([contract], basis, [now], cuts):
         begins = f.cells.spread(f.cells.edges[:, :-1])
-        T += [payments(f)[begins > each - SAME_INSTANT / 10].sum() for each in s]
-    return T
-
-
-def _tail(contract: Contract, basis: Basis, s: Array, now: float) -> Array:
-    """T(s) = E(s) V(s), added up over the lives of one group."""
-    parts = gathered(contract, lambda part: (part.leg.certain_from, part.age))
-    mortality, (certain_from, ages) = basis.mortality, np.array(list(parts)).T[:, :, None]
-    until, mortal = np.minimum(s, certain_from), certain_from[:, 0] > now
-    alive = np.ones(until.shape)
-    alive[mortal] = mortality.survival(ages[mortal], until[mortal] - now, at=now)
-    E = alive * np.exp(-force_of(basis.interest).integral(np.array(now), s - now))
-    part, term = np.nonzero((E > 0) & (ages + until < force_of(mortality).oldest))
-    listed = list(parts.values())
-    V = values([listed[i] for i in part], basis, s[term].tolist())
-    return np.bincount(term, E[part, term] * V, minlength=s.size).astype(float)
+        starts_passed = starts.searchsorted(begins + SAME_INSTANT / 10, "right")
+        between += np.bincount(starts_passed.ravel(), payments(f).ravel(), between.size)
+    T = sum_after(between)[:-1]
+    return check.plain(T[place].reshape(terms.shape))
 
 
 @overload

@@ -83,13 +83,13 @@ class Block(Future):
         """Multiply each payment by its E."""
         cells, leg = self.cells, self.cells.leg
         net = self.delta - leg.growth if leg.growth else self.delta  # growth is negative interest
-        if leg.kind == "lumps":
+        if leg.in_lump_sums:
             total = cells.while_needed(self.mu) + net
             self._paid = cells.benefit * np.exp(-cells.to_cell(total))
             self.lumps = cells.at_first_point(self._paid)
             return
-        if cells.exact:
-            stake = self._closed_form(net)
+        if cells.closed_form:
+            stake = self._mean_in_cell(net)
         else:
             stake = cells.benefit * np.exp(-self.accumulated(self.mu, net))
         if leg.on_death:
@@ -113,15 +113,15 @@ class Block(Future):
         Λ runs to the event that triggers the payment, and Δ to the time when it is paid.
         """
         cells, dmu = self.cells, self.cells.while_needed(dmu)
-        if cells.leg.kind == "lumps":
+        if cells.leg.in_lump_sums:
             return cells.spread(cells.to_cell(dmu + ddelta))
-        if cells.leg.kind == "year-end":
+        if cells.leg.paid_late:
             return cells.to_point(dmu) + cells.to_year_end(ddelta)
         return cells.to_point(dmu + ddelta)
 
     @cached_property
     def T(self) -> Array:  # type: ignore[override]
-        if self.cells.leg.kind == "year-end":  # this year's deaths are still unpaid
+        if self.cells.leg.paid_late:  # this year's deaths are still unpaid
             return self.cells.at_year_start(self._paid + sum_after(self._paid))
         return self._to_come
 
@@ -141,16 +141,16 @@ class Block(Future):
         """Today's value of all that later survival, or a later death, will trigger."""
         cells = self.cells
         later_cells = cells.spread(sum_after(self._paid))
-        if cells.leg.kind == "lumps":
+        if cells.leg.in_lump_sums:
             return later_cells
-        if cells.exact:
+        if cells.closed_form:
             return later_cells + self._paid * _mean_time(self._fall, self._mean)
         return later_cells + cells.rest_of_cell(self._rate)
 
-    def _closed_form(self, net: Array) -> Array:
+    def _mean_in_cell(self, net: Array) -> Array:
         """The benefit times E, averaged over a cell across which E falls exponentially."""
         cells = self.cells
-        if cells.leg.kind == "year-end":
+        if cells.leg.paid_late:
             self._fall = self.mu * cells.ds
             so_far = sum_before(self._fall) + cells.to_year_end(net)
         else:
@@ -171,7 +171,7 @@ class WeightedPayments(Block):
         self.cells, cells = f.cells, f.cells
         so_far = f.accumulated(w, np.zeros(w.shape))
         self.cE = f.cE * so_far
-        if cells.leg.kind == "lumps":
+        if cells.leg.in_lump_sums:
             self._paid = f._paid * so_far[..., :: NODES.size]
         else:
             self._rate = f._rate * so_far - w * f.cE

@@ -14,7 +14,7 @@ from numpy.polynomial import Legendre
 from .._quadrature import to_legendre
 from .._types import Array, Indices
 from ..inputs.contracts import Contract
-from ..inputs.force_interface import StackedForce, force_of
+from ..inputs.force_interface import Force, force_of
 from ..inputs.forces import NO_FORCE, stack
 from ..inputs.interest import Interest
 from ..inputs.mortality import Mortality, causes_of
@@ -33,9 +33,9 @@ _BLOCK = 60_000  # numbers in one working array: few enough that a block stays i
 class BasisStack(NamedTuple):
     """A stack of bases, one to a row. `causes` is empty unless they are to be told apart."""
 
-    mortality: StackedForce
-    interest: StackedForce
-    causes: Mapping[str, StackedForce] = {}
+    mortality: Force
+    interest: Force
+    causes: Mapping[str, Force] = {}
 
     def rows(self, index: slice | Indices) -> "BasisStack":
         """Some of the rows."""
@@ -178,7 +178,7 @@ class BasisPath(NamedTuple):
         """Each formula's total at each node of the rule. The last two axes are (λ, row)."""
         if self.revised is not None:
             return self._with_revision(self.revised, formulas, rule)
-        shape = len(rule.weights), len(self.before.mortality)
+        shape = len(rule.weights), self.before.mortality.shape[0]
         value, gross = np.zeros((2, *shape))
         sums: dict[str, Array] = {}
         ends = self.before, self.after

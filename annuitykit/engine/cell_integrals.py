@@ -14,7 +14,8 @@ import numpy as np
 
 from .._quadrature import NODES, PARTIAL, WEIGHTS
 from .._types import Array, Indices
-from ..inputs.force_interface import Force, Leg
+from ..inputs.force_interface import Force
+from ..inputs.legs import Leg
 
 _REST = WEIGHTS[:, None] - PARTIAL.T
 
@@ -27,7 +28,7 @@ class Cells:
     owner: Indices  # (life,): which of the contracts each life belongs to
     entry: Array  # (life, 1): the age at policy time 0
     certain_from: Array  # (life, 1): the policy time after which a death stops nothing
-    exact: bool  # whether closed forms apply
+    closed_form: bool  # whether closed forms apply
     edges: Array  # (life, cell + 1): policy times. Short futures end in cells of no width.
     width: Array  # (life, cell)
     term: Array  # (life, point): policy time
@@ -43,7 +44,7 @@ class Cells:
 
     def along(self, force: Force, entry: Array) -> Array:
         """One force at each point, on lives of these ages at policy time 0."""
-        if force.stepwise and not self.exact:  # one look for all the points of a cell
+        if force.stepwise and not self.closed_form:  # one look for all the points of a cell
             return self.spread(force.along(entry, self.edges[:, :-1] + self.width / 2))
         return force.along(entry, self.term)
 
@@ -54,21 +55,21 @@ class Cells:
 
     def while_needed(self, values: Array) -> Array:
         """`values` for as long as the leg's payments depend on the life, and then 0."""
-        if self.leg.certain_from == math.inf:
+        if not self.leg.guaranteed:
             return values
         return values * (self.term < self.certain_from)
 
     def across(self, rate: Array) -> Array:
         """The integral of a rate over each cell."""
-        return self.width * (rate if self.exact else self._by_cell(rate) @ WEIGHTS)
+        return self.width * (rate if self.closed_form else self._by_cell(rate) @ WEIGHTS)
 
     def spread(self, by_cell: Array) -> Array:
         """Each cell's number, at each of its points."""
-        return by_cell if self.exact else by_cell.repeat(NODES.size, axis=-1)
+        return by_cell if self.closed_form else by_cell.repeat(NODES.size, axis=-1)
 
     def at_first_point(self, by_cell: Array) -> Array:
         """Each cell's number at its first point, and zero at the others."""
-        if self.exact:
+        if self.closed_form:
             return by_cell
         points = np.zeros((*by_cell.shape[:-1], self.ds.shape[1]))
         points[..., :: NODES.size] = by_cell
@@ -100,8 +101,10 @@ class Cells:
         """At each point, the number of the first cell in its policy year."""
         return self.spread(_pick(by_cell, self._year_cells()[0]))
 
-    def this_year(self, rate: Array) -> Array:
-        """The integral of a rate from the start of each Gauss point's policy year to that point."""
+    def still_owed(self, rate: Array) -> Array:
+        """At each Gauss point, the claims that have arisen at this rate and are not yet paid."""
+        if not self.leg.paid_late:
+            return np.zeros(rate.shape)
         return self.to_point(rate) - self.at_year_start(self.to_cell(rate))
 
     def _by_cell(self, values: Array) -> Array:

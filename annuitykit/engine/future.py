@@ -75,7 +75,9 @@ def _one_life(
     parts = list(blocks([life], basis, [now], cuts))
     if sum(f.cells.owner.size for f in parts) > 1:
         edges = np.concatenate([f.cells.edges.ravel() for f in parts])
-        common = cuts._replace(terms=np.unique(edges), smooth=not all(f.cells.exact for f in parts))
+        common = cuts._replace(
+            terms=np.unique(edges), smooth=not all(f.cells.closed_form for f in parts)
+        )
         parts = list(blocks([life], basis, [now], common))
     joined = {name: np.concatenate([getattr(f, name)[f.ds > 0] for f in parts]) for name in COLUMNS}
     places = [_strand_of(f.cells) for f in parts]

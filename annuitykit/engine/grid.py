@@ -11,12 +11,14 @@ from .._quadrature import NODES, WEIGHTS, smooth_cuts, whole_years
 from .._types import Array, ArrayFunction
 from ..inputs.composite_forces import JointForce
 from ..inputs.contracts import no_finite_value
-from ..inputs.force_interface import SAME_INSTANT, Force, Leg
+from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
-from .cell_integrals import Cells
+from ..inputs.legs import SAME_INSTANT, Leg
+from .cell_integrals import Cells, sum_before
 from .joint_lives import JointCells
 
 _DEPTH = 45.0  # the future ends where survival and discount have shrunk a payment by e**-45
+_UNDERFLOW = 750.0  # e**-750 is zero in floating point
 _FALL = 8.0  # ten Gauss points integrate a fall of e**-8 to rounding; half that, times a factor
 _MOST_CELLS = 500_000  # for one life
 _SHORT_FALL, _SLACK = 2.0, 0.25  # for a square: the fall in a first cell, and its growth after
@@ -29,6 +31,8 @@ class Cuts(NamedTuple):
 
     Cells end at `ages` and `terms`, and wherever a function of age or of term is not smooth.
     `smooth` asks for Gauss points, which a formula needs if its own factor varies within a cell.
+    Up to the policy time `last_tail`, the value of what is still to come is to be accurate relative
+    to its own size, however small that is beside the whole value.
     """
 
     ages: Array = np.empty(0)
@@ -36,6 +40,7 @@ class Cuts(NamedTuple):
     smooth: bool = False
     of_age: ArrayFunction | None = None
     of_term: ArrayFunction | None = None
+    last_tail: float = 0.0
 
 
 NO_CUTS = Cuts()
@@ -57,12 +62,12 @@ class Lives(NamedTuple):
 def cells_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts) -> Cells:
     """The cells of one leg, for a block of lives."""
     bases, cuts = _on(leg, lives, bases), cuts._replace(of_age=None) if leg.lifeless else cuts
-    exact = is_exact(leg, bases, cuts)
-    end = end_of(leg, lives, bases)
+    closed_form = has_closed_form(leg, bases, cuts)
+    end = end_of(leg, lives, bases, last_tail=cuts.last_tail)
     edges = in_order(jumps_of(leg, lives, bases, cuts, end), lives.now, end)
-    if not (exact or leg.kind == "lumps"):
-        edges = _refine(edges, leg, lives, bases, _FALL / 2 if cuts.smooth else _FALL)
-    return filled(leg, lives, edges, exact)
+    if not (closed_form or leg.in_lump_sums):
+        edges = _refine(edges, leg, lives, bases, cuts)
+    return filled(leg, lives, edges, closed_form)
 
 
 def shared_cells(
@@ -75,13 +80,14 @@ def shared_cells(
     edges = in_order(np.concatenate(jumps, axis=1), lives[0].now, reduce(np.maximum, ends))
     for _, its, forces in {(x[0].whose, x[1].age[0, 0]): x for x in parts}.values():
         edges = _shorten(edges, [leg.growth for leg in legs], its, forces, power)
-    return [filled(leg, its, edges, exact=False) for leg, its, _ in parts]
+    return [filled(leg, its, edges, closed_form=False) for leg, its, _ in parts]
 
 
-def is_exact(leg: Leg, bases: Sequence[Pair], cuts: Cuts) -> bool:
+def has_closed_form(leg: Leg, bases: Sequence[Pair], cuts: Cuts) -> bool:
     """Whether forces and payments are constant in every cell, so that closed forms apply."""
-    functions = cuts.of_age or cuts.of_term or (leg.benefit and leg.kind != "lumps")
-    return not (functions or cuts.smooth) and all(mortality.stepwise for mortality, _ in bases)
+    if cuts.of_age or cuts.of_term or cuts.smooth:
+        return False
+    return leg.stepwise and all(mortality.stepwise for mortality, _ in bases)
 
 
 def _on(leg: Leg, lives: Lives, bases: Sequence[Pair]) -> Sequence[Pair]:
@@ -94,28 +100,27 @@ def _on(leg: Leg, lives: Lives, bases: Sequence[Pair]) -> Sequence[Pair]:
     return [(mu.of(leg.group), delta) for mu, delta in bases] if leg.group else bases
 
 
-def filled(leg: Leg, lives: Lives, edges: Array, exact: bool) -> Cells:
+def filled(leg: Leg, lives: Lives, edges: Array, closed_form: bool) -> Cells:
     """The points between `edges`, and what the leg pays at each."""
     left, width = edges[:, :-1], edges[:, 1:] - edges[:, :-1]
     term: Array
-    if exact:
+    if closed_form:
         term, ds = left + width / 2, width
     else:
         ds = np.dot(width.reshape(-1, 1), WEIGHTS[None]).reshape(len(left), -1)
         term = np.dot(width.reshape(-1, 1), NODES[None]).reshape(ds.shape)
         term += left.repeat(NODES.size, axis=1)
     benefit = lives.amount
-    if leg.kind == "lumps":
+    if leg.in_lump_sums:
         benefit = benefit * _lump_sums(leg, lives, left, width)
     else:
         if leg.start > 0 or leg.stop < math.inf:
             benefit = benefit * ((term > lives.start) & (term < lives.stop))
-        if leg.benefit or leg.size != 1:
-            benefit = benefit * leg.scale(term)
+        benefit = benefit * leg.scale(term)
     if leg.growth:
         benefit = benefit * np.exp(leg.growth * (lives.now - lives.start))
     whose = lives.owner[:, 0].astype(int), lives.age, lives.certain_from
-    cells = Cells(leg, *whose, exact, edges, width, term, lives.age + term, ds, benefit)
+    cells = Cells(leg, *whose, closed_form, edges, width, term, lives.age + term, ds, benefit)
     return JointCells.of(cells, lives.other, leg.partner.group) if leg.partner else cells
 
 
@@ -126,9 +131,8 @@ def jumps_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts, end: Arr
     last, youngest, oldest = float(end.max()), min(listed), max(listed)
     if last == math.inf:
         raise no_finite_value(leg.label.format(youngest))
-    dated = leg.kind in ("lumps", "year-end")
-    functions = leg.benefit or cuts.of_age or cuts.of_term
-    if (functions or dated) and (last - leg.start) * leg.per_year > _MOST_CELLS:
+    step_by_step = leg.has_jumps or cuts.of_age or cuts.of_term
+    if step_by_step and (last - leg.start) * leg.per_year > _MOST_CELLS:
         raise ValueError(
             f"{leg.label.format(youngest)} would have to be followed for {last:,.0f} years, which "
             f"is more than {_MOST_CELLS:,} steps. Give it a term, or pay it less often."
@@ -140,14 +144,10 @@ def jumps_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts, end: Arr
         ages.append(mortality.knots[first:beyond])
         terms += [interest.knots, mortality.durations]
     own = [now, end]
-    if leg.start > 0 or leg.stop < math.inf or leg.certain_from < math.inf:
+    if leg.start > 0 or leg.stop < math.inf or leg.guaranteed:
         own += [lives.start, lives.stop, lives.certain_from]
-    if dated:  # lump sums count from their start, and the periods of a death benefit from time 0
-        origin = lives.start * (leg.kind == "lumps")
-        count = (end - origin).max() * leg.per_year
-        own.append(origin + np.arange(count + 1) / leg.per_year)
-    if leg.benefit and leg.kind != "lumps":
-        terms.append(smooth_cuts("benefit", leg.scale, whole_years(leg.start, min(last, leg.stop))))
+    for jumps in leg.jumps(lives.start, end):
+        (terms if jumps.ndim == 1 else own).append(jumps)
     if cuts.of_term:
         years = whole_years(now.min(), last)
         terms.append(smooth_cuts("The function of term", cuts.of_term, years))
@@ -163,30 +163,30 @@ def jumps_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts, end: Arr
     return np.concatenate(own, axis=1)
 
 
-def end_of(leg: Leg, lives: Lives, bases: Sequence[Pair], power: int = 1) -> Array:
+def end_of(
+    leg: Leg, lives: Lives, bases: Sequence[Pair], power: int = 1, last_tail: float = 0
+) -> Array:
     """The policy time beyond which the leg's payments, to that power, are worth nothing."""
     depth = _DEPTH if leg.benefit is None else 3 * _DEPTH  # room for a benefit that grows
     end, first_payment = lives.now, np.maximum(lives.now, lives.start)
     for mortality, interest in bases:
-        force = mortality if leg.certain_from == math.inf else NO_FORCE
+        force = NO_FORCE if leg.guaranteed else mortality
         settled = interest.knots[-1]  # from here on, interest is constant
         begin = lives.age + np.maximum(first_payment, settled)
         drift = interest.at(settled) - leg.growth
         if power > 1:  # under negative interest, or growth, a square outlasts the value
             drift = np.minimum(drift, power * drift)
-        oldest = force.horizon(begin, drift, depth)
+        oldest = force.horizon(np.maximum(begin, lives.age + last_tail), drift, depth)
+        if last_tail:
+            oldest = np.minimum(oldest, force.horizon(begin, drift, _UNDERFLOW))
         oldest = oldest if force.end == math.inf else np.minimum(oldest, force.end)
         end = np.maximum(end, oldest - lives.age)
-    # A lump sum is paid at the start of a cell, so the last one needs a cell after it.
-    if leg.stop < math.inf:
-        end = np.minimum(end, lives.stop + 2 * SAME_INSTANT if leg.kind == "lumps" else lives.stop)
+    end = leg.followed_until(lives.stop, end)
     if power > 1 and end.max() == math.inf:
         raise ValueError(
             f"{leg.label.format(lives.age[0, 0])} has no finite variance: at the oldest ages, "
             "mortality plus twice (interest less growth) must be above 0. Give it a term."
         )
-    if leg.kind == "year-end" and end.max() < math.inf:
-        end = leg.paid_at(np.nextafter(end, 0))
     return np.maximum(end, lives.now + SAME_INSTANT)
 
 
@@ -201,12 +201,13 @@ def in_order(times: Array, now: Array, end: Array) -> Array:
     return np.concatenate([now, later[:, : (~repeated).sum(axis=1).max()]], axis=1)
 
 
-def _refine(edges: Array, leg: Leg, lives: Lives, bases: Sequence[Pair], most: float) -> Array:
+def _refine(edges: Array, leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts) -> Array:
     """Halve the cells across which payments fall too steeply for ten Gauss points.
 
     A cell may fall by more where the payments before it have already fallen, since its share
     of the error shrinks with them.
     """
+    most = _FALL / 2 if cuts.smooth else _FALL
     for _ in range(60):
         width = edges[:, 1:] - edges[:, :-1]
         middle = edges[:, :-1] + 0.5 * width
@@ -214,10 +215,14 @@ def _refine(edges: Array, leg: Leg, lives: Lives, bases: Sequence[Pair], most: f
         steep = []
         for mortality, interest in bases:
             mu, delta = mortality.along(lives.age, middle), interest.at(middle) - leg.growth
-            if leg.certain_from < math.inf:
+            if leg.guaranteed:
                 mu = mu * (middle < lives.certain_from)
             fall = (mu + delta) * paying
-            allowed = np.maximum(most + fall.cumsum(axis=-1) - fall, most)
+            fallen = sum_before(fall)
+            if cuts.last_tail:  # a fall before then earns nothing, unless it has left nothing
+                since_then = sum_before(fall * (middle > cuts.last_tail))
+                fallen = np.where(fallen > _UNDERFLOW, np.inf, since_then)
+            allowed = most + np.maximum(fallen, 0)
             steep.append((mu + np.abs(delta)) * paying > allowed)
         if not any(map(np.count_nonzero, steep)):
             break
@@ -258,8 +263,7 @@ def _shorten(
 
 def _lump_sums(leg: Leg, lives: Lives, left: Array, width: Array) -> Array:
     """The lump sum at the start of each cell. One that only rounding sets off from now is due."""
-    number = np.maximum(np.round((left - lives.start) * leg.per_year), 0)
-    date = lives.start + number / leg.per_year
+    date = leg.nearest_date(lives.start, left)
     due = (date == left) & (width > 0) & (date > lives.now + SAME_INSTANT)
     due[:, :1] = np.abs(date[:, :1] - lives.now) <= SAME_INSTANT
     due &= date <= lives.stop + 2 * SAME_INSTANT

@@ -1,6 +1,5 @@
 """Gathering the lives of some contracts into blocks, each of which is laid out on one grid."""
 
-import math
 from collections.abc import Hashable, Iterator, Sequence
 from operator import add
 from typing import TypeAlias
@@ -10,13 +9,13 @@ import numpy as np
 from .._quadrature import NODES
 from ..inputs.composite_forces import ByMove
 from ..inputs.contracts import Contract, holdings, lives, people
-from ..inputs.force_interface import SAME_INSTANT, Holding, Leg
+from ..inputs.legs import SAME_INSTANT, ContinuousIncome, Holding, Leg
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts, Lives, Pair, cells_of, shared_cells
 from .state_grid import state_cells
 
 _BLOCK_CELLS = 20_000  # lives are valued in blocks of about this many cells, to bound memory
-_NO_LEG = Leg("flow", 0, 0, "nothing", certain_from=-math.inf)
+_NO_LEG = ContinuousIncome(0, 0, "nothing", certain_from=0, lifeless=True)
 
 _Row: TypeAlias = tuple[float, ...]  # of `Lives`
 
@@ -98,13 +97,10 @@ def _pattern(leg: Leg, now: float, longest: dict[Hashable, Leg]) -> Hashable:
 
     `longest` keeps the leg of each pattern that runs longest, which stands for them all.
     """
-    kind, start, stop, _, per_year, size, growth, benefit, certain_from = leg[:9]
-    if now > stop + SAME_INSTANT or start > stop + SAME_INSTANT:
+    if max(now, leg.start) > leg.stop + SAME_INSTANT:
         return None
-    timing = start > 0, stop < math.inf, certain_from < math.inf, certain_from < 0
-    whose = leg.group, leg.partner and leg.partner.group, leg.origin, leg.paid
-    pattern = kind, timing, per_year, size, growth, benefit, benefit and start, whose
-    if pattern not in longest or stop > longest[pattern].stop:
+    pattern = leg.pattern
+    if pattern not in longest or leg.stop > longest[pattern].stop:
         longest[pattern] = leg
     return pattern
 
@@ -126,7 +122,7 @@ def _require_rates(leg: Leg, rows: Sequence[_Row], bases: Sequence[Pair]) -> Non
 def _has_states(leg: Leg, bases: Sequence[Pair]) -> bool:
     if leg.lifeless:
         return False
-    return bool(leg.origin or leg.paid) or type(bases[0][0].of(leg.group)) is ByMove
+    return bool(leg.first_state or leg.paying) or type(bases[0][0].of(leg.group)) is ByMove
 
 
 def couple_of(parts: Sequence[Holding]) -> list[tuple[float, str]] | None:

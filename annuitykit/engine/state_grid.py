@@ -10,11 +10,12 @@ import numpy as np
 
 from .._types import Array
 from ..inputs.composite_forces import ByMove, Move
-from ..inputs.force_interface import Force, Leg
+from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
+from ..inputs.legs import Leg
 from ..inputs.multi_state import Route, route_of
 from .cell_integrals import Cells, Strands
-from .grid import Cuts, Lives, Pair, end_of, filled, in_order, is_exact, jumps_of
+from .grid import Cuts, Lives, Pair, end_of, filled, has_closed_form, in_order, jumps_of
 
 _FIRST_PIECE = 3.0  # the force times the width of the pieces next to a cell's ends
 _FASTEST = 1e9  # force times width: only a law far beyond the last survivor comes near it
@@ -39,7 +40,7 @@ class StateCells(Strands):
     def force(self, mortality: Force) -> Array:
         members = self._members(mortality.of(self.leg.group))
         mu = np.broadcast_arrays(*(self.grid.force(members.get(m, NO_FORCE)) for m in self.moves))
-        if not self.exact:
+        if not self.closed_form:
             mu = np.minimum(mu, _FASTEST / self.grid.spread(self.width))  # type: ignore[assignment]
         return np.concatenate([*mu, *[np.zeros(mu[0].shape)] * len(self.states)], axis=-1)
 
@@ -69,11 +70,11 @@ def state_cells(
         ends.append(end_of(leg, its, [(_Decay(x, can_pay, age), i) for x, i in pairs], power))
         jumps.append(jumps_of(leg, its, pairs, cuts, ends[-1]))
     edges = in_order(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
-    exact = all(is_exact(leg, pairs, cuts) and leg.kind != "year-end" for leg in legs)
-    if not exact:
+    closed_form = all(has_closed_form(leg, pairs, cuts) and not leg.paid_late for leg in legs)
+    if not closed_form:
         edges = _graded(edges, age, pairs, power, max(abs(leg.growth) for leg in legs))
     return [
-        _strands(filled(leg, its, edges, exact), models[0], course)
+        _strands(filled(leg, its, edges, closed_form), models[0], course)
         for leg, its, course in zip(legs, lives, courses, strict=True)
     ]
 

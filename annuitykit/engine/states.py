@@ -26,7 +26,7 @@ def sums_at_risk(c: Array, V: Array, leaves: Array, enters: Array) -> Array:
 
 def discounted(grid: Cells, delta: Array) -> Block:
     """A leg's payments, discounted and no more. They need not settle until chances are applied."""
-    ending = replace(grid, leg=grid.leg._replace(stop=min(grid.leg.stop, 1e300)))
+    ending = replace(grid, leg=grid.leg.replace(stop=min(grid.leg.stop, 1e300)))
     return Block(ending, np.zeros(delta.shape), delta)
 
 
@@ -69,8 +69,8 @@ class StatesBlock(Block):
         self._sure = sure = discounted(grid, delta * np.ones(self._mu.shape[:-1]))
         Q, stake = generator(self._mu, cells.leaves, cells.enters), sure.bE + sure.cE
         with np.errstate(over="ignore", invalid="ignore"):
-            if cells.exact:
-                fading = (delta - leg.growth) * (leg.kind != "lumps") * np.ones(stake.shape)
+            if cells.closed_form:
+                fading = (delta - leg.growth) * (not leg.in_lump_sums) * np.ones(stake.shape)
                 at_start = stake / mean_decay(fading * grid.width)
                 self.chances, means = by_exponentials(
                     Q,
@@ -104,11 +104,9 @@ class StatesBlock(Block):
         T, bE = PU.diagonal(axis1=-2, axis2=-1), staked * cells.in_state
         lumps = self.chances[..., :-1, :] * self._lumps()
         self._paid = grid.across(bE.sum(-1) + (self._mu * cE).sum(-1)) + lumps.sum(-1)
-        if (
-            cells.leg.kind == "year-end"
-        ):  # this year's benefits are unpaid: count them where they arose
-            rate = np.moveaxis(self._mu * cE @ cells.leaves, -1, 0)
-            T = T + np.moveaxis(grid.this_year(rate), 0, -1)
+        if cells.leg.paid_late:  # claims that are not yet paid count in the state where they arose
+            claims = np.moveaxis(self._mu * cE @ cells.leaves, -1, 0)
+            T = T + np.moveaxis(grid.still_owed(claims), 0, -1)
         lumps = np.moveaxis(grid.at_first_point(np.moveaxis(lumps, -1, 0)), 0, -1)
         self.cE = self._strands(cE, 0 * T)
         self.at_risk = self._strands(-cE - R.diagonal(axis1=-2, axis2=-1), 0 * T)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _checks as check
 from .contracts import Contract, holdings
-from .force_interface import Holding, Leg, Partner, Policy
+from .legs import Holding, Leg, Partner, Policy
 from .policy_columns import AMOUNTS, Day, checked
 from .products import life_annuity, life_insurance, on_both
 

@@ -11,7 +11,7 @@ import numpy as np
 from .. import _checks as check
 from .._quadrature import smooth_cuts, whole_years
 from .._types import Array, Function
-from .force_interface import SingleForce
+from .force_interface import Force
 from .forces import SLIVER_YEARS, SmoothForce, even_cuts, in_band, with_band
 
 Along: TypeAlias = Callable[[Array, Array], Array]  # μ by age at entry and policy time
@@ -21,7 +21,7 @@ LAST_IMPROVED, _OLDEST_IMPROVED = 200.0, 1000.0
 
 
 @dataclass(frozen=True, eq=False)
-class CohortForce(SingleForce):
+class CohortForce(Force):
     """A `function` of the age at entry and the policy time.
 
     After the last of the `durations` it is the force `settled`, which depends on age alone and
@@ -32,12 +32,12 @@ class CohortForce(SingleForce):
     knots: Array
     durations: Array = field()
     function: Along
-    settled: SingleForce
+    settled: Force
     stepwise: bool
     oldest: float = math.inf
     end: float = math.inf
     entries: tuple[float, float] = 0, math.inf
-    floor: SingleForce | None = None
+    floor: Force | None = None
 
     def along(self, entry: Array, term: Array) -> Array:
         force = self.function(entry, term)
@@ -77,12 +77,12 @@ class CohortForce(SingleForce):
         )
 
 
-def settled_of(force: SingleForce) -> SingleForce:
+def settled_of(force: Force) -> Force:
     """What `force` is in the end, by age alone."""
     return force.settled if isinstance(force, CohortForce) else force
 
 
-def years_followed(force: SingleForce) -> tuple[float, int]:
+def years_followed(force: Force) -> tuple[float, int]:
     """The age at which improvement stops, and the most years in which a life can reach it.
 
     It is 200; or later if the unimproved force has survivors then, as a constant one may.
@@ -95,7 +95,7 @@ def years_followed(force: SingleForce) -> tuple[float, int]:
 
 
 def scaled_along(
-    force: SingleForce, factor: Along, ages: Array, terms: Array, least: float
+    force: Force, factor: Along, ages: Array, terms: Array, least: float
 ) -> CohortForce:
     """`force` times a factor of `least` or more, which jumps at `ages` and `terms` only."""
     last, count = years_followed(force)
@@ -113,13 +113,13 @@ def scaled_along(
     )
 
 
-def in_proportion(new: SingleForce, old: SingleForce, force: SingleForce) -> CohortForce:
+def in_proportion(new: Force, old: Force, force: Force) -> CohortForce:
     """`force`, changed in the proportion of `new` to `old`."""
     changed = scaled_along(force, partial(_ratio, new, old), new.knots, new.durations, 0)
     return replace(changed, stepwise=force.stepwise and new.stepwise and old.stepwise)
 
 
-def spliced(yearly: Sequence[SingleForce], later: SingleForce) -> CohortForce:
+def spliced(yearly: Sequence[Force], later: Force) -> CohortForce:
     """``yearly[k]`` in policy year k; and then `later`, whose own year 0 is the last of those."""
     forces, start = [*yearly, later], len(yearly) - 1
     knots = np.unique(np.concatenate([force.knots for force in forces]))
@@ -134,7 +134,7 @@ def spliced(yearly: Sequence[SingleForce], later: SingleForce) -> CohortForce:
     )
 
 
-def times_factor(factor: float | Function, years: float, force: SingleForce) -> CohortForce:
+def times_factor(factor: float | Function, years: float, force: Force) -> CohortForce:
     """`force`, multiplied by a number or by a function of policy time, for the first `years`."""
     durations = np.array([0, years])
     if callable(factor):
@@ -151,7 +151,7 @@ def times_factor(factor: float | Function, years: float, force: SingleForce) -> 
     )
 
 
-def with_rates(ages: Array, q: Array, uniform: bool, ultimate: SingleForce) -> CohortForce:
+def with_rates(ages: Array, q: Array, uniform: bool, ultimate: Force) -> CohortForce:
     """Select rates `q` by (age at entry, policy year). Where one is NaN, `ultimate` holds."""
     years = np.arange(q.shape[1] + 1.0)
     if uniform:
@@ -168,16 +168,16 @@ def with_rates(ages: Array, q: Array, uniform: bool, ultimate: SingleForce) -> C
     )
 
 
-def _times(force: SingleForce, factor: Along, last: float, entry: Array, term: Array) -> Array:
+def _times(force: Force, factor: Along, last: float, entry: Array, term: Array) -> Array:
     return force.along(entry, term) * np.where(entry + term < last, factor(entry, term), 1)
 
 
-def _ratio(new: SingleForce, old: SingleForce, entry: Array, term: Array) -> Array:
+def _ratio(new: Force, old: Force, entry: Array, term: Array) -> Array:
     before = old.along(entry, term)
     return np.where(before > 0, new.along(entry, term) / np.where(before > 0, before, 1), 1)
 
 
-def _by_year(forces: Sequence[SingleForce], entry: Array, term: Array) -> Array:
+def _by_year(forces: Sequence[Force], entry: Array, term: Array) -> Array:
     entry, term = np.broadcast_arrays(entry, term)
     result, year = np.empty(term.shape), np.minimum(term, len(forces) - 1).astype(int)
     for k in np.unique(year):
@@ -202,14 +202,14 @@ def _factor(factor: float | Function, years: float, term: Array) -> Array:
 
 
 def select_force(
-    force: SingleForce, factor: float | Function, years: float, entry: Array, term: Array
+    force: Force, factor: float | Function, years: float, entry: Array, term: Array
 ) -> Array:
     """μ at the age reached, times a factor that depends on the time since selection."""
     return force.along(entry, term) * _factor(factor, years, term)
 
 
 def _from_rates(
-    ages: Array, q: Array, uniform: bool, ultimate: SingleForce, entry: Array, term: Array
+    ages: Array, q: Array, uniform: bool, ultimate: Force, entry: Array, term: Array
 ) -> Array:
     """Between two ages at entry, the force lies on the straight line between theirs."""
     year, later = np.floor(term).astype(int), ultimate.at(entry + term)

@@ -7,12 +7,13 @@ from typing import Any, NoReturn, Self, TypeAlias
 import numpy as np
 
 from .._types import Array, Indices
-from .force_interface import Force, Leg, SingleForce, StackedForce
+from .force_interface import Force
+from .legs import Leg
 
 Move: TypeAlias = tuple[str, str]  # from, to
 
 
-class NamedForces(SingleForce, StackedForce):
+class NamedForces(Force):
     """A force, or a stack of them, under each name. It has no rates of its own."""
 
     def __init__(self, members: Mapping[Any, Force]) -> None:
@@ -20,9 +21,6 @@ class NamedForces(SingleForce, StackedForce):
         self.knots = np.unique(np.concatenate([each.knots for each in members.values()]))
         self.durations = np.unique(np.concatenate([each.durations for each in members.values()]))
         self.stepwise = all(each.stepwise for each in members.values())
-
-    def __len__(self) -> int:
-        return self.shape[0]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,7 +74,7 @@ class ByMove(NamedForces):
         )
 
 
-class JointForce(SingleForce):
+class JointForce(Force):
     """The force of the first death, by the age of the first life. The second is `gap` older.
 
     With a column of gaps, one for each couple, the knots are the first life's alone.
@@ -113,9 +111,6 @@ class JointForce(SingleForce):
             return self.first.horizon(settled + np.abs(self.gap), drift + last[..., 0], depth)
         return np.minimum(*ends)
 
-    def adjusted(self, band: tuple[float, float], factor: float, amount: float) -> NoReturn:
-        raise TypeError("Each life's own force is adjusted, before the two are joined.")
-
     def require_entry(self, youngest: float, oldest: float) -> None:
         self.first.require_entry(youngest, oldest)
         self.second.require_entry(youngest + self.gap, oldest + self.gap)
@@ -125,7 +120,7 @@ class JointForce(SingleForce):
         self.second.require_alive(youngest + self.gap, oldest + self.gap)
 
 
-def force_on(leg: Leg, age: float, mortality: SingleForce) -> SingleForce:
+def force_on(leg: Leg, age: float, mortality: Force) -> Force:
     """The force of the death that stops a leg, on a life aged `age` at policy time 0."""
     own = mortality.of(leg.group)
     if leg.partner is None:

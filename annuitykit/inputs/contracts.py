@@ -8,7 +8,7 @@ from typing import Any, Literal
 from .. import _checks as check
 from .._frozen import Frozen
 from .._types import Label
-from .force_interface import Holding, Leg, Policy
+from .legs import Holding, Leg, Policy
 
 
 class Contract(Frozen):
@@ -132,7 +132,7 @@ def lives(contract: Contract) -> list[Policy]:
     for policy in contract._listed:
         if isinstance(policy, Holding):
             life = policy.age, policy.leg.group
-            policy = Policy((couples.get(life, life), policy.leg.origin), 1, (policy,))
+            policy = Policy((couples.get(life, life), policy.leg.first_state), 1, (policy,))
         if not policy.lives:
             raise ValueError("A grouped book has no separate lives. Leave out grouped=True.")
         if policy.key in found:
@@ -189,7 +189,7 @@ def starting_in(contract: Contract, state: str | None) -> Contract:
     if state is None:
         return contract
     check.instance("state", state, str, "a state's name")
-    return mapped(contract, lambda part: part._replace(leg=part.leg._replace(origin=state)))
+    return mapped(contract, lambda part: part._replace(leg=part.leg.replace(first_state=state)))
 
 
 def youngest(*contracts: Contract) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 from .._quadrature import gauss
 from .._types import Array, ArrayFunction, Indices
 from .composite_forces import ByGroup, ByMove
-from .force_interface import SingleForce, StackedForce
+from .force_interface import Force
 
 # A limiting age comes at the end of a sliver of time with so much hazard that survival is
 # exactly zero in floating point. The engine then needs no special case for it.
@@ -31,7 +31,7 @@ def _held_on(start: Array, last_knot: float, rate: float, depth: float) -> Array
     return np.maximum(start, last_knot) + (depth / rate if rate > 0 else math.inf)
 
 
-class _Pieces(SingleForce):
+class _Pieces(Force):
     """A force that is integrated knot by knot."""
 
     def _within(self, start: Array, width: Array) -> Array:
@@ -57,7 +57,7 @@ class _Pieces(SingleForce):
 
 @dataclass(frozen=True, eq=False)
 class StepForce(_Pieces):
-    """``level[i]`` from ``knots[i]`` to the next knot."""
+    """``level[i]`` from ``knots[i]`` to the next knot. In a stack, `level` has a row for each."""
 
     knots: Array
     level: Array
@@ -65,11 +65,15 @@ class StepForce(_Pieces):
     end: float = math.inf
     stepwise = True
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.level.shape[:-1]
+
     def at(self, t: Array) -> Array:
-        return self.level[interval_of(self.knots, t)]
+        return self.level.take(interval_of(self.knots, t), axis=-1)
 
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
-        return _held_on(start, self.knots[-1], float((self.level[-1] + drift).min()), depth)
+        return _held_on(start, self.knots[-1], float((self.level[..., -1] + drift).min()), depth)
 
     def adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "StepForce":
         knots = with_band(self.knots, band)
@@ -78,7 +82,19 @@ class StepForce(_Pieces):
 
     def ending(self, limit: float) -> "StepForce":
         """The same force, with everyone who is left dying just before the age `limit`."""
-        return StepForce(*_ending(self.knots, self.level, limit))
+        if limit == math.inf:
+            return StepForce(self.knots, self.level)
+        last, oldest = self.level[..., -1:], limit - SLIVER_YEARS
+        levels = [self.level, np.full(last.shape, _SLIVER_FORCE), np.maximum(last, _AFTER_LIMIT)]
+        knots = np.append(self.knots, [oldest, limit])
+        return StepForce(knots, np.concatenate(levels, axis=-1), oldest, limit)
+
+    def rows(self, index: slice | Indices) -> "StepForce":
+        return StepForce(self.knots, self.level[index], self.oldest, self.end)
+
+    def limits(self) -> Array:
+        slivers = np.where(self.level == _SLIVER_FORCE, self.knots, np.inf)
+        return slivers.min(axis=-1) + SLIVER_YEARS
 
     def _within(self, start: Array, width: Array) -> Array:
         return self.at(start) * width
@@ -124,41 +140,11 @@ class SmoothForce(_Pieces):
 
 
 @dataclass(frozen=True, eq=False)
-class StepStack(StackedForce):
-    """Step forces on the same knots: `level` has a row for each."""
-
-    knots: Array
-    level: Array
-    oldest: float = math.inf
-    end: float = math.inf
-    stepwise = True
-
-    def __len__(self) -> int:
-        return len(self.level)
-
-    def at(self, t: Array) -> Array:
-        return self.level.take(interval_of(self.knots, t), axis=1)
-
-    def horizon(self, start: Array, drift: Array, depth: float) -> Array:
-        return _held_on(start, self.knots[-1], (self.level[:, -1] + drift).min(), depth)
-
-    def rows(self, index: slice | Indices) -> "StepStack":
-        return StepStack(self.knots, self.level[index], self.oldest, self.end)
-
-    def limits(self) -> Array:
-        return np.where(self.level == _SLIVER_FORCE, self.knots, np.inf).min(axis=1) + SLIVER_YEARS
-
-    def ending(self, limit: float) -> "StepStack":
-        """The same forces, with everyone who is left dying just before the age `limit`."""
-        return StepStack(*_ending(self.knots, self.level, limit))
-
-
-@dataclass(frozen=True, eq=False)
-class _MixedStack(StackedForce):
+class _MixedStack(Force):
     """Forces of any kinds. Row i is ``forces[which[i]]``, so a force that repeats costs no more."""
 
     knots: Array
-    forces: Sequence[SingleForce]
+    forces: Sequence[Force]
     which: Indices
     stepwise: bool
     durations: Array = field()
@@ -166,8 +152,9 @@ class _MixedStack(StackedForce):
     end: float = math.inf
     entries: tuple[float, float] = 0, math.inf
 
-    def __len__(self) -> int:
-        return len(self.which)
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.which.shape
 
     def at(self, t: Array) -> Array:
         return self.along(t, np.zeros(()))
@@ -190,7 +177,7 @@ class _MixedStack(StackedForce):
         return np.array([force.end for force in self.forces])[self.which]
 
 
-def stack(forces: Sequence[SingleForce]) -> StackedForce:
+def stack(forces: Sequence[Force]) -> Force:
     """Put single forces on common knots, one to a row.
 
     Only groups that every row serves are kept. A move that a row lacks has no force there.
@@ -218,7 +205,7 @@ def stack(forces: Sequence[SingleForce]) -> StackedForce:
         return _MixedStack(knots, forces, rows, stepwise, durations, oldest, end, entries)
     steps = cast(Sequence[StepForce], forces)
     level = [force.level if len(grids) == 1 else force.at(knots) for force in steps]
-    return StepStack(knots, np.array(level), oldest, end)
+    return StepForce(knots, np.array(level), oldest, end)
 
 
 def uniform_deaths(edges: Array, q: Array) -> SmoothForce:
@@ -266,11 +253,3 @@ def _adjusted(
     function: ArrayFunction, band: tuple[float, float], factor: float, amount: float, t: Array
 ) -> Array:
     return in_band(function(t), t, band, factor, amount)
-
-
-def _ending(knots: Array, level: Array, limit: float) -> tuple[Array, Array, float, float]:
-    if limit == math.inf:
-        return knots, level, limit, limit
-    last, oldest = level[..., -1:], limit - SLIVER_YEARS
-    pieces = [level, np.full(last.shape, _SLIVER_FORCE), np.maximum(last, _AFTER_LIMIT)]
-    return np.append(knots, [oldest, limit]), np.concatenate(pieces, axis=-1), oldest, limit

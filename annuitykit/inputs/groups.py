@@ -8,7 +8,7 @@ from .. import _checks as check
 from .._types import Label
 from .composite_forces import ByGroup
 from .dated import by_date
-from .force_interface import SingleForce, force_of
+from .force_interface import Force, force_of
 from .forces import NO_FORCE
 from .mortality import Adjustment, Mortality
 
@@ -46,7 +46,7 @@ class Collection(Mortality, Mapping[Label, Mortality]):
         """Each one without its improvement."""
         return self.each(lambda member: member.base)
 
-    def _derived(self, change: Callable[[SingleForce], SingleForce], step: Adjustment) -> Mortality:
+    def _derived(self, change: Callable[[Force], Force], step: Adjustment) -> Mortality:
         return self.each(lambda member: member._derived(change, step))
 
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> Mortality:
@@ -80,7 +80,7 @@ class Groups(Collection[str]):
             require_mortality(member, f"{name}[{group!r}]")
         self._set(_members=found, _force=ByGroup({g: force_of(m) for g, m in found.items()}))
 
-    def _cause_forces(self) -> Mapping[str, SingleForce]:
+    def _cause_forces(self) -> Mapping[str, Force]:
         causes = {group: member._cause_forces() for group, member in self.items()}
         names = dict.fromkeys(name for each in causes.values() for name in each)
         return {

@@ -15,8 +15,9 @@ import pandas as pd
 from .. import _checks as check
 from .._types import Array
 from .cohort_forces import LAST_IMPROVED, CohortForce, scaled_along, settled_of, years_followed
-from .force_interface import SAME_INSTANT, SingleForce
+from .force_interface import Force
 from .forces import interval_of
+from .legs import SAME_INSTANT
 from .notes import Noted
 
 _MOST_Q = 1 - 1e-12
@@ -128,7 +129,7 @@ class Improvement:
         """The years from the table's rates to today."""
         return 0 if self.base_year is None or self.year is None else int(self.year - self.base_year)
 
-    def __call__(self, force: SingleForce) -> CohortForce:
+    def __call__(self, force: Force) -> CohortForce:
         last, count = years_followed(force)
         ages, k = self._ages(force.knots[0], last), np.arange(count + self.lag, dtype=float)
         falls = np.broadcast_to(_falls(self._rates(ages[:, None], k)), (ages.size, k.size))
@@ -181,7 +182,7 @@ class Improvement:
         return f"improving({first}{''.join(f', {n}={x:g}' for n, x in named if x is not None)})"
 
 
-def times_factors(ages: Array, factors: Array, force: SingleForce, start: float = 0) -> CohortForce:
+def times_factors(ages: Array, factors: Array, force: Force, start: float = 0) -> CohortForce:
     """`force` times ``factors[age, k]`` in year k from the policy time `start`."""
     if not factors.max() < 1e100:
         factors = np.minimum(factors, 1e100)  # nobody lives to meet it
@@ -189,7 +190,7 @@ def times_factors(ages: Array, factors: Array, force: SingleForce, start: float 
     return scaled_along(force, partial(_look_up, ages, years, factors), ages, years, factors.min())
 
 
-def q_times(factor: float, force: SingleForce) -> SingleForce:
+def q_times(factor: float, force: Force) -> Force:
     """`force`, with the chance of dying in each year multiplied by `factor`."""
     years = np.empty(0) if force.stepwise else np.arange(years_followed(force)[1], dtype=float)
     change = partial(_q_factor, factor, force)
@@ -200,7 +201,7 @@ def _look_up(ages: Array, years: Array, factors: Array, entry: Array, term: Arra
     return factors[interval_of(ages, entry + term), interval_of(years, term)]
 
 
-def _q_factor(factor: float, force: SingleForce, entry: Array, term: Array) -> Array:
+def _q_factor(factor: float, force: Force, entry: Array, term: Array) -> Array:
     """A table's rates are each taken for a year's hazard. A law is integrated by policy year."""
     if force.stepwise:
         return on_q(factor, force.along(entry, term))

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import _checks as check
 from .._types import Array
-from .force_interface import SingleForce
+from .force_interface import Force
 from .forces import SmoothForce, StepForce
 from .mortality import Mortality
 from .user_force import ABSURD_FORCE
@@ -107,7 +107,7 @@ class Makeham(Mortality):
     def __init__(self, a: float, b: float, c: float) -> None:
         b, c = check.number("b", b, least=0), check.number("c", c, least=1)
         a = check.number("a", a, least=-b or 0)
-        force: SingleForce
+        force: Force
         if b == 0 or c == 1:
             force = StepForce(np.zeros(1), np.array([a + b]))
         else:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._types import Array, Band, Function
 from .cohort_forces import in_proportion, times_factor
-from .force_interface import HasForce, SingleForce, force_of
+from .force_interface import Force, HasForce, force_of
 from .forces import SLIVER_YEARS
 from .improvement import Improvement, Rate, q_times
 from .notes import Noted
@@ -179,12 +179,10 @@ class Mortality(HasForce):
         require_not_negative(force_of(adjusted), amount)
         return adjusted
 
-    def _derived(
-        self, change: Callable[[SingleForce], SingleForce], step: "Adjustment"
-    ) -> "Mortality":
+    def _derived(self, change: Callable[[Force], Force], step: "Adjustment") -> "Mortality":
         return AdjustedMortality(self, change, step)
 
-    def _improvement(self) -> Callable[[SingleForce], SingleForce]:
+    def _improvement(self) -> Callable[[Force], Force]:
         return lambda force: force
 
     def _life(self, age: ArrayLike, at: ArrayLike) -> tuple[Array, Array]:
@@ -199,7 +197,7 @@ class Mortality(HasForce):
             force.require_alive(math.inf, (entry + term).max(initial=0))
         return force.along(entry, term)
 
-    def _cause_forces(self) -> Mapping[str, SingleForce]:
+    def _cause_forces(self) -> Mapping[str, Force]:
         return {}
 
 
@@ -239,11 +237,11 @@ class AdjustedMortality(Mortality, Noted):
     """A mortality that is another, changed in a way which that one's own form cannot express."""
 
     _source: Mortality
-    _change: Callable[[SingleForce], SingleForce]
+    _change: Callable[[Force], Force]
     _step: Adjustment
 
     def __init__(
-        self, source: Mortality, change: Callable[[SingleForce], SingleForce], step: Adjustment
+        self, source: Mortality, change: Callable[[Force], Force], step: Adjustment
     ) -> None:
         self._set(_source=source, _change=change, _step=step, _force=change(force_of(source)))
 
@@ -264,11 +262,11 @@ class AdjustedMortality(Mortality, Noted):
             self if source is self._source else AdjustedMortality(source, self._change, self._step)
         )
 
-    def _improvement(self) -> Callable[[SingleForce], SingleForce]:
+    def _improvement(self) -> Callable[[Force], Force]:
         earlier = self._source._improvement()
         return (lambda force: self._change(earlier(force))) if self._step.improves else earlier
 
-    def _cause_forces(self) -> Mapping[str, SingleForce]:
+    def _cause_forces(self) -> Mapping[str, Force]:
         change, step = self._change, self._step
         if step.pro_rata:
             change = partial(in_proportion, self._force, force_of(self._source))
@@ -282,7 +280,7 @@ class AdjustedMortality(Mortality, Noted):
         return self._with_its_notes(f"{repr(self._source).splitlines()[0]}.{self._step.call}")
 
 
-def causes_of(mortality: Mortality) -> Mapping[str, SingleForce]:
+def causes_of(mortality: Mortality) -> Mapping[str, Force]:
     """The force of each cause of death, of a mortality that must have some."""
     if causes := mortality._cause_forces():
         return causes
@@ -292,7 +290,7 @@ def causes_of(mortality: Mortality) -> Mapping[str, SingleForce]:
     )
 
 
-def improved_like(mortality: Mortality, base: Mortality) -> SingleForce:
+def improved_like(mortality: Mortality, base: Mortality) -> Force:
     """The force of `base`, with the improvement that `mortality` has."""
     return mortality._improvement()(force_of(base))
 
@@ -304,7 +302,7 @@ def limiting_age(limit: float | None, last_age: float) -> float:
     return check.number("limit", limit, above=last_age + SLIVER_YEARS)
 
 
-def require_not_negative(force: SingleForce, amount: float) -> None:
+def require_not_negative(force: Force, amount: float) -> None:
     """Refuse a shift that takes mortality below zero, at any knot or between knots."""
     if amount >= 0:
         return

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from .. import _checks as check
 from .._types import Band
 from .composite_forces import ByMove, Move
-from .force_interface import Leg, SingleForce, force_of
+from .force_interface import Force, force_of
 from .forces import NO_FORCE
 from .groups import Collection, require_mortality
+from .legs import Leg
 from .life_tables import LifeTable
 from .mortality import Mortality
 
@@ -71,8 +72,8 @@ class MultiState(Collection[Move]):
         moves = list(self) if move is None else [move]
         return MultiState({**self, **{m: self[m].scaled(factor, ages=ages) for m in moves}})
 
-    def _improvement(self) -> Callable[[SingleForce], SingleForce]:
-        def improve(other: SingleForce) -> SingleForce:
+    def _improvement(self) -> Callable[[Force], Force]:
+        def improve(other: Force) -> Force:
             forces = other.members if isinstance(other, ByMove) else {}
             return ByMove(
                 {m: self[m]._improvement()(x) if m in self else x for m, x in forces.items()}
@@ -96,7 +97,7 @@ def route_of(leg: Leg, model: object) -> Route:
     name = leg.label.replace("{:g}", "...").format()
     if not isinstance(model, ByMove):
         raise ValueError(f"{name} names states, but the basis has none. Give it a MultiState.")
-    if leg.partner or leg.certain_from < float("inf"):
+    if leg.partner or leg.guaranteed:
         what = "a second life" if leg.partner else "a guarantee"
         remedy = (
             "Give the couple's states to the model" if leg.partner else "Add an annuity_certain"
@@ -104,18 +105,20 @@ def route_of(leg: Leg, model: object) -> Route:
         raise ValueError(f"{name} has {what}, which a MultiState cannot follow. {remedy}.")
     states, moves = model.states, list(model.members)
     can_leave = tuple(dict.fromkeys(old for old, _ in moves))
-    if not leg.origin and len(can_leave) > 1:
+    if not leg.first_state and len(can_leave) > 1:
         raise ValueError(f"{name} must say where the life starts: start= one of {list(can_leave)}.")
-    start = check.choice("start", leg.origin or can_leave[0], states)
+    start = check.choice("start", leg.first_state or can_leave[0], states)
     if not leg.on_death:
-        if not leg.paid and start not in (*can_leave, "dead"):
+        if not leg.paying and start not in (*can_leave, "dead"):
             raise ValueError(
                 f"{name} would pay nothing: {start!r} cannot be left, so it is taken for the "
                 "end of "
                 "life. Give it a move out, or say where the annuity is paid with state=."
             )
-        return Route(start, tuple(check.choice("state", x, states) for x in leg.paid) or can_leave)
-    paid = leg.paid or tuple(move for move in moves if move[1] == "dead")
+        return Route(
+            start, tuple(check.choice("state", x, states) for x in leg.paying) or can_leave
+        )
+    paid = leg.paying or tuple(move for move in moves if move[1] == "dead")
     if not paid or not set(paid) <= set(moves):
         wanted = next((f"move {x}" for x in paid if x not in moves), 'move into "dead"')
         raise ValueError(f"The model has no {wanted}. Say what pays with on= one of {moves}.")

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
 
 from .. import _checks as check
 from .._types import Function
 from .composite_forces import Move
 from .contracts import Contract, from_holdings, holdings, lives, mapped
-from .force_interface import SAME_INSTANT, Holding, Leg, Partner
+from .legs import (
+    SAME_INSTANT,
+    ContinuousIncome,
+    DeathBenefit,
+    Holding,
+    Leg,
+    LumpSums,
+    Partner,
+    YearEndBenefit,
+)
 from .multi_state import is_move
-
-_NO_LIFE = -math.inf  # as `Leg.certain_from`
 
 
 def life_annuity(
@@ -61,12 +67,12 @@ def life_annuity(
         )
     label = f"{whole.label[:-1]}, guarantee={years:g})"
     certain = _income("", years, deferral, timing, per_year, growth, benefit)
-    if whole.kind == "lumps":  # the rest starts with the first payment that is not guaranteed
+    if timing != "continuous":  # the rest starts with the first payment that is not guaranteed
         years = certain.dates(math.inf).size / whole.per_year
     size = whole.size * math.exp(whole.growth * years)
-    rest = whole._replace(start=whole.start + years, size=size, label=label)
-    certain = certain._replace(
-        origin=whole.origin, label=label, certain_from=float(deferral), listed=False
+    rest = whole.replace(start=whole.start + years, size=size, label=label)
+    certain = certain.replace(
+        first_state=whole.first_state, label=label, certain_from=float(deferral), listed=False
     )
     return _on(age, rest, certain, group=group)
 
@@ -92,7 +98,9 @@ def annuity_certain(
     """
     opening = "annuity_certain(None" if term is None else "annuity_certain("
     leg = _income(opening, term, deferral, timing, per_year, growth, benefit)
-    return _on(0, leg._replace(label=leg.label.replace(", term=", ""), certain_from=_NO_LIFE))
+    return _on(
+        0, leg.replace(label=leg.label.replace(", term=", ""), certain_from=0.0, lifeless=True)
+    )
 
 
 def bond(term: float, coupon: float = 0) -> Contract:
@@ -106,8 +114,8 @@ def bond(term: float, coupon: float = 0) -> Contract:
     """
     date, size = check.number("term", term, least=0), check.rate("coupon", coupon)
     label = _label(f"bond({date:g}", None, coupon=(size, 0))
-    principal = Leg("lumps", date, date, label, certain_from=_NO_LIFE)
-    coupons = [principal._replace(start=1.0, size=size, listed=False)] if size else []
+    principal = LumpSums(date, date, label, certain_from=0.0, lifeless=True)
+    coupons = [principal.replace(start=1.0, size=size, listed=False)] if size else []
     return _on(0, principal, *coupons)
 
 
@@ -152,8 +160,8 @@ def life_insurance(
         per_year=(count, 1),
         deferral=(wait, 0),
     )
-    kind: Literal["death", "year-end"] = "death" if timing == "continuous" else "year-end"
-    leg = Leg(kind, wait, wait + years, label, count, benefit=benefit)
+    kind = DeathBenefit if timing == "continuous" else YearEndBenefit
+    leg = kind(wait, wait + years, label, count, benefit=benefit)
     return _on(age, _in_states(leg, start, "on", on), group=group)
 
 
@@ -168,7 +176,7 @@ def pure_endowment(
     """A payment of 1 after `term` years, if a life now aged `age` is then alive, or in `state`."""
     date = check.number("term", term, least=0)
     label = _label("pure_endowment({:g}", None, term=(date, None))
-    return _on(age, _in_states(Leg("lumps", date, date, label), start, "state", state), group=group)
+    return _on(age, _in_states(LumpSums(date, date, label), start, "state", state), group=group)
 
 
 def joint(contract: Contract, age: float, *, group: str | None = None) -> Contract:
@@ -199,7 +207,7 @@ def on_both(leg: Leg, partner: Partner) -> Leg:
     shown = _literal(
         f", {partner.age:g}" + (f", group={partner.group!r})" if partner.group else ")")
     )
-    return leg if leg.lifeless else leg._replace(partner=partner, label=f"joint({leg.label}{shown}")
+    return leg if leg.lifeless else leg.replace(partner=partner, label=f"joint({leg.label}{shown}")
 
 
 def indexed(contract: Contract, rate: float) -> Contract:
@@ -216,7 +224,7 @@ def indexed(contract: Contract, rate: float) -> Contract:
     force = math.log1p(check.rate("rate", rate, above=-1))
 
     def rising(part: Holding) -> Holding:
-        leg = part.leg._replace(
+        leg = part.leg.replace(
             growth=part.leg.growth + force, label=f"indexed({part.leg.label}, {rate:g})"
         )
         return Holding(leg, part.age, part.amount * math.exp(force * leg.start))
@@ -236,8 +244,8 @@ def _in_states(leg: Leg, start: str | None, argument: str, paid: object) -> Leg:
         )
     given = {"start": start, argument: paid}
     shown = _literal("".join(f", {name}={x!r}" for name, x in given.items() if x is not None))
-    return leg._replace(
-        origin=_name("start", start), paid=tuple(listed), label=f"{leg.label[:-1]}{shown})"
+    return leg.replace(
+        first_state=_name("start", start), paying=tuple(listed), label=f"{leg.label[:-1]}{shown})"
     )
 
 
@@ -281,12 +289,12 @@ def _income(
                 f"per_year is {count}, but a continuous annuity has no payment dates. "
                 "Add timing='due' or timing='immediate'."
             )
-        return Leg("flow", start, start + years, label, growth=force, benefit=benefit)
+        return ContinuousIncome(start, start + years, label, growth=force, benefit=benefit)
     if timing == "due":  # the payment at the very end of the term belongs to the next period
         first, stop, size = start, start + years - 10 * SAME_INSTANT, 1 / count
     else:
         first, stop, size = start + 1 / count, start + years, math.exp(force / count) / count
-    return Leg("lumps", first, stop, label, count, size, force, benefit)
+    return LumpSums(first, stop, label, count, size, force, benefit)
 
 
 def _on(age: float, *legs: Leg, group: str | None = None) -> Contract:
@@ -298,7 +306,7 @@ def _on(age: float, *legs: Leg, group: str | None = None) -> Contract:
     age = check.number("age", age, least=0)
     if group is not None:
         named = _literal(f", group={_name('group', group)!r})")
-        legs = tuple(leg._replace(group=str(group), label=leg.label[:-1] + named) for leg in legs)
+        legs = tuple(leg.replace(group=str(group), label=leg.label[:-1] + named) for leg in legs)
     return from_holdings(tuple([Holding(leg, age, 1.0) for leg in legs]))
 
 

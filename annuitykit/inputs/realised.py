@@ -10,7 +10,7 @@ from .. import _checks as check
 from .._types import Label
 from .cohort_forces import in_proportion, spliced
 from .dated import by_date, year_of
-from .force_interface import SingleForce, force_of
+from .force_interface import Force, force_of
 from .groups import require_mortality
 from .mortality import Mortality
 from .notes import Assumption, Noted
@@ -44,10 +44,10 @@ class Realised(Mortality, Noted):
         """The period table of the first year."""
         return self._tables[0]
 
-    def _improvement(self) -> Callable[[SingleForce], SingleForce]:
+    def _improvement(self) -> Callable[[Force], Force]:
         return partial(in_proportion, self._force, force_of(self.base))
 
-    def _cause_forces(self) -> Mapping[str, SingleForce]:
+    def _cause_forces(self) -> Mapping[str, Force]:
         causes = [table._cause_forces() for table in self._tables]
         if any(each.keys() != causes[0].keys() for each in causes):
             return {}

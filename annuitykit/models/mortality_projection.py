@@ -12,7 +12,7 @@ from .._frozen import Frozen
 from .._types import Array, Indices
 from ..inputs.cohort_forces import years_followed
 from ..inputs.force_interface import force_of
-from ..inputs.forces import SLIVER_YEARS, StepStack, interval_of
+from ..inputs.forces import SLIVER_YEARS, StepForce, interval_of
 from ..inputs.improvement import times_factors
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import AdjustedMortality, Adjustment, Mortality
@@ -276,11 +276,11 @@ def as_known(
     return AdjustedMortality(table, partial(times_factors, table.ages, factors, start=start), step)
 
 
-def year_tables(projection: Projection, age: float | None, rows: Indices, year: int) -> StepStack:
+def year_tables(projection: Projection, age: float | None, rows: Indices, year: int) -> StepForce:
     """A future year's period tables; or the tables, on the trend, of a life then of that age."""
     model = projection.model
     ages, ahead = (model.ages, np.zeros(1, int)) if age is None else _diagonal(model, age)
-    return StepStack(ages, outlook(projection, rows, year, ages, year + ahead)).ending(
+    return StepForce(ages, outlook(projection, rows, year, ages, year + ahead)).ending(
         model.table.limit
     )
 

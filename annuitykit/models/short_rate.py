@@ -20,7 +20,7 @@ from .._types import Array, Indices, Label
 from ..inputs.basis import require_interest
 from ..inputs.dated import evenly_spaced
 from ..inputs.force_interface import force_of
-from ..inputs.forces import StepStack
+from ..inputs.forces import StepForce
 from ..inputs.interest import Interest, YieldCurve, plus_steps
 
 # A model's curve has the model's bond prices at these terms, and its last forward rate holds on.
@@ -159,20 +159,20 @@ class RatePaths:
     def __init__(self, model: RateModel, years: int, scenarios: int, seed: int) -> None:
         self.model, self._short = model, model._paths(years, scenarios, seed)
 
-    def curves(self, at: float, rows: Indices, year: int) -> StepStack:
+    def curves(self, at: float, rows: Indices, year: int) -> StepForce:
         """Each scenario's curve in a future year, with its term 0 at the policy time `at`."""
         knots, forwards = TERMS[:-1], self.model._forwards(self._short[rows, year])
         if self.model.today is not None:
             today = force_of(self.model.today)
-            news = forwards - self.model._forwards(np.array(self.model.rate), year + TERMS)
+            surprise = forwards - self.model._forwards(np.array(self.model.rate), year + TERMS)
             later = np.union1d(knots + year, today.knots[today.knots > year])
             knots, forwards = (
                 later - year,
-                today.at(later) + StepStack(knots + year, news).at(later),
+                today.at(later) + StepForce(knots + year, surprise).at(later),
             )
-        return StepStack(np.append(0, knots[1:] + at), forwards)
+        return StepForce(np.append(0, knots[1:] + at), forwards)
 
-    def news(self, rows: Indices, now: int, years: int) -> Array:
+    def surprise(self, rows: Indices, now: int, years: int) -> Array:
         """How far δ in each of `years` is from today's forward rate, as it is known at `now`.
 
         A year that has begun by then earns the one-year rate of its first day.

@@ -43,9 +43,9 @@ class ScenarioSet(NamedTuple):
         }
         interest = self.interest
         if isinstance(interest, RatePaths):
-            (news,) = interest.news(np.array([scenario]), year, MOST_YEARS)
+            (surprise,) = interest.surprise(np.array([scenario]), year, MOST_YEARS)
             today = starting_at(interest.model.curve(), self.at)
-            interest = plus_steps(today, self.at + np.arange(MOST_YEARS, dtype=float), news)
+            interest = plus_steps(today, self.at + np.arange(MOST_YEARS, dtype=float), surprise)
         return Basis(tables.get("", tables), interest)
 
 
@@ -97,7 +97,7 @@ class Ageing:
         for year in self.years[1:]:
             new = Surprise(self._rates(rows, year) - self._today, np.zeros(shape[::2]))
             if isinstance(self.futures.interest, RatePaths):
-                new = Surprise(new.mu, self.futures.interest.news(rows, year, self.book.years))
+                new = Surprise(new.mu, self.futures.interest.surprise(rows, year, self.book.years))
             moved = self.book.accumulated(Surprise(new.mu - old.mu, new.delta - old.delta))
             after, mean, longevity, financial = step_between(worth, *moved)
             yield Revaluation(

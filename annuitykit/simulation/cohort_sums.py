@@ -86,10 +86,10 @@ class YearlyBook:
             mu[its] = yearly_hazard(force_of(mortality).of(group), entry, self._at, self.years)
         return mu
 
-    def accumulated(self, news: Surprise, since: int = 0) -> tuple[Array, Array]:
+    def accumulated(self, surprise: Surprise, since: int = 0) -> tuple[Array, Array]:
         """ΔΛ and ΔΔ for each (scenario, sum). Deaths before the year `since` are left out."""
-        mu = news.mu * (np.arange(self.years) >= since) if since else news.mu
-        hazard, discount = _from_zero(mu).reshape(len(mu), -1), _from_zero(news.delta)
+        mu = surprise.mu * (np.arange(self.years) >= since) if since else surprise.mu
+        hazard, discount = _from_zero(mu).reshape(len(mu), -1), _from_zero(surprise.delta)
         first, *second = (hazard.take(place, axis=1) for place in self._places)
         return sum(second, first), discount.take(self.paid, axis=1)
 

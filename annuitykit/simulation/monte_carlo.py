@@ -147,8 +147,8 @@ def _repriced(paths: Repricing, rows: Indices) -> Array:
 def _aged(paths: Ageing, deaths: SampledDeaths | None, rows: Indices) -> Array:
     if deaths is None:
         return np.stack([step.parts for step in paths.steps(rows)], axis=-1)
-    parts, news = zip(*((step.parts, step.new) for step in paths.steps(rows)), strict=True)
-    (total, longevity, financial), chance = np.stack(parts, axis=-1), deaths.chances(news)
+    parts, surprise = zip(*((step.parts, step.new) for step in paths.steps(rows)), strict=True)
+    (total, longevity, financial), chance = np.stack(parts, axis=-1), deaths.chances(surprise)
     return np.array([total + chance, longevity, financial, chance])
 
 

@@ -13,7 +13,7 @@ from ..engine.bands import WHOLE, Bands
 from ..engine.basis_path import BasisStack
 from ..inputs.composite_forces import ByGroup
 from ..inputs.contracts import groups_of
-from ..inputs.force_interface import HasForce, Scenarios, StackedForce, force_of
+from ..inputs.force_interface import Force, HasForce, Scenarios, force_of
 from ..inputs.forces import stack
 from ..models.mortality_projection import Projection, year_tables
 from ..models.short_rate import RatePaths
@@ -86,5 +86,5 @@ def _held(source: HasForce) -> Scenarios:
     return partial(_repeated, stack([force_of(source)]))
 
 
-def _repeated(one: StackedForce, rows: Indices, year: int) -> StackedForce:
+def _repeated(one: Force, rows: Indices, year: int) -> Force:
     return one.rows(np.zeros_like(rows))

@@ -13,7 +13,8 @@ from .._types import Array
 from ..engine.grouping import couple_of
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, lives, people
-from ..inputs.force_interface import Holding, force_of
+from ..inputs.force_interface import force_of
+from ..inputs.legs import Holding
 from .cohort_sums import Surprise, YearlyBook
 from .yearly_sums import yearly_hazard, yearly_lives
 
@@ -80,12 +81,12 @@ class SampledDeaths:
         self._expected = np.bincount(sums, worth, book.keys.size)
         self.batch = max(4_000_000 // (hazard.size + counts.size + 1), 1)
 
-    def chances(self, news: Sequence[Surprise]) -> Array:
+    def chances(self, surprise: Sequence[Surprise]) -> Array:
         """By (scenario, step), the change in what the drawn lives cost beyond the expected ones."""
-        mu = news[-1].mu.transpose(2, 1, 0)  # (year, cohort, scenario)
+        mu = surprise[-1].mu.transpose(2, 1, 0)  # (year, cohort, scenario)
         alive = np.array(list(self._survivors(mu)), float)
         found = [np.zeros(mu.shape[-1])]
-        for year, matrix, known in zip(self._years, self._per_survivor, news, strict=True):
+        for year, matrix, known in zip(self._years, self._per_survivor, surprise, strict=True):
             drawn = (matrix @ alive[: year + 1].reshape(-1, mu.shape[-1])).T
             drawn = drawn * np.exp(-np.add(*self._book.accumulated(known, since=year)))
             expected = self._expected * np.exp(-np.add(*self._book.accumulated(known)))

@@ -18,7 +18,8 @@ from ..engine.states import StatesBlock
 from ..engine.totals import blocks
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
-from ..inputs.force_interface import SAME_INSTANT, Force, force_of
+from ..inputs.force_interface import Force, force_of
+from ..inputs.legs import SAME_INSTANT
 
 MOST_YEARS = 300  # a later payment responds as if it were due then
 _SLIGHT = 1e-9  # of a life's value: a year's payments that are worth less do not respond
@@ -67,7 +68,7 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
             if leg.on_death:  # a death in the year is survival to its start, less that to its end
                 q = -np.expm1(-np.maximum(hazard[life, year], 1e-9))
                 needs = [(year, 1 / q), (year + 1, 1 - 1 / q)]
-            elif leg.certain_from < np.inf:
+            elif leg.guaranteed:
                 whole, part = np.divmod(np.clip(cells.certain_from[life, 0] - now, 0, year + 1), 1)
                 needs = [(whole.astype(int), 1 - part), (np.ceil(whole + part).astype(int), part)]
             else:
@@ -92,12 +93,12 @@ def _by_year(f: Block, now: float) -> tuple[Array, Array]:
     """By (life, year), the value that goes to the start of the year and to its end."""
     cells, count = f.cells, len(f.cells.owner)
     begins = cells.spread(cells.edges[:, :-1])
-    time = begins if cells.leg.kind == "lumps" else f.term
-    if cells.exact and cells.leg.kind in ("flow", "death"):  # a cell's value leans to its start
+    time = f.term
+    if cells.leg.on_dates:
+        time = cells.leg.paid_at(begins)
+    elif cells.closed_form:  # a cell's value leans to its start
         fall = (cells.while_needed(f.mu) + f.delta - cells.leg.growth) * f.ds
         time = time - f.ds * np.clip(fall / 12, -0.5, 0.5)
-    if cells.leg.kind == "year-end":
-        time = cells.leg.paid_at(begins)
     year = np.minimum(begins - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
     years, worth = year.max(initial=0) + 1, (f.bE + f.mu * f.cE) * f.ds + f.lumps
     late = np.clip(time - now - year, 0, 2)

@@ -98,3 +98,13 @@ def test_makeham_near_a_constant_force(c):
     rise = 0.01 * np.log(c) * (65 + 20) / 0.05**2  # to first order in c − 1
     assert ak.value(ak.life_annuity(65), basis) == approx(20 - rise, rel=1e-10)
     assert ak.value(ak.life_annuity(65, timing="due"), basis) == approx(20.504166, abs=1e-4)
+
+
+@pytest.mark.parametrize("timing", ["continuous", "due"])
+def test_a_far_tail_is_accurate_relative_to_itself(timing):
+    basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.04))
+    terms = [80, 0, 45, 60, 80, 200, 1e7]
+    deferred = [ak.value(ak.life_annuity(65, deferral=s, timing=timing), basis) for s in terms[:5]]
+    tails = ak.tail(ak.life_annuity(65, timing=timing), basis, terms)
+    assert 0 < deferred[0] < 1e-100
+    assert tails == approx([*deferred, 0, 0], rel=1e-11, abs=0)

@@ -1,0 +1,42 @@
+"""Stand-ins for the classes whose contents have changed since version 1 of the pickles.
+
+`_old_paths` leads a pickle here. Each stand-in takes the old contents and gives today's object.
+"""
+
+from typing import Any
+
+from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, LumpSums, YearEndBenefit
+
+_KINDS = {
+    "flow": ContinuousIncome,
+    "lumps": LumpSums,
+    "death": DeathBenefit,
+    "year-end": YearEndBenefit,
+}
+
+
+class LegVersion1(tuple[Any, ...]):
+    """A leg as a tuple, which began with the name of its kind."""
+
+    def __new__(cls, *fields: Any) -> Any:
+        return _leg(fields)
+
+    # Pickle's protocols 0 and 1 do not call __new__, so the tuple must then act as the leg.
+    def __getattr__(self, name: str) -> Any:
+        return getattr(_leg(self), name)
+
+    def __eq__(self, other: object) -> bool:
+        return _leg(self) == other
+
+    def __hash__(self) -> int:
+        return hash(_leg(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LegVersion1, tuple(self)
+
+
+def _leg(fields: tuple[Any, ...]) -> Leg:
+    kind, *payments, certain_from = fields[:9]
+    lifeless = certain_from < 0  # minus infinity stood for "no life"
+    arguments: list[Any] = [*payments, max(certain_from, 0.0), lifeless, *fields[9:]]
+    return _KINDS[kind](*arguments)

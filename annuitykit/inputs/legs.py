@@ -1,0 +1,276 @@
+"""Legs: the patterns of payment from which every contract is made.
+
+A leg answers for its own payments: how much it pays, on which dates or at what rate, and how long
+after the event. Each kind is a subclass of `Leg`.
+
+    kind               triggered by   paid
+    ContinuousIncome   survival       continuously
+    LumpSums           survival       on dates
+    DeathBenefit       death          at the moment of death
+    YearEndBenefit     death          at the end of the year, or other period, of death
+
+No other module asks which kind a leg is, so a new kind of payment is one more subclass here.
+A `Holding` is an amount of a leg on a life of a given age, and a `Policy` ties holdings to a life.
+"""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from .. import _checks as check
+from .._quadrature import smooth_cuts, whole_years
+from .._types import Array, Function
+from .force_interface import Force
+
+SAME_INSTANT = 1e-10  # in years: two dates this close differ only by rounding
+
+
+class Partner(NamedTuple):
+    """The second life of a joint contract. Its death has the same effect as the first life's."""
+
+    age: float
+    group: str
+
+
+@dataclass(frozen=True)
+class Leg:
+    """What every kind of leg has. All its times are policy times.
+
+    A payment at the time t is ``size * exp(growth * (t - start)) * benefit(t)``.
+
+    Attributes
+    ----------
+    start, stop : the first and the last time at which a payment can be triggered.
+    label : the call that made the leg, with braces where its age goes.
+    per_year : the number of payment dates in a year, for a kind that has dates.
+    size, growth, benefit : as in the formula above. `benefit` is a user's own function, or None.
+    certain_from : the time from which the payments are guaranteed, so that a later death does not
+        stop them. It is infinite if that time never comes.
+    lifeless : whether the payments belong to no life at all, as a bond's do. They are then certain
+        from the time 0.
+    listed : false for a leg that is not printed, since another's label covers it. A bond's coupons
+        are printed with its principal, for example.
+    group : which mortality the life has, on a basis with several.
+    partner : the second life, for a joint contract.
+    first_state : in a Markov model, the state that the life is in when it is valued.
+    paying : in a Markov model, the states in which the leg pays, or the moves on which it does.
+    """
+
+    start: float
+    stop: float
+    label: str
+    per_year: int = 1
+    size: float = 1.0
+    growth: float = 0.0
+    benefit: Function | None = None
+    certain_from: float = math.inf
+    lifeless: bool = False
+    listed: bool = True
+    group: str = ""
+    partner: Partner | None = None
+    first_state: str = ""
+    paying: tuple[str | tuple[str, str], ...] = ()
+
+    # These three tell the engine how to integrate a kind of leg.
+    on_death: ClassVar[bool] = False  # a death triggers the payment, and not survival
+    in_lump_sums: ClassVar[bool] = False  # it is triggered on its `dates`, and not at a rate
+    paid_late: ClassVar[bool] = False  # it is paid at `paid_at`, after the event that triggers it
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy of the leg with some of its attributes changed."""
+        return replace(self, **changes)
+
+    @property
+    def guaranteed(self) -> bool:
+        """Whether a time comes after which a death no longer stops the payments."""
+        return self.certain_from < math.inf
+
+    @property
+    def whose(self) -> tuple[str, str, tuple[float, str] | tuple[()]]:
+        """What tells the leg's life or couple from any other of the same age."""
+        return self.group, self.first_state, self.partner or ()
+
+    @property
+    def pattern(self) -> tuple[Any, ...]:
+        """What legs must have in common to be valued together, as rows of the same arrays.
+
+        They may differ in `start`, `stop` and `certain_from`, and in the age of a partner.
+        """
+        limits = self.start > 0, self.stop < math.inf, self.guaranteed, self.lifeless
+        amounts = self.per_year, self.size, self.growth, self.benefit, self.benefit and self.start
+        lives = self.group, self.partner and self.partner.group, self.first_state, self.paying
+        return type(self), limits, amounts, lives
+
+    @property
+    def on_dates(self) -> bool:
+        """Whether money changes hands only on particular dates."""
+        return self.in_lump_sums or self.paid_late
+
+    @property
+    def has_jumps(self) -> bool:
+        """Whether `jumps` gives any times, so that the work grows with the length of the term."""
+        return self.on_dates or self.benefit is not None
+
+    @property
+    def stepwise(self) -> bool:
+        """Whether `scale` is constant between the `jumps`, so that closed forms apply."""
+        return self.benefit is None
+
+    def scale(self, times: Array) -> Array:
+        """The amount of a payment that is triggered at each of `times`, before its growth."""
+        if self.benefit is None:
+            return np.full(times.shape, self.size)
+        in_term = np.clip(times, self.start, self.stop)
+        return self.size * check.vectorised("benefit", self.benefit)(in_term)
+
+    def amount(self, times: Array) -> Array:
+        """The amount of a payment that is triggered at each of `times`, growth included."""
+        return self.scale(times) * np.exp(self.growth * (times - self.start))
+
+    def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
+        """The b and c of Thiele's equation, just after each of `times`.
+
+        b is the rate that is paid to a survivor. c is what a death then costs, which is the
+        benefit discounted at `interest` from the time when it is paid.
+        """
+        raise NotImplementedError
+
+    def dates(self, until: float) -> Array:
+        """The dates, up to the time `until`, on which a survivor is paid a lump sum."""
+        return np.empty(0)
+
+    def nearest_date(self, start: Array, times: Array) -> Array:
+        """The date of the lump sum that is nearest to each of `times`, for legs from `start`."""
+        raise NotImplementedError
+
+    def paid_at(self, times: Array) -> Array:
+        """When the money is paid, for an event just after each of `times`."""
+        return times
+
+    def jumps(self, start: Array, end: Array) -> list[Array]:
+        """The times inside the term at which the payments jump, or are otherwise not smooth.
+
+        Parameters
+        ----------
+        start, end : (life, 1) for legs of this `pattern`, when each starts and how far it is
+            followed.
+
+        Returns
+        -------
+        Any number of arrays. Each is (life, time), or just (time,) if all lives share it.
+        """
+        if self.benefit is None:
+            return []
+        years = whole_years(self.start, min(end.max(), self.stop))
+        return [smooth_cuts("benefit", self.scale, years)]
+
+    def followed_until(self, stop: Array, horizon: Array) -> Array:
+        """How far a valuation must look, for legs that `stop` and lives with that `horizon`."""
+        return np.minimum(horizon, stop)
+
+    def _amount_in_term(self, times: Array) -> Array:
+        return self.amount(times) * ((times >= self.start) & (times < self.stop))
+
+
+class ContinuousIncome(Leg):
+    """1 a year, paid continuously from `start` to `stop` while the life survives."""
+
+    def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
+        return self._amount_in_term(times), np.zeros(times.shape)
+
+
+class LumpSums(Leg):
+    """1 paid to a survivor at `start`, and then every 1 / `per_year` up to and including `stop`."""
+
+    in_lump_sums = True
+
+    @property
+    def stepwise(self) -> bool:
+        return True  # a user's function is called only on the dates
+
+    def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
+        return np.zeros(times.shape), np.zeros(times.shape)
+
+    def dates(self, until: float) -> Array:
+        years = min(self.stop, until) - self.start + SAME_INSTANT
+        return self.start + np.arange(math.floor(years * self.per_year) + 1) / self.per_year
+
+    def nearest_date(self, start: Array, times: Array) -> Array:
+        periods = np.maximum(np.round((times - start) * self.per_year), 0)
+        return start + periods / self.per_year
+
+    def jumps(self, start: Array, end: Array) -> list[Array]:
+        periods = (end - start).max() * self.per_year
+        return [start + np.arange(periods + 1) / self.per_year]
+
+    def followed_until(self, stop: Array, horizon: Array) -> Array:
+        # The engine pays a lump sum as a step begins, so the last one needs a step after it.
+        return np.minimum(horizon, stop + 2 * SAME_INSTANT)
+
+
+class DeathBenefit(Leg):
+    """1 paid at the moment of a death between `start` and `stop`."""
+
+    on_death = True
+
+    def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
+        delay = self.paid_at(times) - times
+        discount = np.exp(-interest.integral(times, delay)) if self.paid_late else 1
+        return np.zeros(times.shape), self._amount_in_term(times) * discount
+
+
+class YearEndBenefit(DeathBenefit):
+    """The same, paid at the end of the policy year of death, or of that 1 / `per_year` of it."""
+
+    paid_late = True
+
+    def paid_at(self, times: Array) -> Array:
+        # A product may round either way, so find the nearest date and then compare the dates.
+        nearest = np.round(times * self.per_year)
+        has_passed = nearest / self.per_year <= times
+        return (nearest + has_passed) / self.per_year
+
+    def jumps(self, start: Array, end: Array) -> list[Array]:
+        period_ends = np.arange(end.max() * self.per_year + 1) / self.per_year
+        return [period_ends, *super().jumps(start, end)]
+
+    def followed_until(self, stop: Array, horizon: Array) -> Array:
+        last_death = np.minimum(horizon, stop)
+        if last_death.max() == math.inf:
+            return last_death
+        return self.paid_at(np.nextafter(last_death, 0))
+
+
+class Holding(NamedTuple):
+    """`amount` units of a leg, on a life aged `age` at policy time 0. With no life, `age` is 0."""
+
+    leg: Leg
+    age: float
+    amount: float
+
+    def times(self, factor: float) -> "Holding":
+        """A multiple of this holding."""
+        return Holding(self.leg, self.age, self.amount * factor)
+
+
+class Policy(NamedTuple):
+    """The holdings that are on one life or couple, or on several that are alike.
+
+    Attributes
+    ----------
+    key : what tells these lives from all others.
+    lives : how many independent lives share the holdings equally. It is 0 for a model point of a
+        grouped book, in which lives are merged and cannot be told apart.
+    parts : the holdings, added up over those lives.
+    """
+
+    key: Hashable
+    lives: float
+    parts: tuple[Holding, ...]
+
+    def times(self, factor: float) -> "Policy":
+        """The same lives, with a multiple of each holding."""
+        return Policy(self.key, self.lives, tuple(part.times(factor) for part in self.parts))

@@ -1,0 +1,76 @@
+"""A new kind of payment is one subclass of `Leg`, and every result then works on it."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import annuitykit as ak
+from annuitykit.inputs.legs import ContinuousIncome, DeathBenefit, Holding, LumpSums
+
+BASES = {
+    "table": ak.Basis(ak.LifeTable([60, 63.5, 67], [0.02, 0.05, 0.2]), ak.FlatRate(force=0.03)),
+    "law": ak.Basis(ak.Gompertz(-10, 10), ak.YieldCurve([0, 2.5], [0.01, 0.04])),
+}
+DATES = np.array([0.7, 1.9, 6.25])
+
+
+class OnOddDates(LumpSums):
+    def dates(self, until):
+        return DATES[until + 1e-10 >= DATES]
+
+    def nearest_date(self, start, times):
+        return DATES[np.abs(times[..., None] - DATES).argmin(axis=-1)]
+
+    def jumps(self, start, end):
+        return [DATES]
+
+
+class DoublingYearly(ContinuousIncome):
+    has_jumps = True
+
+    def scale(self, times):
+        return 2 ** np.floor(times)
+
+    def jumps(self, start, end):
+        return [np.arange(end.max())]
+
+
+class PaidAtTheStop(DeathBenefit):
+    paid_late = True
+
+    def paid_at(self, times):
+        return np.where(times < self.stop, self.stop, times)
+
+    def followed_until(self, stop, horizon):
+        return stop
+
+
+# Each new leg, and the same payments made from the contracts that exist.
+KINDS = {
+    "odd dates": (OnOddDates(0.7, 6.25, ""), sum(ak.pure_endowment(62, t) for t in DATES)),
+    "steps": (DoublingYearly(0, 4, ""), sum(2**k * ak.life_annuity(62, 1, k) for k in range(4))),
+    "late": (PaidAtTheStop(0, 5, ""), ak.bond(5) - ak.pure_endowment(62, 5)),
+}
+RESULTS = {
+    "value": ak.value,
+    "reserve": lambda *x: ak.reserve(*x, [0.5, 1.9, 3]),
+    "Thiele": lambda *x: ak.thiele(*x, [0.5, 1.9, 3]).reserve,
+    "entropy": ak.entropy,
+    "duration": ak.duration,
+    "convexity": lambda *x: ak.convexity(*x, "cross"),
+    "variance": ak.variance,
+    "cash flows": ak.cash_flows,
+    "split": lambda c, b: ak.decompose(c, b, b.scaled(mortality=0.8, interest=2)).by_term([0, 2]),
+    "surplus": lambda c, b: ak.surplus(c, b.scaled(mortality=0.8), b).sum(),
+    "movement": lambda c, b: ak.movement(c, b, b, 1).iloc[[0, 1, -1]],
+}
+
+
+@pytest.mark.parametrize("basis", BASES)
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_new_kind_of_leg_needs_no_other_change(kind, basis):
+    leg, equivalent = KINDS[kind]
+    new = ak.Contract([Holding(leg, 62, 1.0)])
+    for name, result in RESULTS.items():
+        expected = np.asarray(result(equivalent, BASES[basis]))
+        assert np.asarray(result(new, BASES[basis])) == approx(expected, rel=1e-9, abs=1e-12), name
