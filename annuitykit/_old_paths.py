@@ -39,15 +39,15 @@ MOVED = {
     "valuation": "derivations.value",
     "readers.mortality": "readers.deaths",
     # The second release. A module that is still there is listed if a pickle needs a name it lost.
-    "derivations.ageing": "simulation.ageing",
+    "derivations.ageing": "simulation.scenarios _old_pickles",
     "derivations.margins": "derivations.surplus",
     "derivations.own_deaths": "derivations.experience",
-    "derivations.rebalancing": "simulation.rebalancing",
-    "derivations.repricing": "simulation.repricing",
+    "derivations.rebalancing": "simulation.rebalancing derivations.exposures",
+    "derivations.repricing": "simulation.repricing _old_pickles",
     "derivations.simulated_risk": "simulation.risk_measures",
     "derivations.simulation": "simulation.monte_carlo",
     "derivations.straight_line": "derivations.path_integral",
-    "engine.cohort_sums": "simulation.cohort_sums",
+    "engine.cohort_sums": "simulation.cohort_sums _old_pickles",
     "inputs.diagonal": "inputs.cohort_forces",
     "inputs.forces": "inputs.forces",
     "inputs.interface": "inputs.force_interface inputs.legs _old_pickles",
@@ -59,6 +59,7 @@ MOVED = {
 }
 # The names in pickles that have changed, and what each is now.
 RENAMED = {
+    "Ageing": "AgeingVersion1",
     "Derived": "AdjustedMortality",
     "DiagonalForce": "CohortForce",
     "Futures": "ScenarioSet",
@@ -67,8 +68,10 @@ RENAMED = {
     "Matched": "MatchedExposures",
     "Motion": "StateProcess",
     "OwnModel": "UserModel",
+    "Repricing": "RepricingVersion1",
     "Step": "Adjustment",
     "StepStack": "StepForce",
+    "YearlyBook": "YearlyBookVersion1",
     "_OwnLaw": "_UserLaw",
 }
 

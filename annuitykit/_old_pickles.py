@@ -6,6 +6,9 @@
 from typing import Any
 
 from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, LumpSums, YearEndBenefit
+from .simulation.ageing import Ageing
+from .simulation.cohort_sums import YearlyBook
+from .simulation.repricing import Repricing
 
 _KINDS = {
     "flow": ContinuousIncome,
@@ -40,3 +43,18 @@ def _leg(fields: tuple[Any, ...]) -> Leg:
     lifeless = certain_from < 0  # minus infinity stood for "no life"
     arguments: list[Any] = [*payments, max(certain_from, 0.0), lifeless, *fields[9:]]
     return _KINDS[kind](*arguments)
+
+
+def _with_renamed(today: type, **new_names: str) -> type:
+    """A stand-in that becomes the class `today`, with some of its attributes under new names."""
+
+    def set_state(self: object, state: dict[str, Any]) -> None:
+        self.__class__ = today
+        vars(self).update({new_names.get(name, name): value for name, value in state.items()})
+
+    return type(f"{today.__name__}Version1", (today,), {"__setstate__": set_state})
+
+
+AgeingVersion1 = _with_renamed(Ageing, futures="scenarios")
+RepricingVersion1 = _with_renamed(Repricing, futures="scenarios")
+YearlyBookVersion1 = _with_renamed(YearlyBook, worth="value")

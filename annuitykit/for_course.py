@@ -11,12 +11,14 @@ from ._browser import VARIABLE as ON_DEMAND_VARIABLE
 from ._locations import DATA
 from ._types import Array
 from .derivations.experience import against_expected
+from .engine.bands import from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .readers.files import Source, read_sheet
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.sheet import NoHeader, Sheet
+from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
 __all__ = [
@@ -28,10 +30,13 @@ __all__ = [
     "UNITS",
     "Array",
     "NoHeader",
+    "QuickChange",
+    "QuickSplitter",
     "Sheet",
     "Source",
     "against_expected",
     "checks",
+    "from_edges",
     "groups_of",
     "in_years",
     "read_sheet",

@@ -28,6 +28,7 @@ LIBRARIES = {
     **dict.fromkeys(["matplotlib", "ipywidgets", "PIL", "nbformat", "argparse"], "annuitycourse"),
     "annuitycourse": "annuitycourse",
 }
+LATE_HELPERS = {"_browser": "readers", "_locations": "readers", "_old_pickles": "simulation"}
 FORWARDING = [("annuitykit", "classroom"), ("annuitykit", "__main__")]
 
 
@@ -44,8 +45,7 @@ def imported(parts):
 def layer(parts):
     if parts[0] != "annuitykit":
         return LAYERS.index(LIBRARIES.get(parts[0], "_"))
-    with_files = parts[1] in ("_browser", "_locations")
-    return LAYERS.index("readers" if with_files else parts[1] if parts[1] in LAYERS else "_")
+    return LAYERS.index(LATE_HELPERS.get(parts[1], parts[1] if parts[1] in LAYERS else "_"))
 
 
 def test_the_librarys_imports_point_one_way():

@@ -71,7 +71,7 @@ def every_part(
         "entropy": partial(part_entropies, ages=by_age),
         "duration": partial(key_rate_durations, bands=by_term, proportional=is_proportional(shift)),
     }
-    along = splitter.run(bases, by_age, by_term, sensitivities).along
+    along = splitter.through(bases, by_age, by_term, sensitivities).integrals
     labels = [
         (
             "longevity",
@@ -93,7 +93,7 @@ def every_part(
 
 
 def _age_bands(splitter: Splitter, ages: ArrayLike | None) -> Bands:
-    return from_edges("ages", ages, youngest(splitter.whole) + splitter.at)
+    return from_edges("ages", ages, youngest(splitter.with_revision) + splitter.at)
 
 
 @dataclass(frozen=True, repr=False)
@@ -143,7 +143,7 @@ class Change(Summary):
     def by_term(self, terms: ArrayLike) -> pd.Series:
         """The financial part by band of the forward curve, with lower edges `terms`."""
         bands = from_edges("terms", terms, self._splitter.at)
-        parts = self._splitter.run(_stack(self._bases), terms=bands).along["financial"]
+        parts = self._splitter.through(_stack(self._bases), terms=bands).integrals["financial"]
         return pd.Series(parts[:, 0], pd.Index(bands.labels, name="term"), name="financial")
 
     def by_cause(self) -> pd.Series:
@@ -161,7 +161,9 @@ class Change(Summary):
 
     def by_life(self) -> pd.Series:
         """The longevity part by life, labelled (age, group). A `joint` contract has two."""
-        lives = sorted({life for part in holdings(self._splitter.whole) for life in people(part)})
+        lives = sorted(
+            {life for part in holdings(self._splitter.with_revision) for life in people(part)}
+        )
         if len(lives) > _MOST_LIVES:
             raise ValueError(
                 f"by_life takes {_MOST_LIVES} lives, not {len(lives):,}. Use by_group."
@@ -223,7 +225,7 @@ class Change(Summary):
 
     def _longevity(self, ages: ArrayLike, causes: bool) -> pd.DataFrame:
         bases, bands = _stack(self._bases, causes), _age_bands(self._splitter, ages)
-        parts = self._splitter.run(bases, ages=bands).along["longevity"]
+        parts = self._splitter.through(bases, ages=bands).integrals["longevity"]
         columns = pd.Index(list(bases.causes) or ["all"], name="cause")
         return pd.DataFrame(parts[..., 0], pd.Index(bands.labels, name="age"), columns)
 
@@ -233,11 +235,11 @@ class Change(Summary):
             str(i): lambda f, test=test: longevity_slope(f.only(test), ages)
             for i, test in enumerate(tests)
         }
-        along = self._splitter.run(_stack(self._bases), ages, also=formulas).along
+        along = self._splitter.through(_stack(self._bases), ages, also=formulas).integrals
         return np.reshape([along[key][:, 0, 0] for key in formulas], (-1, len(ages.labels)))
 
     def _by_group(self, tables: bool) -> pd.DataFrame:
-        contract = self._splitter.whole
+        contract = self._splitter.with_revision
         groups: list[str | None] = [*groups_of(contract)]
         groups += [None] * any(part.leg.lifeless for part in holdings(contract))
         slopes = {
@@ -253,7 +255,7 @@ class Change(Summary):
             for part, slope in slopes.items():
                 formulas[key := f"{part} {group!r}"] = in_group(group, slope)
                 labels[key] = _NO_LIFE if group is None else group or "all", part
-        along = self._splitter.run(_stack(self._bases), also=formulas).along
+        along = self._splitter.through(_stack(self._bases), also=formulas).integrals
         found = pd.Series({label: along[key][0] for key, label in labels.items()})
         return found.unstack(sort=False).rename_axis("group")
 
@@ -310,7 +312,7 @@ def decompose(
     require_basis(before, "before")
     require_basis(after, "after")
     splitter = Splitter(contract, money, method, at, measure, revised)
-    split = splitter.run(_stack((before, after)))
+    split = splitter.through(_stack((before, after)))
     figures = np.concatenate([split.total, split.longevity, split.financial, *split.ends["value"]])
     total, longevity, financial, old, new = figures.tolist()
     return Change(

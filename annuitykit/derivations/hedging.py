@@ -15,40 +15,22 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Label
-from ..engine.arrays import Future
 from ..engine.bands import from_edges
-from ..engine.grid import Cuts
-from ..engine.totals import Formula, add_up
+from ..engine.totals import add_up
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, labelled, require_contract, youngest
 from ..inputs.interest import Interest
-from ..inputs.laws import PIVOT_AGE
 from ..models.short_rate import RateModel
-from ..simulation.ageing import Ageing
-from ..simulation.cohort_sums import YearlyBook
-from ..simulation.monte_carlo import (
+from ..simulation import rebalancing
+from ..simulation.scenarios import (
     SCENARIOS,
     Source,
-    count_of,
-    each_batch,
+    scenario_count,
     simulate_scenarios,
-    so_far,
-    sources_of,
+    sources_by_group,
 )
-from ..simulation.rebalancing import REMATCHED, HedgedLosses, MatchedExposures, yearly_losses
-from .convexity import curvature, of_interest, of_mortality
-from .sensitivity import (
-    key_age_entropies,
-    key_rate_durations,
-    parallel_duration,
-    proportional_entropy,
-)
-from .value import present_value, value
-
-
-def slope_exposure(f: Future) -> Array:
-    """∫ dμ (T − cE) ds for a tilt: log μ steeper by 1 a decade, and the same at 65."""
-    return ((f.age - PIVOT_AGE) / 10 * f.mu * f.at_risk * f.ds).sum(axis=-1)
+from .exposures import EXPOSURES, MatchedExposures
+from .value import value
 
 
 def matching_weights(offered: Array, target: Array, long_only: bool) -> Array:
@@ -58,16 +40,6 @@ def matching_weights(offered: Array, target: Array, long_only: bool) -> Array:
     return np.linalg.lstsq(offered, target, rcond=1e-11)[0].astype(float)
 
 
-_MU, _DELTA = of_mortality(proportional=True), of_interest(proportional=False)
-EXPOSURES: dict[str, Formula] = {
-    "value": present_value,
-    "level": proportional_entropy,
-    "slope": slope_exposure,
-    "duration": parallel_duration,
-    "convexity": partial(curvature, one=_MU, other=_MU),
-    "interest convexity": partial(curvature, one=_DELTA, other=_DELTA),
-}
-_VARY_WITHIN_A_CELL = {"slope", "convexity", "interest convexity"}
 MATCHES = tuple(EXPOSURES)
 _MATCHED = 1e-9  # an exposure this small, relative to the liability's, is rounding
 
@@ -134,7 +106,7 @@ class Hedge(Summary):
         years: int = 1,
         scenarios: int = SCENARIOS,
         refit: bool = False,
-    ) -> HedgedLosses:
+    ) -> rebalancing.HedgedLosses:
         """The losses with no hedge, with this one held, and with it rebalanced each year.
 
         The arguments are those of `simulate`, with ageing. For basis risk, give the instruments'
@@ -142,19 +114,19 @@ class Hedge(Summary):
         free, and any money left over earns the one-year rate. Where the instruments can no longer
         match, the closest mix is held.
         """
-        if self._long_only or not set(self._matched.names) <= set(REMATCHED):
+        if self._long_only or not set(self._matched.names) <= set(rebalancing.REMATCHED):
             raise ValueError(
-                f"Only {', '.join(REMATCHED)}, ages and terms can be matched again each year, with "
-                "shorts allowed. For this hedge, simulate the liability less its portfolio."
+                f"Only {', '.join(rebalancing.REMATCHED)}, ages and terms can be matched again "
+                "each year, with shorts allowed. For this hedge, simulate the liability less its "
+                "portfolio."
             )
-        sources, years = sources_of(mortality), check.whole("years", years)
-        count, dates = count_of(sources, scenarios, years, False), list(range(years + 1))
-        seed = check.whole("seed", seed, least=0)
-        futures = simulate_scenarios(sources, interest, seed, self._at, refit, False, years, count)
-        basis, contracts = futures.basis(0, 0), [self._liability, *self._instruments]
-        books = [Ageing(YearlyBook(x, basis, self._at), futures, dates, count) for x in contracts]
-        losses = partial(yearly_losses, books, self.weights.to_numpy(), self._matched)
-        return HedgedLosses(*so_far(each_batch(losses, count, min(x.batch for x in books)), dates))
+        sources, years = sources_by_group(mortality), check.whole("years", years)
+        count, seed = scenario_count(sources, scenarios, years), check.whole("seed", seed, least=0)
+        simulated = simulate_scenarios(
+            sources, interest, years=years, count=count, seed=seed, at=self._at, refit=refit
+        )
+        contracts, weights = [self._liability, *self._instruments], self.weights.to_numpy()
+        return rebalancing.hedged_losses(contracts, weights, self._matched, simulated, years, count)
 
     def _title(self) -> str:
         return "Hedge weights" if self.complete else "Closest weights (the hedge is incomplete)"
@@ -252,19 +224,7 @@ def _exposures(
     contracts: list[Contract], basis: Basis, matched: MatchedExposures, at: float
 ) -> pd.DataFrame:
     """The named exposures, and those of any bands, with a column for each contract."""
-    names, ages, terms = matched
-    formulas = {name: EXPOSURES[name] for name in names}
-    wanted = list(formulas)
-    cuts = Cuts(smooth=not _VARY_WITHIN_A_CELL.isdisjoint(names))
-    if ages:
-        formulas["ages"] = partial(key_age_entropies, bands=ages)
-        wanted += [f"age {label}" for label in ages.labels]
-        cuts = cuts._replace(ages=ages.cuts)
-    if terms:
-        formulas["terms"] = partial(key_rate_durations, bands=terms)
-        wanted += [f"term {label}" for label in terms.labels]
-        cuts = cuts._replace(terms=terms.cuts)
-    found = add_up(formulas, contracts, basis, [at] * len(contracts), cuts)
-    table = np.vstack(list(found.sums.values()))
-    table[np.abs(table) < 1e-12 * found.gross] = 0  # rounding must not pass for an exposure
-    return pd.DataFrame(table, pd.Index(wanted, name="exposure"))
+    totals = add_up(matched.formulas, contracts, basis, [at] * len(contracts), matched.cuts)
+    table = np.vstack(list(totals.sums.values()))
+    table[np.abs(table) < 1e-12 * totals.gross] = 0  # rounding must not pass for an exposure
+    return pd.DataFrame(table, pd.Index(matched.labels, name="exposure"))

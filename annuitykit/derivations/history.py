@@ -80,8 +80,8 @@ def history(
     if revisions:
         split = _revised(splitter, revisions, index, bases)
     else:
-        split = splitter.run(bases, also=SENSITIVITIES if measure == "value" else None)
-    longevity, financial, average = split.longevity, split.financial, split.along
+        split = splitter.through(bases, also=SENSITIVITIES if measure == "value" else None)
+    longevity, financial, average = split.longevity, split.financial, split.integrals
 
     def each_date(name: str, of: Split = split) -> Array:
         old, new = of.ends[name]
@@ -93,7 +93,7 @@ def history(
     if measure == "value":
         columns = {name: each_date(name) for name in ("value", "entropy", "duration")}
     else:
-        of_value = replace(splitter, measure="value", money=True).run(bases)
+        of_value = replace(splitter, measure="value", money=True).through(bases)
         columns = {"value": each_date("value", of_value), measure: each_date("value")}
     columns["total"] = since_last(split.total)
     columns["longevity"] = since_last(longevity)
@@ -101,7 +101,7 @@ def history(
     if revisions:
         columns["benefit"] = since_last(split.benefit)
     if method != "exact":
-        columns["residual"] = since_last(split.total - longevity - financial - split.benefit)
+        columns["residual"] = since_last(split.residual)
     if measure == "value":
         columns["proportional_duration"] = each_date("proportional_duration")
         for name, part, sensitivity in [
@@ -166,7 +166,7 @@ def _revised(
             f"contract has none for {missing[0]}. Give one for every year that is used."
         )
     steps = [
-        replace(splitter, contract=old, revised=new).run(
+        replace(splitter, contract=old, revised=new).through(
             bases.rows(slice(i, i + 2)), also=SENSITIVITIES
         )
         for i, (old, new) in enumerate(pairwise(listed * (2 if len(listed) == 1 else 1)))
@@ -176,7 +176,7 @@ def _revised(
         return {name: np.concatenate([each[name] for each in parts], axis=-1) for name in parts[0]}
 
     total = np.concatenate([step.total for step in steps])
-    return Split(total, joined([x.along for x in steps]), joined([x.ends for x in steps]))
+    return Split(total, joined([x.integrals for x in steps]), joined([x.ends for x in steps]))
 
 
 def _line_up(

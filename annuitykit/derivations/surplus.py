@@ -61,7 +61,10 @@ def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0)
     found: dict[str, Array] = {}
     margin = gross = 0.0
     for cells in lay_out(
-        [contract], [both[:2]], [now], Cuts(terms=years.astype(float), smooth=True)
+        [contract],
+        [(both.mortality, both.interest)],
+        [now],
+        Cuts(terms=years.astype(float), smooth=True),
     ):
         forces = zip(cells.force(both.mortality), both.interest.at(cells.term), strict=True)
         safe, real = (block_of(cells, *pair) for pair in forces)

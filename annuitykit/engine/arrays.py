@@ -107,6 +107,11 @@ class Block(Future):
         """The size of each life's value, which sets the scale of rounding."""
         return np.abs(self.values)
 
+    @cached_property
+    def elapsed(self) -> Array:
+        """The time from now to each point."""
+        return self.term - self.cells.edges[:, :1]
+
     def accumulated(self, dmu: Array, ddelta: Array) -> Array:
         """Λ + Δ for the payment at each Gauss point, if the forces were `dmu` and `ddelta`.
 
@@ -144,7 +149,7 @@ class Block(Future):
         if cells.leg.in_lump_sums:
             return later_cells
         if cells.closed_form:
-            return later_cells + self._paid * _mean_time(self._fall, self._mean)
+            return later_cells + self._paid * mean_time(self._fall, self._mean)
         return later_cells + cells.rest_of_cell(self._rate)
 
     def _mean_in_cell(self, net: Array) -> Array:
@@ -183,7 +188,7 @@ def mean_decay(z: Array) -> Array:
     return np.expm1(rise) / rise
 
 
-def _mean_time(z: Array, mean: Array) -> Array:
+def mean_time(z: Array, mean: Array) -> Array:
     """The mean of u under those weights: on average, that share of a cell's value is to come."""
     with np.errstate(divide="ignore", invalid="ignore"):
         time = (1 - 1 / mean) / z + 1

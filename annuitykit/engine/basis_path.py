@@ -5,13 +5,12 @@ Many steps are followed at once, one to a row: the years of a history, or scenar
 
 import copy
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from functools import cache, cached_property
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import Legendre
 
-from .._quadrature import to_legendre
 from .._types import Array, Indices
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import Force, force_of
@@ -23,6 +22,7 @@ from .cell_integrals import Cells, Strands
 from .grid import Cuts
 from .grouping import lay_out, lay_out_lives
 from .joint_lives import JointBlock, JointCells
+from .lambda_rules import QuadratureRule
 from .state_grid import StateCells
 from .states import StatesBlock
 from .totals import Totals
@@ -30,17 +30,33 @@ from .totals import Totals
 _BLOCK = 60_000  # numbers in one working array: few enough that a block stays in the cache
 
 
-class BasisStack(NamedTuple):
-    """A stack of bases, one to a row. `causes` is empty unless they are to be told apart."""
+@dataclass(frozen=True)
+class BasisStack:
+    """Many bases, one to a row: the years of a history, say, or the scenarios of a simulation.
+
+    `causes` has the force of each cause of death. It is empty unless they are to be told apart.
+    """
 
     mortality: Force
     interest: Force
-    causes: Mapping[str, Force] = {}
+    causes: Mapping[str, Force] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return self.mortality.shape[0]
+
+    @property
+    def limits_differ(self) -> bool:
+        """Whether the rows end, with a q of 1, at different ages."""
+        return len(np.unique(self.mortality.limits(), axis=0)) > 1
 
     def rows(self, index: slice | Indices) -> "BasisStack":
-        """Some of the rows."""
+        """The stack of some of the rows."""
         causes = {name: cause.rows(index) for name, cause in self.causes.items()}
         return BasisStack(self.mortality.rows(index), self.interest.rows(index), causes)
+
+    def steps(self) -> tuple["BasisStack", "BasisStack"]:
+        """The bases before and after the step from each row to the next."""
+        return self.rows(slice(-1)), self.rows(slice(1, None))
 
 
 def stack_bases(
@@ -52,44 +68,6 @@ def stack_bases(
     by_cause = {name: stack([table.get(name, NO_FORCE) for table in tables]) for name in names}
     return BasisStack(
         stack([*map(force_of, mortalities)]), stack([*map(force_of, interests)]), by_cause
-    )
-
-
-class QuadratureRule(NamedTuple):
-    """A way to integrate over λ. Its first two nodes are the ends of the line."""
-
-    old: Array  # 1 − λ at each node, kept apart because it can be smaller than rounding
-    new: Array  # λ
-    weights: Array
-    roughness: Array  # (node, any): sums that are near zero if the nodes resolve an integrand
-
-
-FIRST_ORDER = QuadratureRule(
-    np.array([1.0, 0]), np.array([0, 1.0]), np.array([1.0, 0]), np.zeros((2, 1))
-)
-LEVELS = 6
-
-
-@cache
-def exact_rule(level: int) -> QuadratureRule:
-    """Gauss-Lobatto for the first two levels, then ever finer tanh-sinh rules.
-
-    Lobatto's nodes include the two ends, which are needed anyway. Tanh-sinh crowds its nodes
-    towards the ends, where the integrand has a boundary layer if one basis has survivors at ages
-    that nobody reaches on the other.
-    """
-    if level < 2:
-        inner = Legendre.basis((6, 17)[level] - 1, domain=[0, 1]).deriv().roots().real
-        new = np.concatenate([[0, 1], inner])
-        coefficients = to_legendre(new)  # the first is the integral; the last two, what is left
-        return QuadratureRule(1 - new, new, coefficients[0], coefficients[-2:].T)
-    step = 2.0 ** -(level + 1)
-    t = np.arange(-6, 6 + step, step)
-    old, new = 1 / (1 + np.exp(np.pi * np.sinh([t, -t])))
-    weights = np.append([0, 0], step * np.pi * np.cosh(t) * old * new)
-    alternating = weights * (-1.0) ** np.arange(weights.size)
-    return QuadratureRule(
-        np.append([1, 0], old), np.append([0, 1], new), weights, alternating[:, None]
     )
 
 
@@ -165,7 +143,7 @@ class BasisPath(NamedTuple):
     after: BasisStack
     at: float
     cuts: Cuts
-    gauge: Measure | None = None
+    measure: Measure | None = None
     revised: Contract | None = None
 
     def rows(self, index: slice | Indices) -> "BasisPath":
@@ -178,13 +156,13 @@ class BasisPath(NamedTuple):
         """Each formula's total at each node of the rule. The last two axes are (λ, row)."""
         if self.revised is not None:
             return self._with_revision(self.revised, formulas, rule)
-        shape = len(rule.weights), self.before.mortality.shape[0]
+        shape = len(rule.weights), len(self.before)
         value, gross = np.zeros((2, *shape))
         sums: dict[str, Array] = {}
         ends = self.before, self.after
         for legs in self._blocks():
             cells = legs[0]
-            if self.gauge and any(isinstance(leg, Strands) for leg in legs):
+            if self.measure and any(isinstance(leg, Strands) for leg in legs):
                 raise ValueError(
                     "The change in a standard deviation or an entropy is split only for single "
                     "lives with one state. Compare variance or entropy on the two bases."
@@ -195,7 +173,7 @@ class BasisPath(NamedTuple):
                 for nodes in _slices(shape[0], room):
                     shares = rule.old[nodes, None, None, None], rule.new[nodes, None, None, None]
                     futures = [_BETWEEN[type(leg)](leg, old, new, shares) for leg in legs]
-                    f = self.gauge.response(futures) if self.gauge else futures[0]
+                    f = self.measure.response(futures) if self.measure else futures[0]
                     value[nodes, rows] += f.values.sum(axis=-1)
                     gross[nodes, rows] += f.gross.sum(axis=-1)
                     for name, formula in formulas.items():
@@ -226,9 +204,9 @@ class BasisPath(NamedTuple):
 
     def _blocks(self) -> Iterator[list[Cells]]:
         pairs = [(end.mortality, end.interest) for end in (self.before, self.after)]
-        if self.gauge and self.gauge.lives_at_risk:
+        if self.measure and self.measure.lives_at_risk:
             return lay_out_lives(self.contract, pairs, self.at, self.cuts, power=2)
-        cuts = self.cuts._replace(smooth=bool(self.gauge))
+        cuts = self.cuts._replace(smooth=bool(self.measure))
         return ([cells] for cells in lay_out([self.contract], pairs, [self.at], cuts))
 
 

@@ -1,4 +1,10 @@
-"""A book's yearly sums, gathered by cohort, and their response to news about the two forces."""
+"""A book's yearly sums, gathered by cohort, and their response to a change of basis.
+
+A *sum* is an amount that is paid at one anniversary if a life, or a couple, is alive at another. A
+*cohort* is a group together with a whole age today. Every sum that needs the same cohorts and the
+same two years responds alike to a change of basis, so the sums of all lives are added up. The
+work in each scenario then no longer grows with the number of lives.
+"""
 
 from itertools import product
 from typing import NamedTuple
@@ -6,6 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array, Indices
+from ..engine.arrays import mean_decay
+from ..engine.bands import Bands
 from ..engine.cell_integrals import sum_after, sum_before
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
@@ -13,103 +21,181 @@ from ..inputs.force_interface import force_of
 from ..inputs.mortality import Mortality
 from .yearly_sums import MOST_YEARS, YearlyLives, yearly_hazard, yearly_lives
 
-# A key is a number of four digits, in these bases: a sum's two cohorts and its two years.
-# It needs 64 bits, and in a browser NumPy's own indices have only 32.
+# A sum's key is one whole number, whose four digits are its two cohorts and its two years. These
+# are the digits' bases. The key needs 64 bits, and in a browser NumPy's own integers have only 32.
 _BASES = np.array([10**6, 10**6, MOST_YEARS + 1, MOST_YEARS + 1], np.int64)
-_UNITS = np.array([_BASES[i + 1 :].prod() for i in range(4)])
+_PLACE_VALUES = np.array([_BASES[i + 1 :].prod() for i in range(4)])
+_MOST_WAITING = 1_000_000  # sums that may wait to be added up, beyond those that have been
+
+
+def step_between(
+    value: Array, d_Lambda: Array, d_Delta: Array
+) -> tuple[Array, Array, Array, Array]:
+    """Revalue payments after a change of basis, and split the change.
+
+    A payment worth w becomes w exp(−z), where z = ΔΛ + ΔΔ. Its mean along the straight path
+    between the bases is w (1 − exp(−z)) / z. So the integral over λ needs no quadrature here.
+
+    Parameters
+    ----------
+    value : (scenario, payment) present values on the old basis.
+    d_Lambda, d_Delta : the rise in cumulative hazard and interest up to each payment.
+
+    Returns
+    -------
+    new_value, mean_value : (scenario, payment)
+    longevity, financial : (scenario,) in money. They add up to the change.
+    """
+    z = d_Lambda + d_Delta
+    new_value = value * np.exp(-z)
+    mean_value = value * mean_decay(z)  # which is (1 − exp(−z)) / z
+    longevity = -(d_Lambda * mean_value).sum(axis=-1)
+    financial = -(d_Delta * mean_value).sum(axis=-1)
+    return new_value, mean_value, longevity, financial
 
 
 class Surprise(NamedTuple):
-    """Δμ by (scenario, cohort, year), and Δδ by (scenario, year)."""
+    """How far the forces are from those expected before: Δμ and Δδ in each year from today.
+
+    `mu` is (scenario, cohort, year), and `delta` is (scenario, year).
+    """
 
     mu: Array
     delta: Array
 
+    def since(self, earlier: "Surprise") -> "Surprise":
+        """The part of this surprise that was not in an earlier one."""
+        return Surprise(self.mu - earlier.mu, self.delta - earlier.delta)
+
 
 class YearlyBook:
-    """The sums of a book by cohort, which is a group and a whole age. Cohort 0 has no life.
+    """The sums of a contract, seen from the policy time `at`. Cohort 0 stands for no life.
 
     Attributes
     ----------
-    first, second : the cohorts whose survival each sum needs.
-    alive, paid, worth : as in `YearlySums`.
-    age : by (cohort, year), the age in the middle of that year of age.
-    members : the cohorts of each group.
+    keys : (sum,) the key of each sum, in rising order.
+    first, second : (sum,) the cohorts whose survival it needs.
+    alive, paid : (sum,) the year to which they must survive, and the year in which it is paid.
+    value : (sum,) its present value on the basis.
+    years : the number of years until everything is paid.
+    age : (cohort, year) the age that the cohort has in the middle of that year.
+    members : the numbers of each group's cohorts.
     """
 
     def __init__(self, contract: Contract, basis: Basis, at: float) -> None:
-        self._cohorts: dict[tuple[str | None, float], int] = {(None, 0): 0}
-        self._at, found = at, [_gathered(np.empty(0, int), np.empty(0))]
-        for lives in yearly_lives([contract], basis, at):
-            found.append(_gathered(*self.place(lives)[:2]))
-            if sum(keys.size for keys, _ in found[1:]) > found[0][0].size + 1_000_000:
-                found = [_gathered(*map(np.concatenate, zip(*found, strict=True)))]
-        self.keys, self.worth = _gathered(*map(np.concatenate, zip(*found, strict=True)))
-        digits = self.keys // _UNITS[:, None] % _BASES[:, None]
+        self._at = at
+        self._cohorts: dict[tuple[str | None, float], int] = {(None, 0): 0}  # by group and age
+        self.keys, self.value = self._sums_of(contract, basis)
+        digits = self.keys // _PLACE_VALUES[:, None] % _BASES[:, None]
         self.first, self.second, self.alive, self.paid = digits.astype(int)
         self.years = int(max(self.paid.max(initial=1), self.alive.max(initial=1)))
-        self.age = np.array([x for _, x in self._cohorts])[:, None] + np.arange(self.years) + 0.5
-        groups = [group for group, _ in self._cohorts]
+
+        groups, ages = zip(*self._cohorts, strict=True)
+        self.age = np.array(ages)[:, None] + np.arange(self.years) + 0.5
         self.members = {
-            group: np.flatnonzero([each == group for each in groups])
-            for group in sorted({each for each in groups if each is not None})
+            group: np.flatnonzero([other == group for other in groups])
+            for group in sorted(set(groups) - {None})
         }
+        # Where each sum finds its hazard, in a flattened array of (cohort, anniversary).
         cohorts = [self.first, self.second] if self.second.any() else [self.first]
         self._places = [cohort * (self.years + 1) + self.alive for cohort in cohorts]
 
-    def place(self, lives: YearlyLives) -> tuple[Indices, Array, Indices]:
-        """Each sum on the cohorts on either side of its lives: a key, a value and whose it is."""
-        life, alive, paid, worth = lives.sums
-        none = [(np.zeros(lives.owner.size, int), np.ones(lives.owner.size))]
-        sides = [list(zip(*self.sides(*person), strict=True)) for person in lives.people]
-        found = []
-        for (first, one), (second, other) in product(*[*sides, none, none][:2]):
-            (used,) = np.nonzero((one * other)[life])
-            its = life[used]
-            keys = _UNITS @ np.array([first[its], second[its], alive[used], paid[used]])
-            found.append((keys, (one * other)[its] * worth[used], its))
-        keys, shared, whose = map(np.concatenate, zip(*found, strict=True))
-        return keys, shared, whose
+    def on_cohorts(self, lives: YearlyLives) -> tuple[Indices, Array, Indices]:
+        """Share each sum of `lives` between the cohorts on either side of each life's age.
 
-    def sides(self, group: str, age: Array) -> tuple[Indices, Array]:
-        """The younger and the older cohort of each life, and its share in each: (2, life)."""
+        Returns
+        -------
+        keys, values, lives : for each share, its key, its value and the life that it came from.
+        """
+        sums, count = lives.sums, lives.owner.size
+        # For each of a couple's two lives, its choices of (cohort, share).
+        no_life = [(np.zeros(count, int), np.ones(count))]
+        choices = [list(zip(*self.neighbours(*person), strict=True)) for person in lives.people]
+        choices += [no_life] * (2 - len(choices))
+        shares = []
+        for (first, first_share), (second, second_share) in product(*choices):
+            share = first_share * second_share
+            (used,) = np.nonzero(share[sums.life])
+            life = sums.life[used]
+            digits = np.array([first[life], second[life], sums.alive[used], sums.paid[used]])
+            shares.append((_PLACE_VALUES @ digits, share[life] * sums.value[used], life))
+        keys, values, owners = map(np.concatenate, zip(*shares, strict=True))
+        return keys, values, owners
+
+    def neighbours(self, group: str, age: Array) -> tuple[Indices, Array]:
+        """The younger and the older cohort of each life, and its share in each: both (2, life)."""
         age = age.round(8)
-        whole, back = np.unique([np.floor(age), np.ceil(age)], return_inverse=True)
-        index = [self._cohorts.setdefault((group, x), len(self._cohorts)) for x in whole]
-        return np.array(index, int)[back].reshape(2, -1), np.array([1 - age % 1, age % 1])
+        whole_ages, place = np.unique([np.floor(age), np.ceil(age)], return_inverse=True)
+        cohorts = [self._cohorts.setdefault((group, x), len(self._cohorts)) for x in whole_ages]
+        return np.array(cohorts, int)[place].reshape(2, -1), np.array([1 - age % 1, age % 1])
 
     def forces(self, mortality: Mortality) -> Array:
-        """μ by (cohort, year)."""
+        """The mean force of a mortality in each (cohort, year)."""
         mu = np.zeros(self.age.shape)
-        for group, its in self.members.items():
-            entry = self.age[its, :1] - 0.5 - self._at
-            mu[its] = yearly_hazard(force_of(mortality).of(group), entry, self._at, self.years)
+        for group, cohorts in self.members.items():
+            entry = self.age[cohorts, :1] - 0.5 - self._at
+            mu[cohorts] = yearly_hazard(force_of(mortality).of(group), entry, self._at, self.years)
         return mu
 
     def accumulated(self, surprise: Surprise, since: int = 0) -> tuple[Array, Array]:
-        """ΔΛ and ΔΔ for each (scenario, sum). Deaths before the year `since` are left out."""
+        """ΔΛ and ΔΔ up to each (scenario, sum). ΔΛ leaves out the years before `since`."""
         mu = surprise.mu * (np.arange(self.years) >= since) if since else surprise.mu
-        hazard, discount = _from_zero(mu).reshape(len(mu), -1), _from_zero(surprise.delta)
-        first, *second = (hazard.take(place, axis=1) for place in self._places)
-        return sum(second, first), discount.take(self.paid, axis=1)
+        hazard = _to_anniversaries(mu).reshape(len(mu), -1)
+        of_first, *of_second = (hazard.take(place, axis=1) for place in self._places)
+        return sum(of_second, of_first), _to_anniversaries(surprise.delta).take(self.paid, axis=1)
 
-    def tails(self, worth: Array) -> tuple[Array, Array]:
-        """The value that depends on survival, and on interest, in each year: as in `Surprise`."""
-        rows, width = np.arange(len(worth))[:, None], self.years + 1
+    def tails(self, value: Array) -> tuple[Array, Array]:
+        """The two tails of the tail identity, from the `value` of each (scenario, sum).
 
-        def by(place: Indices, size: int) -> Array:
-            sums = np.bincount((rows * size + place).ravel(), worth.ravel(), rows.size * size)
-            return sum_after(sums.reshape(rows.size, -1, width).astype(float))[..., :-1]
+        Returns
+        -------
+        at_risk : (scenario, cohort, year) the value that needs the cohort to survive that year.
+        T : (scenario, year) the value that is paid after that year, and so is discounted over it.
+        """
+        scenario, anniversaries = np.arange(len(value))[:, None], self.years + 1
 
-        at_risk = np.sum([by(place, len(self.age) * width) for place in self._places], axis=0)
-        return at_risk, by(self.paid, width)[:, 0]
+        def due_later(place: Indices, size: int) -> Array:
+            due = np.bincount((scenario * size + place).ravel(), value.ravel(), len(value) * size)
+            return sum_after(due.reshape(len(value), -1, anniversaries).astype(float))[..., :-1]
+
+        by_life = [due_later(place, len(self.age) * anniversaries) for place in self._places]
+        return np.sum(by_life, axis=0), due_later(self.paid, anniversaries)[:, 0]
+
+    def parts(
+        self, mean_value: Array, change: Surprise, ages: Bands, terms: Bands
+    ) -> tuple[dict[str, Array], Array]:
+        """Split a `change` of basis by the tail identity, and add up over the scenarios.
+
+        `mean_value` is that of `step_between`. The result is the longevity part by group and age
+        band, and the financial part by term band.
+        """
+        at_risk, T = self.tails(mean_value)
+        longevity = -(change.mu * at_risk).sum(axis=0)
+        financial = -(change.delta * T).sum(axis=0)
+        by_group = {
+            group: ages.sum(longevity[cohorts].ravel(), by=self.age[cohorts].ravel())
+            for group, cohorts in self.members.items()
+        }
+        return by_group, terms.sum(financial, by=self._at + np.arange(self.years) + 0.5)
+
+    def _sums_of(self, contract: Contract, basis: Basis) -> tuple[Indices, Array]:
+        """The distinct keys of all the lives' sums, and the value under each."""
+        keys, values = [np.empty(0, np.int64)], [np.empty(0)]
+        for lives in yearly_lives([contract], basis, self._at):
+            new_keys, new_values, _ = self.on_cohorts(lives)
+            keys.append(new_keys)
+            values.append(new_values)
+            if sum(map(len, keys[1:])) > len(keys[0]) + _MOST_WAITING:
+                merged_keys, merged_values = _added_by_key(keys, values)
+                keys, values = [merged_keys], [merged_values]
+        return _added_by_key(keys, values)
 
 
-def _gathered(keys: Indices, worth: Array) -> tuple[Indices, Array]:
-    distinct, back = np.unique(keys, return_inverse=True)
-    return distinct, np.bincount(back, worth).astype(float)
+def _added_by_key(keys: list[Indices], values: list[Array]) -> tuple[Indices, Array]:
+    distinct, place = np.unique(np.concatenate(keys), return_inverse=True)
+    return distinct, np.bincount(place, np.concatenate(values)).astype(float)
 
 
-def _from_zero(yearly: Array) -> Array:
-    """The integral of a force from now to each anniversary, now included."""
+def _to_anniversaries(yearly: Array) -> Array:
+    """The integral of a force from today to each anniversary. The first is today's, which is 0."""
     return sum_before(np.concatenate([yearly, yearly[..., :1]], axis=-1))

@@ -2,26 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from .._display import Summary
 from .._types import Array, Indices
-from ..engine.bands import Bands
-from ..engine.cell_integrals import sum_after
+from ..derivations.exposures import MatchedExposures
+from ..inputs.contracts import Contract
 from .ageing import Ageing, Revaluation
+from .batches import run_batches, since_today
+from .cohort_sums import YearlyBook
+from .scenarios import ScenarioSet
 
 REMATCHED = ("level", "duration", "interest convexity", "value")
-
-
-class MatchedExposures(NamedTuple):
-    """The exposures that a hedge matches."""
-
-    names: Sequence[str]
-    ages: Bands | None
-    terms: Bands | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -71,33 +66,43 @@ def rebalanced_loss(losses: Array, exposures: Array) -> Array:
     return losses[..., 0] - (weights[..., 0, :] * losses[..., 1:]).sum(axis=-1)
 
 
-def yearly_losses(
+def hedged_losses(
+    contracts: Sequence[Contract],
+    weights: Array,
+    matched: MatchedExposures,
+    scenarios: ScenarioSet,
+    years: int,
+    count: int,
+) -> HedgedLosses:
+    """Follow a hedge through `count` scenarios of `years`.
+
+    The first of `contracts` is the liability. The rest are the instruments, with today's `weights`.
+    """
+    basis, dates = scenarios.best_estimate(), list(range(years + 1))
+    books = [
+        Ageing(YearlyBook(contract, basis, scenarios.at), scenarios, dates, count)
+        for contract in contracts
+    ]
+    work = partial(_yearly_losses, books, weights, matched)
+    losses = run_batches(work, count, min(book.batch for book in books))
+    return HedgedLosses(*since_today(losses, dates))
+
+
+def _yearly_losses(
     books: Sequence[Ageing], weights: Array, matched: MatchedExposures, rows: Indices
 ) -> Array:
-    """By (rule, scenario, year): unhedged, held and rebalanced. The first book is the liability."""
-    found = []
-    for year, steps in enumerate(zip(*(book.steps(rows) for book in books), strict=True)):
-        losses = np.column_stack([step.parts[0] for step in steps])
-        exposures = [_exposures(*each, year, matched) for each in zip(books, steps, strict=True)]
-        managed = rebalanced_loss(losses, np.stack(exposures, axis=-1))
-        found.append([losses[:, 0], losses[:, 0] - losses[:, 1:] @ weights, managed])
-    return np.stack(found, axis=-1)
+    """Each year's loss unhedged, held and rebalanced, as (3, scenario, year)."""
+    by_year = []
+    for steps in zip(*(book.steps(rows) for book in books), strict=True):
+        losses = np.column_stack([step.parts[0] for step in steps])  # (scenario, contract)
+        exposures = [_exposures(*pair, matched) for pair in zip(books, steps, strict=True)]
+        unhedged = losses[:, 0]
+        held = unhedged - losses[:, 1:] @ weights
+        by_year.append([unhedged, held, rebalanced_loss(losses, np.stack(exposures, axis=-1))])
+    return np.stack(by_year, axis=-1)
 
 
-def _exposures(book: Ageing, step: Revaluation, year: int, matched: MatchedExposures) -> Array:
-    """By (scenario, exposure), as `year` begins. Its own rates are known, so they do not count."""
-    term = np.arange(book.book.years) - year
-    at_risk, T = (tail * (term > 0) for tail in book.book.tails(step.start))
-    entropy = ((book.mu + step.old.mu) * at_risk).reshape(len(T), -1)
-    every = {
-        "level": entropy.sum(axis=-1),
-        "duration": T.sum(axis=-1),
-        "interest convexity": (T + 2 * sum_after(T)).sum(axis=-1),
-        "value": (step.start * (book.book.paid > year)).sum(axis=-1),
-    }
-    found = [every[name] for name in matched.names]
-    if matched.ages:
-        found += [*matched.ages.sum(entropy, by=book.book.age.ravel())]
-    if matched.terms:
-        found += [*matched.terms.sum(T, by=book.futures.at + term + 0.5)]
-    return np.column_stack(found)
+def _exposures(book: Ageing, step: Revaluation, matched: MatchedExposures) -> Array:
+    """A contract's exposures as a step begins, by (scenario, exposure)."""
+    f = book.future(step.value, step.old, step.year)
+    return np.vstack([formula(f) for formula in matched.formulas.values()]).T

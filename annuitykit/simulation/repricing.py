@@ -17,7 +17,7 @@ from ..inputs.force_interface import Force, HasForce, Scenarios, force_of
 from ..inputs.forces import stack
 from ..models.mortality_projection import Projection, year_tables
 from ..models.short_rate import RatePaths
-from .ageing import ScenarioSet
+from .scenarios import ScenarioSet
 
 
 class Repricing:
@@ -26,24 +26,24 @@ class Repricing:
     batch = 5_000  # scenarios revalued at once, which bounds memory
 
     def __init__(
-        self, splitter: Splitter, futures: ScenarioSet, years: list[int], cohort: bool
+        self, splitter: Splitter, scenarios: ScenarioSet, years: list[int], cohort: bool
     ) -> None:
-        self.futures, self.years, self._splitter = futures, years, splitter
+        self.scenarios, self.years, self._splitter = scenarios, years, splitter
         ages, age = splitter.contract.ages, None
-        if cohort and ages and any(isinstance(x, Projection) for x in futures.mortality.values()):
+        if cohort and ages and any(isinstance(x, Projection) for x in scenarios.mortality.values()):
             if len(ages) > 1:
                 raise ValueError(
                     "cohort=True follows one cohort, but this contract covers several ages. For a "
                     "book, use ageing=True."
                 )
-            age = ages[0] + futures.at
+            age = ages[0] + scenarios.at
         self._mu: dict[str, Scenarios] = {
             group: partial(year_tables, x, age) if isinstance(x, Projection) else _held(x)
-            for group, x in futures.mortality.items()
+            for group, x in scenarios.mortality.items()
         }
-        rates = futures.interest
+        rates = scenarios.interest
         self._delta = (
-            partial(rates.curves, futures.at) if isinstance(rates, RatePaths) else _held(rates)
+            partial(rates.curves, scenarios.at) if isinstance(rates, RatePaths) else _held(rates)
         )
 
     def steps(
@@ -53,14 +53,14 @@ class Repricing:
         after = self._bases(rows, 0)
         for year in self.years[1:]:
             before, after = after, self._bases(rows, year)
-            yield self._splitter.steps(before, after, ages, terms, also)
+            yield self._splitter.between(before, after, ages, terms, also)
 
     def paces(self, rows: Indices) -> Array:
         """ρ̄ and φ̄ by (scenario, step)."""
         found = [
             [
-                pace(x.longevity, x.along["entropy"]),
-                pace(x.financial, x.along["proportional_duration"]),
+                pace(x.longevity, x.integrals["entropy"]),
+                pace(x.financial, x.integrals["proportional_duration"]),
             ]
             for x in self.steps(rows, also=SENSITIVITIES)
         ]
@@ -72,7 +72,7 @@ class Repricing:
         """Over all `rows`: the longevity part by group and age band, and the financial by term."""
         groups, slope = groups_of(self._splitter.contract), partial(longevity_slope, ages=ages)
         steps = self.steps(rows, ages, terms, {f"group {g}": in_group(g, slope) for g in groups})
-        found = [next(steps).along for _ in range(year)]
+        found = [next(steps).integrals for _ in range(year)]
         by_group = {g: np.sum([x[f"group {g}"] for x in found], axis=(0, 2, 3)) for g in groups}
         return by_group, np.sum([x["financial"] for x in found], axis=(0, 2))
 

@@ -1,7 +1,6 @@
 """What a simulation gives: losses, their value at risk, and where they came from."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -19,6 +18,7 @@ from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import causes_of
 from ..models.mortality_projection import Projection
 from .ageing import Ageing
+from .batches import in_batches
 from .repricing import Repricing
 
 _FEWEST_IN_TAIL = 10
@@ -95,13 +95,13 @@ class Simulation(Summary):
         Each figure is a mean over the scenarios beyond the value at risk. `ages` are lower edges.
         """
         paths, contract = self._source()
-        bands = from_edges("ages", ages, youngest(contract) + paths.futures.at)
+        bands = from_edges("ages", ages, youngest(contract) + paths.scenarios.at)
         parts = sum(self._in_tail(level, year, ages=bands)[0].values(), np.zeros(len(bands.labels)))
         return pd.Series(parts, pd.Index(bands.labels, name="age"), name="longevity")
 
     def by_term(self, terms: ArrayLike, level: float = 0.995, year: int | None = None) -> pd.Series:
         """The expected shortfall's financial part, by band of the forward curve."""
-        bands = from_edges("terms", terms, self._source()[0].futures.at)
+        bands = from_edges("terms", terms, self._source()[0].scenarios.at)
         parts = self._in_tail(level, year, terms=bands)[1]
         return pd.Series(parts, pd.Index(bands.labels, name="term"), name="financial")
 
@@ -118,7 +118,7 @@ class Simulation(Summary):
         A model moves all causes together, so each age's part is shared as its deaths are: in the
         table `causes`, or else in the model's own table.
         """
-        given = self._source()[0].futures.mortality
+        given = self._source()[0].scenarios.mortality
         if causes is not None:
             check.instance("causes", causes, LifeTable, "a LifeTable with causes")
         tables = {g: causes or x.model.table for g, x in given.items() if isinstance(x, Projection)}
@@ -142,8 +142,8 @@ class Simulation(Summary):
             raise ValueError("Without ageing=True every scenario is valued in full already.")
         if check.whole("scenario", scenario, least=0) >= len(self.total):
             raise ValueError(f"scenario is {scenario}, but there are 0 to {len(self.total) - 1}.")
-        bases = (paths.futures.basis(int(scenario), each) for each in (0, self._year(year)))
-        return decompose(contract, next(bases), next(bases), self.money, at=paths.futures.at)
+        bases = (paths.scenarios.basis(int(scenario), each) for each in (0, self._year(year)))
+        return decompose(contract, next(bases), next(bases), self.money, at=paths.scenarios.at)
 
     def quantiles(self, part: str, levels: ArrayLike = (0.005, 0.5, 0.995)) -> pd.DataFrame:
         """Quantiles by year of "total", "longevity", "financial" or any "chance"."""
@@ -163,7 +163,9 @@ class Simulation(Summary):
     @cached_property
     def _paces(self) -> list[pd.DataFrame]:
         paths, rows = self._source()[0], np.arange(len(self.total))
-        found = np.concatenate([paths.paces(some) for some in batches(rows, paths.batch)], axis=1)
+        found = np.concatenate(
+            [paths.paces(some) for some in in_batches(rows, paths.batch)], axis=1
+        )
         found = np.pad(found, ((0, 0), (0, 0), (1, 0)))
         return [pd.DataFrame(x, self.total.index, self.total.columns) for x in found]
 
@@ -209,7 +211,7 @@ class Simulation(Summary):
     ) -> tuple[dict[str, Array], Array]:
         (year, sign, order, rank), paths = self._ranked(level, year), self._source()[0]
         tail = order[rank + 1 :]
-        found = [paths.parts(rows, year, ages, terms) for rows in batches(tail, paths.batch)]
+        found = [paths.parts(rows, year, ages, terms) for rows in in_batches(tail, paths.batch)]
         by_group = {g: sign * np.sum([x[g] for x, _ in found], 0) / tail.size for g in found[0][0]}
         return by_group, sign * np.sum([x for _, x in found], axis=0) / tail.size
 
@@ -223,8 +225,3 @@ class Simulation(Summary):
             (name, f"mean {x.mean():+z,.4f}, standard deviation {x.std(ddof=0):,.4f}")
             for name, x in last.items()
         ]
-
-
-def batches(rows: Indices, size: int) -> Iterator[Indices]:
-    """`rows`, so many at a time."""
-    return (rows[first : first + size] for first in range(0, rows.size, size))

@@ -60,11 +60,11 @@ class SampledDeaths:
                 owned[i if first else second[i] + len(second) * bool(part.leg.partner)].append(part)
         found = [(np.empty(0, int), np.empty(0), np.empty(0, int))]
         for block in yearly_lives([*map(Contract, owned)], basis, at):
-            keys, worth, life = book.place(block)
-            found.append((keys, worth, block.owner[life]))
-        keys, worth, policy = map(np.concatenate, zip(*found, strict=True))
+            keys, value, life = book.on_cohorts(block)
+            found.append((keys, value, block.owner[life]))
+        keys, value, policy = map(np.concatenate, zip(*found, strict=True))
         kept = np.isin(keys, book.keys)
-        sums, worth, policy = book.keys.searchsorted(keys[kept]), worth[kept], policy[kept]
+        sums, value, policy = book.keys.searchsorted(keys[kept]), value[kept], policy[kept]
         hazard = np.vstack(
             [self._hazard, self._hazard[self._couples] + self._hazard[counts.size :]]
         )
@@ -74,11 +74,11 @@ class SampledDeaths:
         self._per_survivor = []
         for year in self._years:
             seen = np.minimum(book.alive[sums], year)
-            each = worth / (counts[policy] * np.maximum(survival[policy, seen], 1e-200))
+            each = value / (counts[policy] * np.maximum(survival[policy, seen], 1e-200))
             shape = book.keys.size, (year + 1) * counts.size
             entries = each, (sums, seen * counts.size + policy)
             self._per_survivor.append(scipy.sparse.csr_array(entries, shape))
-        self._expected = np.bincount(sums, worth, book.keys.size)
+        self._expected = np.bincount(sums, value, book.keys.size)
         self.batch = max(4_000_000 // (hazard.size + counts.size + 1), 1)
 
     def chances(self, surprise: Sequence[Surprise]) -> Array:
@@ -119,5 +119,5 @@ class SampledDeaths:
         for group in set(groups.tolist()):
             its, force = groups == group, force_of(basis.mortality).of(group)
             self._hazard[its] = yearly_hazard(force, ages[its, None], at, self._years[-1])
-            cohort, self._share[:, its] = self._book.sides(group, ages[its] + at)
+            cohort, self._share[:, its] = self._book.neighbours(group, ages[its] + at)
             self._cohort[:, its] = np.where(cohort < len(self._book.age), cohort, 0)

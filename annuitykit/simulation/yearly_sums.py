@@ -32,7 +32,7 @@ class YearlySums(NamedTuple):
     life: Indices
     alive: Indices
     paid: Indices
-    worth: Array
+    value: Array
 
 
 class YearlyLives(NamedTuple):
@@ -64,7 +64,7 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
             abs(early) + abs(late) > _SLIGHT * abs(early).sum(-1, keepdims=True)
         )
         parts = []
-        for paid, worth in [(year, early[life, year]), (year + 1, late[life, year])]:
+        for paid, value in [(year, early[life, year]), (year + 1, late[life, year])]:
             if leg.on_death:  # a death in the year is survival to its start, less that to its end
                 q = -np.expm1(-np.maximum(hazard[life, year], 1e-9))
                 needs = [(year, 1 / q), (year + 1, 1 - 1 / q)]
@@ -73,9 +73,9 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
                 needs = [(whole.astype(int), 1 - part), (np.ceil(whole + part).astype(int), part)]
             else:
                 needs = [(paid, np.ones(life.size))]
-            parts += [YearlySums(life, alive, paid, worth * share) for alive, share in needs]
+            parts += [YearlySums(life, alive, paid, value * share) for alive, share in needs]
         sums = YearlySums(*map(np.concatenate, zip(*parts, strict=True)))
-        sums = YearlySums(*(column[sums.worth != 0] for column in sums))
+        sums = YearlySums(*(column[sums.value != 0] for column in sums))
         yield YearlyLives(
             cells.owner, [(group, entry[:, 0] + now) for group, entry in people], sums
         )
@@ -100,11 +100,11 @@ def _by_year(f: Block, now: float) -> tuple[Array, Array]:
         fall = (cells.while_needed(f.mu) + f.delta - cells.leg.growth) * f.ds
         time = time - f.ds * np.clip(fall / 12, -0.5, 0.5)
     year = np.minimum(begins - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
-    years, worth = year.max(initial=0) + 1, (f.bE + f.mu * f.cE) * f.ds + f.lumps
+    years, value = year.max(initial=0) + 1, (f.bE + f.mu * f.cE) * f.ds + f.lumps
     late = np.clip(time - now - year, 0, 2)
     place = (np.arange(count)[:, None] * years + year).ravel()
     early, at_end = (
-        np.bincount(place, (worth * share).ravel(), count * years).reshape(count, years)
+        np.bincount(place, (value * share).ravel(), count * years).reshape(count, years)
         for share in (1 - late, late)
     )
     return early.astype(float), at_end.astype(float)

@@ -229,8 +229,8 @@ def test_groups_move_together_whatever_their_models():
 
 def test_a_long_run_shows_its_progress():
     code = (
-        "from annuitykit.simulation import monte_carlo as s; s._SHOW_PROGRESS = 0; "
-        "s.each_batch(lambda rows: rows[None], 10, 5)"
+        "from annuitykit.simulation import batches as s; s._SHOW_PROGRESS = 0; "
+        "s.run_batches(lambda rows: rows[None], 10, 5)"
     )
     for disabled, shown in [("", True), ("1", False)]:
         env = os.environ | {"TQDM_DISABLE": disabled}

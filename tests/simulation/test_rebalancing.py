@@ -76,3 +76,45 @@ def test_couples_age_and_die():
         ak.variance(owed, ak.Basis(MODEL.table, BEST.interest)) ** 0.5,
     )
     assert chance.std() == approx(sd, rel=0.02) and abs(chance.mean()) < 3 * chance.sem()
+
+
+@pytest.mark.parametrize(
+    ("match", "power"), [("value", 0), ("duration", 1), ("interest convexity", 2)]
+)
+def test_each_exposure_is_matched_from_the_first_year_that_is_still_open(match, power):
+    # A bond's exposure is its value times a power of the years from next year's start to its end.
+    rates = ak.Vasicek(0.03, 0.1, 0.04, 0.01)
+    basis, options = ak.Basis(MODEL.table, rates.curve()), {"seed": 1, "years": 3, "scenarios": 9}
+    run = ak.hedge(ak.bond(10), ak.bond(25), basis, match).simulate(MODEL.table, rates, **options)
+    short, long = (
+        ak.simulate(ak.bond(term), MODEL.table, rates, ageing=True, money=True, **options)
+        for term in (10, 25)
+    )
+    for year in range(3):
+        owed, held = (x.value + x.total[year] for x in (short, long))
+        weight = owed / held * ((9 - year) / (24 - year)) ** power
+        loss, gain, left = (
+            x[year + 1] - x[year] for x in (short.total, long.total, run.rebalanced)
+        )
+        assert left.to_numpy() == approx((loss - weight * gain).to_numpy(), abs=1e-12)
+
+
+@pytest.mark.parametrize("at", [0, 3.5])
+def test_a_hedges_interest_convexity_is_the_second_derivative(at):
+    ill = ak.MultiState({("well", "ill"): 0.05, ("well", "dead"): 0.02, ("ill", "dead"): 0.1})
+    cover = ak.life_insurance(60, timing="year-end") + ak.life_annuity(
+        60, timing="due", guarantee=9
+    )
+    for contract, mortality in [
+        (cover + ak.joint(PENSION, 62) + ak.bond(8, 0.1), BEST.mortality),
+        (ak.life_annuity(60, start="well", state="ill"), ill),
+    ]:
+        basis = ak.Basis(mortality, BEST.interest)
+        exposure = ak.hedge(contract, ak.bond(30), basis, "interest convexity", at=at).exposure
+        second = ak.convexity(contract, basis, money=True, at=at)
+        assert exposure.liability["interest convexity"] == approx(second, rel=1e-10)
+
+
+def test_cohort_is_not_ignored_in_silence_when_lives_age():
+    with pytest.warns(UserWarning, match="cohort=True changes nothing"):
+        ak.simulate(PENSION, MODEL, RATES, seed=1, scenarios=2, ageing=True, cohort=True)
