@@ -192,9 +192,8 @@ def mean_time(z: Array, mean: Array) -> Array:
     """The mean of u under those weights: on average, that share of a cell's value is to come."""
     with np.errstate(divide="ignore", invalid="ignore"):
         time = (1 - 1 / mean) / z + 1
-    small = np.abs(z) < _SMALL
-    near = z[small]
-    time[small] = 1 / 2 - near / 12 + near**3 / 720
+    if (small := np.abs(z) < _SMALL).any():
+        time[small] = 1 / 2 - z[small] / 12 + z[small] ** 3 / 720
     return time
 
 

@@ -82,15 +82,16 @@ class Forces(NamedTuple):
 class BlendedBlock(Block):
     """The future part of the way from `old` to `new`, on the axes (λ, row, life, point)."""
 
-    def __init__(self, cells: Cells, old: Forces, new: Forces, shares: tuple[Array, Array]) -> None:
+    def __init__(self, cells: Cells, old: Forces, new: Forces, shares: Array) -> None:
         self.old, self.new, self._shares = old, new, shares
         super().__init__(cells, self._blend(old.mu, new.mu), self._blend(old.delta, new.delta))
 
     @cached_property
     def causes(self) -> Array:
         """The force of each cause. If causes are not told apart, there is one: μ itself."""
-        single = len(self.old.causes) == 1
-        return self.mu[None] if single else self._blend(self.old.causes, self.new.causes)
+        if len(self.old.causes) == 1:
+            return self.mu[None]
+        return self._blend(self.old.causes[:, 0], self.new.causes[:, 0]).swapaxes(0, 1)
 
     def standing_for(
         self, values: Array, at_risk: Array, T: Array, rounding: Array
@@ -107,7 +108,9 @@ class BlendedBlock(Block):
         return self.standing_for(self.values, self.at_risk * picked, self.T * picked, np.zeros(()))
 
     def _blend(self, old: Array, new: Array) -> Array:
-        return self._shares[0] * old + self._shares[1] * new
+        """(1 − λ) old + λ new, with the λ of each node on a new first axis."""
+        blended = self._shares @ np.array([old, new]).reshape(2, -1)
+        return blended.reshape(len(self._shares), *old.shape)
 
 
 class BlendedJointBlock(BlendedBlock, JointBlock):
@@ -171,7 +174,7 @@ class BasisPath(NamedTuple):
             for rows in _slices(shape[1], room // shape[0]):
                 old, new = (_sample(cells, end.rows(rows)) for end in ends)
                 for nodes in _slices(shape[0], room):
-                    shares = rule.old[nodes, None, None, None], rule.new[nodes, None, None, None]
+                    shares = np.column_stack([rule.old[nodes], rule.new[nodes]])
                     futures = [_BETWEEN[type(leg)](leg, old, new, shares) for leg in legs]
                     f = self.measure.response(futures) if self.measure else futures[0]
                     value[nodes, rows] += f.values.sum(axis=-1)

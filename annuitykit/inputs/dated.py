@@ -1,7 +1,7 @@
 """Life tables or interest rates by date."""
 
 import datetime
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -73,6 +73,10 @@ class Dated(Noted, Mapping[Hashable, Item]):
         except KeyError:
             raise MissingDate(f"{self._span()}, and has no {key!r}.") from None
 
+    def items(self) -> ItemsView[Hashable, Item]:
+        """Each date with its table or rate, in the order of the dates."""
+        return self._items.items()
+
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._items)
 
@@ -93,6 +97,8 @@ class Dated(Noted, Mapping[Hashable, Item]):
 
 def by_date(name: str, series: object) -> dict[Any, Any]:
     """A series, a dictionary or a pandas Series as a dictionary, in the order of its dates."""
+    if isinstance(series, Dated):  # it was checked and sorted when it was made
+        return dict(series.items())
     found = check.mapping(name, series, "a series or dictionary by date")
     try:
         return {date: found[date] for date in sorted(found)}
