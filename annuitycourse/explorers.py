@@ -1,4 +1,9 @@
-"""The lessons' explorers. Each is one call, and each call makes a new, independent widget."""
+"""The lessons' explorers: pairs of pictures that are redrawn as their controls move.
+
+Each function here makes a new, independent widget, which shows itself in Jupyter. To move its
+controls from code, give their names to `set`, as in ``explorers.entropy().set(age=80, cut=10)``.
+The code of each explorer is in its lesson's module, in `annuitycourse.lessons`.
+"""
 
 from .lessons.lesson_00_start_here import price_history
 from .lessons.lesson_01_annuity_value import annuity

@@ -16,19 +16,39 @@ from ..marking.register import Cases, exercise
 from .common import TERMS, age_slider, rate_slider, us_basis, year_slider
 from .examples import PENSION, THREE, constant, death_rates, us, yearly
 
-# Explorers
+# The explorer
 
 
 def annuity() -> Explorer:
-    """Survival, discount, their product, and the tail."""
+    """Explore how survival and discount make up the value of a life annuity.
+
+    The left picture shows the chance of survival, the discount factor and their product E(s),
+    against the term s. The area under E is the annuity's value. The right picture shows the tail
+    T(s), which is today's value of all the payments after s.
+
+    The controls, by the names that `set` takes:
+
+    - `age` is the annuitant's age, in years.
+    - `rate` is the flat force of interest, in per cent a year.
+    - `year` is the year of the life table for US men.
+    - `wait` is the term, in years, from which the area under E is shaded.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
 
     def draw(left: Panel, right: Panel, age: int, rate: float, year: int, wait: int) -> str:
         basis = us_basis(year, rate)
-        survival, discount = basis.mortality.survival(age, TERMS), basis.interest.discount(TERMS)
+        survival = basis.mortality.survival(age, TERMS)
+        discount = basis.interest.discount(TERMS)
+        E = survival * discount
+        tail_start = 2 * wait  # its place in TERMS, which has two points a year
         left.scale(x=(0, 50), y=(0, 1.25))
         right.scale(x=(0, 50), y=(0, 25))
-        in_view = np.where(discount <= 1.25, discount, np.nan)  # at a negative rate it has no top
-        curves = {"survival": survival, "discount": in_view, "value E(s)": survival * discount}
+        # At a negative rate the discount factor grows without limit, so it is cut off at the top.
+        discount_in_view = np.where(discount <= 1.25, discount, np.nan)
+        curves = {"survival": survival, "discount": discount_in_view, "value E(s)": E}
         plots.lines(
             curves,
             "What 1 at term s is worth",
@@ -37,7 +57,7 @@ def annuity() -> Explorer:
             at=TERMS,
             on=left,
         )
-        left.area(TERMS[2 * wait :], 0, curves["value E(s)"][2 * wait :], INK)
+        left.area(TERMS[tail_start:], 0, E[tail_start:], INK)
         tails = ak.tail(ak.life_annuity(age), basis, TERMS)
         plots.lines(
             {"value": tails},
@@ -47,28 +67,28 @@ def annuity() -> Explorer:
             at=TERMS,
             on=right,
         )
-        right.line([wait], [tails[2 * wait]], INK, style="o")
+        right.line([wait], [tails[tail_start]], INK, style="o")
         right.rule("x", wait, style=":")
         return (
             f"The annuity is worth {tails[0]:.2f}. The shaded tail from year {wait} is worth "
-            f"{tails[2 * wait]:.2f}, which is {tails[2 * wait] / tails[0]:.0%} of it."
+            f"{tails[tail_start]:.2f}, which is {tails[tail_start] / tails[0]:.0%} of it."
         )
 
-    wait = slider("Tail starts at (years)", 0, 40, 20)
     return Explorer(
         "the value of an annuity",
         draw,
         age=age_slider(),
         rate=rate_slider(),
         year=year_slider(),
-        wait=wait,
+        wait=slider("Tail starts at (years)", 0, 40, 20),
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _price(age: float = 65, sex: str = "male", interest: ak.Interest = THREE) -> float:
+def _price_in_2019(age: float = 65, sex: str = "male", interest: ak.Interest = THREE) -> float:
+    """The price of a life annuity of 1 a year, on the US table of 2019."""
     return ak.value(ak.life_annuity(age), us(2019, interest, sex))
 
 
@@ -87,7 +107,7 @@ def _price(age: float = 65, sex: str = "male", interest: ak.Interest = THREE) ->
     },
     cases=[(0.1, 0.0), (0.05, -0.01)],
 )
-def constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
+def annuity_on_constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
     return ak.value(PENSION, constant(mu, delta))
 
 
@@ -98,16 +118,18 @@ def constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
     "Value life_annuity(65) on that basis, and divide the savings by it.",
     mistakes={
         "You took 3% as an effective rate. It is a force: FlatRate(force=0.03).": (
-            lambda: 200_000 / _price(65, "female", ak.FlatRate(effective=0.03))
+            lambda: 200_000 / _price_in_2019(65, "female", ak.FlatRate(effective=0.03))
         ),
-        "That is a man's income. Load the table with sex='female'.": lambda: 200_000 / _price(),
+        "That is a man's income. Load the table with sex='female'.": lambda: (
+            200_000 / _price_in_2019()
+        ),
         "You divided by her life expectancy, which leaves out interest.": (
-            lambda: 200_000 / _price(65, "female", ak.FlatRate(force=0))
+            lambda: 200_000 / _price_in_2019(65, "female", ak.FlatRate(force=0))
         ),
     },
 )
 def income_from_savings() -> Any:
-    return 200_000 / _price(65, "female")
+    return 200_000 / _price_in_2019(65, "female")
 
 
 @exercise(
@@ -116,10 +138,10 @@ def income_from_savings() -> Any:
     "The deferred annuity is the tail T(20). Divide it by T(0).",
     mistakes={
         "That is the price at 85 over the price at 65. Multiply by E(20), to bring it to today.": (
-            lambda: _price(85) / _price()
+            lambda: _price_in_2019(85) / _price_in_2019()
         ),
         "You allowed for survival to 85, but not for 20 years of interest.": (
-            lambda: us(2019).mortality.survival(65, 20) * _price(85) / _price()
+            lambda: us(2019).mortality.survival(65, 20) * _price_in_2019(85) / _price_in_2019()
         ),
         "That is the price itself. Divide it by the price of the full annuity.": (
             lambda: ak.tail(PENSION, us(2019, THREE), 20)
@@ -127,10 +149,11 @@ def income_from_savings() -> Any:
     },
 )
 def share_of_the_tail() -> Any:
-    return ak.tail(PENSION, us(2019, THREE), 20) / _price()
+    return ak.tail(PENSION, us(2019, THREE), 20) / _price_in_2019()
 
 
-_FIRST_TEN = (1 - np.exp(-0.5)) / 0.05
+# The value of the first ten years' payments in exercise 1.4, where μ + δ is 0.05.
+_FIRST_TEN_YEARS = (1 - np.exp(-0.5)) / 0.05
 
 
 @exercise(
@@ -140,16 +163,20 @@ _FIRST_TEN = (1 - np.exp(-0.5)) / 0.05
     "The second piece is E(10) / k, and E(10) allows for both forces over the first ten years.",
     mistakes={
         "The second piece starts in ten years. Multiply it by E(10).": lambda: (
-            _FIRST_TEN + 1 / 0.12
+            _FIRST_TEN_YEARS + 1 / 0.12
         ),
-        "Your E(10) has survival in it, but no discount.": lambda: _FIRST_TEN + np.exp(-0.2) / 0.12,
-        "Your E(10) has discount in it, but no survival.": lambda: _FIRST_TEN + np.exp(-0.3) / 0.12,
+        "Your E(10) has survival in it, but no discount.": lambda: (
+            _FIRST_TEN_YEARS + np.exp(-0.2) / 0.12
+        ),
+        "Your E(10) has discount in it, but no survival.": lambda: (
+            _FIRST_TEN_YEARS + np.exp(-0.3) / 0.12
+        ),
         "Your E(10) uses the later forces. It depends only on those of the first ten years.": (
-            lambda: _FIRST_TEN + np.exp(-1.2) / 0.12
+            lambda: _FIRST_TEN_YEARS + np.exp(-1.2) / 0.12
         ),
     },
 )
-def two_pieces() -> Any:
+def annuity_in_two_pieces() -> Any:
     basis = ak.Basis(ak.LifeTable([65, 75], [0.02, 0.08]), ak.YieldCurve([0, 10], [0.03, 0.04]))
     return ak.value(PENSION, basis)
 
@@ -167,14 +194,15 @@ def two_pieces() -> Any:
         ),
     },
     cases=[(0.05, 12.0), (-0.01, 20.0)],
-    stated=lambda: (0.03, _price()),
+    stated=lambda: (0.03, _price_in_2019()),
 )
 def insurance_from_annuity(delta: float, a: float) -> Any:
-    """On a constant force of mortality that gives the annuity that value."""
+    """Value the insurance on the constant force of mortality at which the annuity is worth `a`."""
     return ak.value(ak.life_insurance(65), constant(1 / a - delta, delta))
 
 
-def _tables() -> Cases:
+def _open_ended_cases() -> Cases:
+    """Pairs of (mu, delta) whose last total force is positive, so that it can hold for ever."""
     return [
         (np.array([0.1]), 0.03),
         (np.array([0.02, 0.5]), 0.04),
@@ -183,10 +211,16 @@ def _tables() -> Cases:
     ]
 
 
-def _summed(mu: Array, delta: float, lag: int = 0, open_end: bool = True) -> float:
+def _sum_of_pieces(
+    mu: Array, delta: float, E_at_year_end: bool = False, open_end: bool = True
+) -> float:
+    """An annuity added up year by year, as a student would. Each option can make one mistake."""
     k = mu + delta
-    E = np.exp(-(k.cumsum() - k * (1 - lag)))
-    return float((E * (1 - np.exp(-k)) / k).sum() + open_end * E[-1] * np.exp(-k[-1]) / k[-1])
+    exponent = k.cumsum() if E_at_year_end else k.cumsum() - k
+    E = np.exp(-exponent)
+    listed_years = (E * (1 - np.exp(-k)) / k).sum()
+    later_years = E[-1] * np.exp(-k[-1]) / k[-1] if open_end else 0.0
+    return float(listed_years + later_years)
 
 
 @exercise(
@@ -196,28 +230,33 @@ def _summed(mu: Array, delta: float, lag: int = 0, open_end: bool = True) -> flo
     "The last piece has no end, so it is E / k.",
     mistakes={
         "Your last year stops. The last force holds for ever, so its piece is E / k.": (
-            lambda mu, delta: _summed(mu, delta, open_end=False)
+            lambda mu, delta: _sum_of_pieces(mu, delta, open_end=False)
         ),
         "Your E is taken at the end of each year. Equation (6) needs it at the start.": (
-            lambda mu, delta: _summed(mu, delta, lag=1)
+            lambda mu, delta: _sum_of_pieces(mu, delta, E_at_year_end=True)
         ),
-        "You have left out interest.": lambda mu, delta: _summed(mu, 0),
+        "You have left out interest.": lambda mu, delta: _sum_of_pieces(mu, 0),
     },
-    cases=_tables,
+    cases=_open_ended_cases,
 )
 def annuity_from_rates(mu: Array, delta: float) -> Any:
     return ak.value(ak.life_annuity(0), yearly(mu, delta))
 
 
+# The exam question: a woman of 60 buys a pension from 70.
 _EXAM_TABLE = ak.LifeTable([60, 70], [0.01, 0.06])
-_FIVE = ak.FlatRate(effective=0.05)
+_EXAM_INTEREST = ak.FlatRate(effective=0.05)
 
 
-def _pension_from_70(interest: ak.Interest = _FIVE) -> float:
+def _pension_from_70(interest: ak.Interest = _EXAM_INTEREST) -> float:
+    """Today's value of her pension of 12,000 a year."""
     return 12_000 * ak.value(ak.life_annuity(60, deferral=10), ak.Basis(_EXAM_TABLE, interest))
 
 
-def _ten_premiums(interest: ak.Interest = _FIVE, table: ak.LifeTable = _EXAM_TABLE) -> float:
+def _premium_annuity(
+    interest: ak.Interest = _EXAM_INTEREST, table: ak.LifeTable = _EXAM_TABLE
+) -> float:
+    """Today's value of premiums of 1 a year, paid while she is alive and under 70."""
     return ak.value(ak.life_annuity(60, 10), ak.Basis(table, interest))
 
 
@@ -233,7 +272,7 @@ def _ten_premiums(interest: ak.Interest = _FIVE, table: ak.LifeTable = _EXAM_TAB
         "That is E(15). A probability has no discount in it.": lambda: np.exp(-0.4) / 1.05**15,
     },
 )
-def reaches_75() -> Any:
+def chance_of_reaching_75() -> Any:
     return _EXAM_TABLE.survival(60, 15)
 
 
@@ -242,8 +281,8 @@ def reaches_75() -> Any:
     "First turn the effective rate into a force.",
     "The pension is 12,000 times the tail T(10), which is E(10) / k with the later force in k.",
     mistakes={
-        "You used 5% as the force. It is ln(1.05).": lambda: _pension_from_70(
-            ak.FlatRate(force=0.05)
+        "You used 5% as the force. It is ln(1.05).": (
+            lambda: _pension_from_70(ak.FlatRate(force=0.05))
         ),
         "That is the value at 70. Multiply it by E(10).": lambda: 12_000 / (0.06 + np.log(1.05)),
         "You discounted to today, but she may die before 70.": lambda: (
@@ -264,9 +303,9 @@ def deferred_pension() -> Any:
             _pension_from_70() / 10
         ),
         "Your premiums go on after her death.": (
-            lambda: _pension_from_70() / _ten_premiums(table=ak.LifeTable([0], [0]))
+            lambda: _pension_from_70() / _premium_annuity(table=ak.LifeTable([0], [0]))
         ),
     },
 )
 def level_premium() -> Any:
-    return _pension_from_70() / _ten_premiums()
+    return _pension_from_70() / _premium_annuity()

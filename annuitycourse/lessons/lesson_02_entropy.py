@@ -12,41 +12,49 @@ from ..display.colours import FINANCIAL, GREEN, GREY, INK, LONGEVITY, shades
 from ..display.explorer import Explorer, menu, slider
 from ..display.panel import Panel
 from ..marking.register import exercise
-from .common import age_slider, rate_slider, rise, us_basis, year_slider
+from .common import age_slider, per_cent_rise, rate_slider, us_basis, year_slider
 from .examples import PENSION, THREE, constant, trial_tables, us, yearly
 
-# Explorers
+# The explorers
 
 _STEP = 0.05  # years between the points of a curve
-_BUMP_YEARS = 2
+_BUMP_YEARS = 2  # how long the bump in a force lasts
+_AGE_BANDS = {"under 70": (50, 70), "70s": (70, 80), "80s": (80, 90), "90+": (90, 130)}
 
 
 def entropy() -> Explorer:
-    """Where entropy comes from, and how far its tangent can be trusted."""
-    cuts, decades = np.arange(-50, 51, 10), np.array([50, 70, 80, 90, 130])
-    names, colours = ["under 70", "70s", "80s", "90+"], shades(LONGEVITY, 4)
+    """Explore where an annuity's entropy comes from, and how far its tangent can be trusted.
+
+    The left picture shows the share of the value that is still to be paid, against the cumulative
+    hazard. The area under that curve is the entropy, and it is shaded by band of age. The right
+    picture shows the exact rise in value for each cut in mortality, beside the entropy's estimate
+    of it.
+
+    The controls, by the names that `set` takes:
+
+    - `age` is the annuitant's age, in years.
+    - `rate` is the flat force of interest, in per cent a year.
+    - `year` is the year of the life table for US men.
+    - `cut` is the cut in the force of mortality at every age, in per cent.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    cuts = np.arange(-50, 51, 10)
 
     def draw(left: Panel, right: Panel, age: int, rate: float, year: int, cut: int) -> str:
-        basis, pension = us_basis(year, rate), ak.life_annuity(age)
-        slope, terms = ak.entropy(pension, basis), np.arange(0, 111 - age, 0.5)
-        hazard, tail = basis.mortality.hazard(age, terms), ak.tail(pension, basis, terms)
-        hazard, share = np.minimum(hazard, 3), tail / tail[0]
-        left.frame(
-            "The area is the entropy", "cumulative hazard Λ", "T / ā (share still to be paid)"
-        )
-        left.scale(x=(0, 3), y=(0, 1.05))
-        for low, high, name, colour in zip(decades, decades[1:], names, colours, strict=False):
-            inside = (age + terms >= low) & (age + terms <= high)
-            x, y = (hazard[inside], share[inside]) if inside.any() else ([0], [0])
-            outline = np.column_stack([[x[0], *x, x[-1]], [0, *y, 0]])
-            left.shapes(outline[None], colour, name, backdrop=True)
-        left.line(hazard, share, INK)
+        basis = us_basis(year, rate)
+        pension = ak.life_annuity(age)
+        _draw_entropy_as_area(left, age, basis)
 
-        *exact, here = (
-            rise(pension, basis, basis.scaled(mortality=1 - c / 100)) for c in [*cuts, cut]
+        H = ak.entropy(pension, basis)
+        *exact_rises, chosen_rise = (
+            per_cent_rise(pension, basis, basis.scaled(mortality=1 - per_cent / 100))
+            for per_cent in [*cuts, cut]
         )
         right.scale(x=(-52, 52), y=(-40, 70))
-        curves = {"exact": exact, "entropy × cut (the tangent)": slope * cuts}
+        curves = {"exact": exact_rises, "entropy × cut (the tangent)": H * cuts}
         plots.lines(
             curves,
             "What a cut costs",
@@ -55,46 +63,88 @@ def entropy() -> Explorer:
             at=cuts,
             on=right,
         )
-        right.line([cut], [here], INK, style="o")
+        right.line([cut], [chosen_rise], INK, style="o")
         return (
-            f"The entropy is {slope:.3f}. For a cut of {cut}% the tangent predicts "
-            f"{slope * cut:+z.2f}%, and the true change is {here:+z.2f}%."
+            f"The entropy is {H:.3f}. For a cut of {cut}% the tangent predicts "
+            f"{H * cut:+z.2f}%, and the true change is {chosen_rise:+z.2f}%."
         )
 
-    cut = slider("Cut in mortality (%)", -50, 50, 20)
     return Explorer(
-        "entropy", draw, age=age_slider(), rate=rate_slider(), year=year_slider(), cut=cut
+        "entropy",
+        draw,
+        age=age_slider(),
+        rate=rate_slider(),
+        year=year_slider(),
+        cut=slider("Cut in mortality (%)", -50, 50, 20),
     )
 
 
+def _draw_entropy_as_area(panel: Panel, age: int, basis: ak.Basis) -> None:
+    """Draw an annuity's T / ā against the cumulative hazard, and shade the area by band of age."""
+    terms = np.arange(0, 111 - age, 0.5)
+    hazard = np.minimum(basis.mortality.hazard(age, terms), 3)  # the axis ends at 3
+    tail = ak.tail(ak.life_annuity(age), basis, terms)
+    share = tail / tail[0]
+    panel.frame("The area is the entropy", "cumulative hazard Λ", "T / ā (share still to be paid)")
+    panel.scale(x=(0, 3), y=(0, 1.05))
+    colours = shades(LONGEVITY, len(_AGE_BANDS))
+    for (name, (low, high)), colour in zip(_AGE_BANDS.items(), colours, strict=True):
+        in_band = (age + terms >= low) & (age + terms <= high)
+        # A band that the life has already passed is drawn with no area, to stay in the legend.
+        x, y = (hazard[in_band], share[in_band]) if in_band.any() else ([0], [0])
+        outline = np.column_stack([[x[0], *x, x[-1]], [0, *y, 0]])
+        panel.shapes(outline[None], colour, name, backdrop=True)
+    panel.line(hazard, share, INK)
+
+
 def tail_identity() -> Explorer:
-    """Bump one force for two years, and watch every later payment shrink."""
-    s = np.arange(_STEP / 2, 60, _STEP)
+    """Explore how a bump in one force, for two years, changes the value of every later payment.
+
+    The life is a US man of 65, on the table of 2019. The left picture shows the forces of mortality
+    and interest, with the bump. The right one shows today's value of the payments at each term,
+    before and after it, and shades what is lost and gained. The caption compares the exact change
+    in value with the tail identity's estimate.
+
+    The controls, by the names that `set` takes:
+
+    - `term` is the time at which the bump starts, in years from now.
+    - `size` is its height, in percentage points.
+    - `force` is the force that is bumped: "mortality" or "interest".
+    - `contract` is "annuity", of 1 a year, or "insurance", of 10.
+    - `rate` is the flat force of interest, in per cent a year.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    s = np.arange(_STEP / 2, 60, _STEP)  # the middle of each step
     shown = s < 40
 
     def draw(
         left: Panel, right: Panel, term: int, size: float, force: str, contract: str, rate: float
     ) -> str:
-        old, bump, end = us_basis(2019, rate), size / 100, term + _BUMP_YEARS
+        old = us_basis(2019, rate)
+        bump = size / 100
+        end = term + _BUMP_YEARS
         if force == "mortality":
             new = ak.Basis(old.mortality.shifted(bump, ages=(65 + term, 65 + end)), old.interest)
         else:
             new = ak.Basis(old.mortality, old.interest.shifted(bump, terms=(term, end)))
-        policy = ak.life_annuity(65) if contract == "annuity" else 10 * ak.life_insurance(65)
+        policy = PENSION if contract == "annuity" else 10 * ak.life_insurance(65)
 
-        def payments(basis: ak.Basis) -> np.ndarray:
+        def payments(basis: ak.Basis) -> Array:
+            """Today's value of the expected payments, per year of term, at each term in `s`."""
             E = basis.mortality.survival(65, s) * basis.interest.discount(s)
             return E if contract == "annuity" else 10 * basis.mortality.force(65 + s) * E
 
         left.scale(x=(0, 40), y=(-4, 50))
-        forces = {
-            "mortality μ": 100 * new.mortality.force(65 + s[shown]),
-            "interest δ": 100 * new.interest.forward_at(s[shown]),
-        }
-        forces["mortality μ"][forces["mortality μ"] > 50] = np.nan
+        mu = 100 * new.mortality.force(65 + s[shown])
+        mu[mu > 50] = np.nan  # cut the curve off at the top, so that the axis stays still
+        forces = {"mortality μ": mu, "interest δ": 100 * new.interest.forward_at(s[shown])}
         plots.lines(forces, "The bump", "term s (years)", "force (% a year)", at=s[shown], on=left)
 
-        before, after, x = payments(old)[shown], payments(new)[shown], s[shown]
+        x = s[shown]
+        before, after = payments(old)[shown], payments(new)[shown]
         right.frame("The payments", "term s (years)", "value today, per year of term")
         right.scale(x=(0, 40), y=(0, 1.25))
         colour = LONGEVITY if force == "mortality" else FINANCIAL
@@ -105,8 +155,9 @@ def tail_identity() -> Explorer:
 
         gap = (payments(new) - payments(old)) * _STEP
         f = ak.future(policy, old, terms=[term, end])
-        stake = (f.at_risk if force == "mortality" else f.T) * f.ds
-        estimate = -bump * stake[(f.term > term) & (f.term < end)].sum()
+        exposure = (f.at_risk if force == "mortality" else f.T) * f.ds
+        in_bump = (f.term > term) & (f.term < end)
+        estimate = -bump * exposure[in_bump].sum()
         return (
             f"The area lost is {-gap[gap < 0].sum():z.3f} and the area gained "
             f"{gap[gap > 0].sum():z.3f}. Revaluing changes the value by "
@@ -128,10 +179,11 @@ def tail_identity() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _entropy(contract: ak.Contract = PENSION, money: bool = False) -> float:
+def _entropy_in_2019(contract: ak.Contract = PENSION, money: bool = False) -> float:
+    """A contract's entropy on the lesson's basis: US men in 2019, at 3%."""
     return ak.entropy(contract, us(2019, THREE), money=money)
 
 
@@ -140,17 +192,19 @@ def _entropy(contract: ak.Contract = PENSION, money: bool = False) -> float:
     "The entropy is the percentage rise in value for each 1% fall in mortality.",
     "The cost is about entropy x 0.02 x 500.",
     mistakes={
-        "That is the relative rise. Multiply it by the 500 million.": lambda: 0.02 * _entropy(),
+        "That is the relative rise. Multiply it by the 500 million.": lambda: (
+            0.02 * _entropy_in_2019()
+        ),
         "You used the money entropy, which is for a pension of 1 a year. The 500 is a value.": (
-            lambda: 10 * _entropy(money=True)
+            lambda: 10 * _entropy_in_2019(money=True)
         ),
         "That is Keyfitz's entropy, at zero interest. The basis has 3%.": (
             lambda: 10 * ak.keyfitz_entropy(us(2019).mortality, 65)
         ),
     },
 )
-def cost_of_two_per_cent() -> Any:
-    return 0.02 * 500 * _entropy()
+def cost_of_two_per_cent_cut() -> Any:
+    return 0.02 * 500 * _entropy_in_2019()
 
 
 @exercise(
@@ -180,18 +234,18 @@ def entropy_of_constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
     "Use life_annuity(45, deferral=20), and then life_annuity(65).",
     mistakes={
         "Your first pension starts at 45. Give it deferral=20.": (
-            lambda: [_entropy(ak.life_annuity(45)), _entropy()]
+            lambda: [_entropy_in_2019(ak.life_annuity(45)), _entropy_in_2019()]
         ),
         "In your first pension he is 65 now, and waits until 85. The age is today's: 45.": (
-            lambda: [_entropy(ak.life_annuity(65, deferral=20)), _entropy()]
+            lambda: [_entropy_in_2019(ak.life_annuity(65, deferral=20)), _entropy_in_2019()]
         ),
         "They are not equal: deaths between 45 and 65 also affect the deferred pension.": (
-            lambda: [_entropy(), _entropy()]
+            lambda: [_entropy_in_2019(), _entropy_in_2019()]
         ),
     },
 )
-def deferred_entropy() -> Any:
-    return [_entropy(ak.life_annuity(45, deferral=20)), _entropy()]
+def deferred_and_immediate_entropies() -> Any:
+    return [_entropy_in_2019(ak.life_annuity(45, deferral=20)), _entropy_in_2019()]
 
 
 @exercise(
@@ -208,17 +262,19 @@ def deferred_entropy() -> Any:
         ),
     },
     cases=[(0.05, 12.0, 0.25), (-0.01, 20.0, 0.5)],
-    stated=lambda: (0.03, ak.value(PENSION, us(2019, THREE)), _entropy()),
+    stated=lambda: (0.03, ak.value(PENSION, us(2019, THREE)), _entropy_in_2019()),
 )
 def insurance_entropy(delta: float, a: float, H: float) -> Any:
     return -delta * H * a / (1 - delta * a)
 
 
-def _for_a_term(mu: Array, delta: float, **options: Any) -> float:
-    return ak.entropy(ak.life_annuity(0, len(mu)), yearly(mu, delta), **options)
+def _temporary_entropy(mu: Array, delta: float, money: bool = False) -> float:
+    """The entropy of an annuity that runs for as many years as `mu` has forces."""
+    return ak.entropy(ak.life_annuity(0, len(mu)), yearly(mu, delta), money=money)
 
 
-def _mean_force(mu: Array, delta: float) -> float:
+def _mu_weighted_by_E(mu: Array, delta: float) -> float:
+    """The mistake of taking ∫μE / ā for that entropy, in place of ∫μT / ā."""
     f = ak.future(ak.life_annuity(0, len(mu)), yearly(mu, delta))
     return float((f.mu * f.bE * f.ds).sum() / f.value)
 
@@ -229,22 +285,23 @@ def _mean_force(mu: Array, delta: float) -> float:
     "At the middle of each step the hazard is (cumsum(force) - force / 2) x step.",
     "Equation (2) is then the average of the hazard, with E as the weights.",
     mistakes={
-        "That is the money entropy. Divide it by the value.": lambda mu, delta: _for_a_term(
-            mu, delta, money=True
+        "That is the money entropy. Divide it by the value.": (
+            lambda mu, delta: _temporary_entropy(mu, delta, money=True)
         ),
-        "You have left out interest, and found Keyfitz's entropy.": lambda mu, delta: _for_a_term(
-            mu, 0
+        "You have left out interest, and found Keyfitz's entropy.": lambda mu, delta: (
+            _temporary_entropy(mu, 0)
         ),
-        "You weighed mu by E. It goes with the tail T, and the hazard with E.": _mean_force,
+        "You weighed mu by E. It goes with the tail T, and the hazard with E.": _mu_weighted_by_E,
     },
     cases=trial_tables,
 )
 def entropy_from_rates(mu: Array, delta: float) -> Any:
-    return _for_a_term(mu, delta)
+    return _temporary_entropy(mu, delta)
 
 
-_EXAM = constant(0.04, 0.02)
-_WITH_COVER = PENSION + 10 * ak.life_insurance(65)
+# The exam question: a pension with a death benefit, on constant forces.
+_EXAM_BASIS = constant(0.04, 0.02)
+_PENSION_WITH_COVER = PENSION + 10 * ak.life_insurance(65)
 
 
 @exercise(
@@ -257,7 +314,7 @@ _WITH_COVER = PENSION + 10 * ak.life_insurance(65)
     },
 )
 def value_with_cover() -> Any:
-    return ak.value(_WITH_COVER, _EXAM)
+    return ak.value(_PENSION_WITH_COVER, _EXAM_BASIS)
 
 
 @exercise(
@@ -268,8 +325,8 @@ def value_with_cover() -> Any:
         "You left out the term cE: each extra death also triggers the benefit.": lambda: (
             0.04 * 1.4 / 0.06**2
         ),
-        "That is the entropy. The question asks for the money entropy.": lambda: ak.entropy(
-            _WITH_COVER, _EXAM
+        "That is the entropy. The question asks for the money entropy.": (
+            lambda: ak.entropy(_PENSION_WITH_COVER, _EXAM_BASIS)
         ),
         "Your tail holds only the pension. Later death benefits are in it too.": (
             lambda: 0.04 * (1 / 0.06 - 10) / 0.06
@@ -277,7 +334,7 @@ def value_with_cover() -> Any:
     },
 )
 def money_entropy_with_cover() -> Any:
-    return ak.entropy(_WITH_COVER, _EXAM, money=True)
+    return ak.entropy(_PENSION_WITH_COVER, _EXAM_BASIS, money=True)
 
 
 @exercise(
@@ -295,4 +352,5 @@ def money_entropy_with_cover() -> Any:
     cases=[(0.1, 0.05), (0.01, 0.08)],
 )
 def immune_cover(mu: float = 0.04, delta: float = 0.02) -> Any:
+    """The death benefit at which the contract's value does not depend on mortality."""
     return ak.hedge(PENSION, -ak.life_insurance(65), constant(mu, delta)).weights[0]

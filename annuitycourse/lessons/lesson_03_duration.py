@@ -13,19 +13,38 @@ from ..display.colours import FINANCIAL, INK
 from ..display.explorer import Explorer, slider
 from ..display.panel import Panel
 from ..marking.register import exercise
-from .common import TERMS, age_slider, rate_slider, rise, us_basis
+from .common import TERMS, age_slider, per_cent_rise, rate_slider, us_basis
 from .examples import PENSION, THREE, constant, trial_tables, us, yearly
 
-# Explorers
+# The explorer
 
 
 def duration() -> Explorer:
-    """Where duration comes from, and what convexity adds."""
+    """Explore where an annuity's duration comes from, and what convexity adds to it.
+
+    The table is that of US men in 2019. The left picture shows the share of the value that is still
+    to be paid at each term. The area under that curve is the duration. The right picture shows the
+    exact change in value for each parallel shift in interest, beside the estimates from duration
+    alone and from duration with convexity.
+
+    The controls, by the names that `set` takes:
+
+    - `age` is the annuitant's age, in years.
+    - `rate` is the flat force of interest, in per cent a year.
+    - `growth` is the force at which the payments grow, in per cent a year.
+    - `shift` is added to the force of interest, in percentage points.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
     shifts = np.arange(-4, 4.1, 0.5)
 
     def draw(left: Panel, right: Panel, age: int, rate: float, growth: float, shift: float) -> str:
-        basis, pension = us_basis(2019, rate), ak.life_annuity(age, growth=np.expm1(growth / 100))
-        tails, years = ak.tail(pension, basis, TERMS), ak.duration(pension, basis)
+        basis = us_basis(2019, rate)
+        pension = ak.life_annuity(age, growth=np.expm1(growth / 100))
+        tails = ak.tail(pension, basis, TERMS)
+        D = ak.duration(pension, basis)
         left.scale(x=(0, 50), y=(0, 1.05))
         right.scale(x=(-4.2, 4.2), y=(-60, 100))
         plots.lines(
@@ -37,12 +56,20 @@ def duration() -> Explorer:
             on=left,
         )
         left.area(TERMS, 0, tails / tails[0], FINANCIAL)
-        left.rule("x", years, style=":")
-        moves = np.append(shifts, shift)
-        exact = [rise(pension, basis, basis.shifted(interest=x / 100)) for x in moves]
-        first = -years * moves
-        second = first + ak.convexity(pension, basis) * moves**2 / 200
-        curves = {"exact": exact[:-1], "duration": first[:-1], "with convexity": second[:-1]}
+        left.rule("x", D, style=":")
+
+        moves = np.append(shifts, shift)  # the points of the curves, and then the chosen shift
+        exact = [
+            per_cent_rise(pension, basis, basis.shifted(interest=move / 100)) for move in moves
+        ]
+        first_order = -D * moves
+        # Divide by 2 for Taylor's series, and by 100 as the moves and the result are in per cent.
+        second_order = first_order + ak.convexity(pension, basis) * moves**2 / 200
+        curves = {
+            "exact": exact[:-1],
+            "duration": first_order[:-1],
+            "with convexity": second_order[:-1],
+        }
         plots.lines(
             curves,
             "What a shift does",
@@ -53,31 +80,36 @@ def duration() -> Explorer:
         )
         right.line([shift], exact[-1:], INK, style="o")
         return (
-            f"The duration is {years:.2f} years, and the proportional duration "
-            f"{years * rate / 100:z.3f}. For a shift of {shift:+g} points, duration predicts "
-            f"{first[-1]:+z.1f}%, with convexity {second[-1]:+z.1f}%; the true change is "
-            f"{exact[-1]:+z.1f}%."
+            f"The duration is {D:.2f} years, and the proportional duration {D * rate / 100:z.3f}. "
+            f"For a shift of {shift:+g} points, duration predicts {first_order[-1]:+z.1f}%, "
+            f"with convexity {second_order[-1]:+z.1f}%; the true change is {exact[-1]:+z.1f}%."
         )
 
-    growth = slider("Force of growth (% a year)", 0, 5, 0, 0.5)
-    shift = slider("Shift in δ (% points)", -4, 4, -2, 0.25)
     return Explorer(
-        "duration", draw, age=age_slider(), rate=rate_slider(), growth=growth, shift=shift
+        "duration",
+        draw,
+        age=age_slider(),
+        rate=rate_slider(),
+        growth=slider("Force of growth (% a year)", 0, 5, 0, 0.5),
+        shift=slider("Shift in δ (% points)", -4, 4, -2, 0.25),
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _duration(shift: str = "parallel") -> float:
+def _pension_duration(shift: str = "parallel") -> float:
+    """The pension's duration on the lesson's basis: US men in 2019, at 3%."""
     return ak.duration(PENSION, us(2019, THREE), shift)
 
 
-def _entropy() -> float:
+def _pension_entropy() -> float:
+    """The pension's entropy on the lesson's basis."""
     return ak.entropy(PENSION, us(2019, THREE))
 
 
-def _price(force: float = 0.03) -> float:
+def _pension_price(force: float = 0.03) -> float:
+    """The pension's value on the lesson's table, at a flat force of interest."""
     return ak.value(PENSION, us(2019, ak.FlatRate(force=force)))
 
 
@@ -87,16 +119,18 @@ def _price(force: float = 0.03) -> float:
     "The cost is about duration x 0.005 x 500.",
     mistakes={
         "You used the proportional duration. Half a point is a parallel shift.": lambda: (
-            2.5 * _duration("proportional")
+            2.5 * _pension_duration("proportional")
         ),
         "That is the exact cost. The question asks for duration's estimate of it.": (
-            lambda: 500 * (_price(0.025) / _price() - 1)
+            lambda: 500 * (_pension_price(0.025) / _pension_price() - 1)
         ),
-        "That is the relative rise. Multiply it by the 500 million.": lambda: 0.005 * _duration(),
+        "That is the relative rise. Multiply it by the 500 million.": lambda: (
+            0.005 * _pension_duration()
+        ),
     },
 )
-def half_a_point() -> Any:
-    return 0.005 * 500 * _duration()
+def cost_of_half_a_point() -> Any:
+    return 0.005 * 500 * _pension_duration()
 
 
 @exercise(
@@ -107,14 +141,12 @@ def half_a_point() -> Any:
         "Your convexity lacks the 2 from the second derivative of 1 / k.": (
             lambda mu, delta: [1 / (mu + delta), 1 / (mu + delta) ** 2]
         ),
-        "Those are in money. Divide both by the value.": lambda mu, delta: [
-            1 / (mu + delta) ** 2,
-            2 / (mu + delta) ** 3,
-        ],
-        "That is a perpetuity, which ignores mortality. Use the total force.": lambda mu, delta: [
-            1 / delta,
-            2 / delta**2,
-        ],
+        "Those are in money. Divide both by the value.": (
+            lambda mu, delta: [1 / (mu + delta) ** 2, 2 / (mu + delta) ** 3]
+        ),
+        "That is a perpetuity, which ignores mortality. Use the total force.": (
+            lambda mu, delta: [1 / delta, 2 / delta**2]
+        ),
     },
     cases=[(0.1, 0.01), (0.05, -0.01)],
 )
@@ -128,21 +160,24 @@ def duration_of_constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
     "Solve duration x fall = entropy x 0.10, and then divide the fall by 0.0001.",
     mistakes={
         "That is the fall as a decimal. Divide it by 0.0001.": lambda: (
-            0.1 * _entropy() / _duration()
+            0.1 * _pension_entropy() / _pension_duration()
         ),
         "You used the proportional duration, which gives a relative fall and not a parallel one.": (
-            lambda: 1000 * _entropy() / _duration("proportional")
+            lambda: 1000 * _pension_entropy() / _pension_duration("proportional")
         ),
     },
     figures=2,
 )
-def exchange_rate() -> Any:
-    return 1000 * _entropy() / _duration()
+def equivalent_basis_points() -> Any:
+    """The fall in δ, in basis points, that costs as much as a 10% fall in mortality."""
+    return 1000 * _pension_entropy() / _pension_duration()
 
 
-def _crossing(sex: str = "male") -> float:
+def _crossover_rate() -> float:
+    """The flat force of interest at which the entropy equals the proportional duration."""
+
     def gap(delta: float) -> float:
-        basis = us(2019, ak.FlatRate(force=delta), sex)
+        basis = us(2019, ak.FlatRate(force=delta))
         return ak.entropy(PENSION, basis) - ak.duration(PENSION, basis, "proportional")
 
     return scipy.optimize.brentq(gap, 0, 0.1)
@@ -155,19 +190,22 @@ def _crossing(sex: str = "male") -> float:
     "Its root lies between 0 and 0.1: brentq(gap, 0, 0.1).",
     mistakes={
         "You held the entropy and the duration at their values for 3%. Both move with delta.": (
-            lambda: _entropy() / _duration()
+            lambda: _pension_entropy() / _pension_duration()
         ),
-        "That is the effective rate. The question asks for the force.": lambda: np.expm1(
-            _crossing()
+        "That is the effective rate. The question asks for the force.": (
+            lambda: np.expm1(_crossover_rate())
         ),
     },
 )
-def crossing() -> Any:
-    return _crossing()
+def crossover_rate() -> Any:
+    return _crossover_rate()
 
 
-def _two_bonds() -> Array:
-    return np.linalg.solve([[1, 1], [5, 20]], [_price(), _price() * _duration()]).astype(float)
+def _amounts_in_bonds() -> Array:
+    """What to invest in bonds of 5 and 20 years, to match the pension's value and duration."""
+    value = _pension_price()
+    money_duration = value * _pension_duration()
+    return np.linalg.solve([[1, 1], [5, 20]], [value, money_duration]).astype(float)
 
 
 @exercise(
@@ -176,19 +214,21 @@ def _two_bonds() -> Array:
     "The two amounts add up to the value, and their average term is the duration.",
     mistakes={
         "Those are the shares. Multiply them by the annuity's value.": lambda: (
-            _two_bonds() / _price()
+            _amounts_in_bonds() / _pension_price()
         ),
         "Those are what the bonds pay at maturity. Give the amounts invested today.": (
-            lambda: _two_bonds() / THREE.discount([5, 20])
+            lambda: _amounts_in_bonds() / THREE.discount([5, 20])
         ),
     },
 )
-def two_bonds() -> Any:
-    return _two_bonds()
+def amounts_in_two_bonds() -> Any:
+    return _amounts_in_bonds()
 
 
-def _both(mu: Array, delta: float, money: bool = False) -> Array:
-    annuity, basis = ak.life_annuity(0, len(mu)), yearly(mu, delta)
+def _duration_and_convexity(mu: Array, delta: float, money: bool = False) -> Array:
+    """The duration and convexity of an annuity that runs for as many years as `mu` has forces."""
+    annuity = ak.life_annuity(0, len(mu))
+    basis = yearly(mu, delta)
     return np.array(
         [ak.duration(annuity, basis, money=money), ak.convexity(annuity, basis, money=money)]
     )
@@ -199,21 +239,25 @@ def _both(mu: Array, delta: float, money: bool = False) -> Array:
     "Build s and E at the middle of each step, as in exercise 2.5.",
     "Both results are averages with E as the weights: of s, and of s squared.",
     mistakes={
-        "Those are in money. Divide both by the value.": lambda mu, delta: _both(mu, delta, True),
-        "Your convexity is halved. The half belongs to Taylor's series, not to C.": (
-            lambda mu, delta: _both(mu, delta) * [1, 0.5]
+        "Those are in money. Divide both by the value.": (
+            lambda mu, delta: _duration_and_convexity(mu, delta, money=True)
         ),
-        "Your weights are survival alone. They need the discount too.": lambda mu, delta: _both(
-            mu, 0
+        "Your convexity is halved. The half belongs to Taylor's series, not to C.": (
+            lambda mu, delta: _duration_and_convexity(mu, delta) * [1, 0.5]
+        ),
+        "Your weights are survival alone. They need the discount too.": lambda mu, delta: (
+            _duration_and_convexity(mu, 0)
         ),
     },
     cases=trial_tables,
 )
 def duration_from_rates(mu: Array, delta: float) -> Any:
-    return _both(mu, delta)
+    return _duration_and_convexity(mu, delta)
 
 
-_DEFERRED, _EXAM = ak.life_annuity(55, deferral=10), constant(0.03, 0.02)
+# The exam question: a pension that starts in ten years, on constant forces.
+_DEFERRED_PENSION = ak.life_annuity(55, deferral=10)
+_EXAM_BASIS = constant(0.03, 0.02)
 
 
 @exercise(
@@ -222,13 +266,13 @@ _DEFERRED, _EXAM = ak.life_annuity(55, deferral=10), constant(0.03, 0.02)
     "That is exp(-10 k) / k, with k = mu + delta. Differentiate its logarithm in delta.",
     mistakes={
         "That is the duration once it has started. Allow for the wait.": lambda: 1 / 0.05,
-        "That is the money duration. Divide it by the value.": lambda: ak.duration(
-            _DEFERRED, _EXAM, money=True
+        "That is the money duration. Divide it by the value.": (
+            lambda: ak.duration(_DEFERRED_PENSION, _EXAM_BASIS, money=True)
         ),
     },
 )
 def deferred_duration() -> Any:
-    return ak.duration(_DEFERRED, _EXAM)
+    return ak.duration(_DEFERRED_PENSION, _EXAM_BASIS)
 
 
 @exercise(
@@ -243,11 +287,12 @@ def deferred_duration() -> Any:
     },
 )
 def deferred_convexity() -> Any:
-    return ak.convexity(_DEFERRED, _EXAM)
+    return ak.convexity(_DEFERRED_PENSION, _EXAM_BASIS)
 
 
-def _stressed() -> Any:
-    return ak.stress(_DEFERRED, _EXAM, _EXAM.shifted(interest=-0.01)).iloc[0]
+def _after_one_point_fall() -> Any:
+    """The relative rise when δ falls by 0.01: to first order, to second order, and in full."""
+    return ak.stress(_DEFERRED_PENSION, _EXAM_BASIS, _EXAM_BASIS.shifted(interest=-0.01)).iloc[0]
 
 
 @exercise(
@@ -255,14 +300,16 @@ def _stressed() -> Any:
     "In equation (7), gamma is -0.01, so both terms are positive.",
     "For the exact figure, compare exp(-10 k) / k at k = 0.04 and at k = 0.05.",
     mistakes={
-        "Your estimate has duration alone. Add the convexity term.": lambda: _stressed()[
-            ["first_order", "full"]
-        ],
-        "Your convexity term lacks its half.": lambda: [0.3 + 0.01**2 * 1300, _stressed().full],
+        "Your estimate has duration alone. Add the convexity term.": lambda: (
+            _after_one_point_fall()[["first_order", "full"]]
+        ),
+        "Your convexity term lacks its half.": (
+            lambda: [0.3 + 0.01**2 * 1300, _after_one_point_fall().full]
+        ),
         "Your exact figure leaves out the ten years of waiting, which are also discounted less.": (
-            lambda: [_stressed().second_order, 0.05 / 0.04 - 1]
+            lambda: [_after_one_point_fall().second_order, 0.05 / 0.04 - 1]
         ),
     },
 )
-def deferred_shift() -> Any:
-    return _stressed()[["second_order", "full"]]
+def estimated_and_exact_rise() -> Any:
+    return _after_one_point_fall()[["second_order", "full"]]

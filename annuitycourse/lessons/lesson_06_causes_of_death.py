@@ -15,43 +15,77 @@ from ..marking.register import Cases, exercise
 from .common import sex_menu
 from .examples import PENSION, THREE, yearly
 
-# Explorers
+
+def _danish_table(year: int, sex: str = "male") -> ak.LifeTable:
+    """The Danish table, by cause of death, of the five years that start in `year`."""
+    return ak.datasets.load("denmark", sex).mortality[year]
+
+
+def _danish_basis(year: int, sex: str = "male") -> ak.Basis:
+    """The Danish table that starts in `year`, with a force of interest of 3%."""
+    return ak.Basis(_danish_table(year, sex), THREE)
+
+
+def _relative_rise(old: ak.Basis, new: ak.Basis) -> float:
+    """The rise in the pension's value from one basis to another, as a fraction."""
+    return ak.value(PENSION, new) / ak.value(PENSION, old) - 1
+
+
+# The explorer
 
 
 def causes() -> Explorer:
-    """What a cut in one Danish cause of death would cost."""
-    names = list(ak.datasets.load("denmark").mortality[1983].causes)
+    """Explore what a cut in one cause of death would add to the price of a Danish annuity.
+
+    The annuitant is 65, and the force of interest is 3%. The left picture shows the entropy of each
+    cause. The right one shows the exact rise in price for each cut in the chosen cause, beside the
+    estimate from that cause's entropy.
+
+    The controls, by the names that `set` takes:
+
+    - `cause` is the name of the cause, such as "cancer".
+    - `cut` is the cut in its force of mortality, in per cent.
+    - `year` is the first of the five years that the table covers.
+    - `sex` is "male" or "female".
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    names = list(_danish_table(1983).causes)
     cuts = np.arange(0, 101, 20)
-    pension, rate = ak.life_annuity(65), ak.FlatRate(force=0.03)
 
     def draw(left: Panel, right: Panel, cause: str, cut: int, year: int, sex: str) -> str:
-        table = ak.datasets.load("denmark", sex).mortality[year]
-        basis = ak.Basis(table, rate)
-        entropies, price = ak.entropy_by_cause(pension, basis), ak.value(pension, basis)
+        table = _danish_table(year, sex)
+        basis = ak.Basis(table, THREE)
+        entropies = ak.entropy_by_cause(PENSION, basis)
+        price = ak.value(PENSION, basis)
         unit = "rise in value (%) for a 1% cut"
         left.scale(x=(0, 0.2))
         plots.bars(entropies, "Entropy by cause", unit, family="longevity", on=left)
         left.line([entropies[cause]], [names.index(cause)], INK, style="o")
 
-        def rise(per_cent: float) -> float:
+        def rise_after_cut(per_cent: float) -> float:
+            """The rise in the price, in per cent, when the chosen cause is cut by so much."""
             changed = table.scaled(1 - per_cent / 100, cause=cause)
-            return 100 * (ak.value(pension, ak.Basis(changed, rate)) / price - 1)
+            return 100 * (ak.value(PENSION, ak.Basis(changed, THREE)) / price - 1)
 
-        *exact, here = map(rise, [*cuts, cut])
+        *exact_rises, chosen_rise = map(rise_after_cut, [*cuts, cut])
         right.scale(x=(0, 102), y=(0, 25))
         plots.lines(
-            {"exact": exact, "entropy × cut (the tangent)": entropies[cause] * cuts},
+            {"exact": exact_rises, "entropy × cut (the tangent)": entropies[cause] * cuts},
             "Cutting the chosen cause",
             "cut in that cause (%)",
             "rise in value (%)",
             at=cuts,
             on=right,
         )
-        right.line([cut], [here], INK, style="o")
+        right.line([cut], [chosen_rise], INK, style="o")
         return (
             f"Denmark, {year} to {year + 4}, age 65, δ = 3%. The entropy of “{cause}” is "
             f"{entropies[cause]:.3f}.\nIf the other causes stay as they are, a cut of {cut}% adds "
-            f"{here:z.2f}% to the price. The tangent predicts {entropies[cause] * cut:.2f}%."
+            f"{chosen_rise:z.2f}% to the price. "
+            f"The tangent predicts {entropies[cause] * cut:.2f}%."
         )
 
     return Explorer(
@@ -64,15 +98,7 @@ def causes() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
-
-
-def _table(year: int, sex: str = "male") -> ak.LifeTable:
-    return ak.datasets.load("denmark", sex).mortality[year]
-
-
-def _danish(year: int, sex: str = "male") -> ak.Basis:
-    return ak.Basis(_table(year, sex), THREE)
+# The exercises
 
 
 @exercise(
@@ -81,26 +107,26 @@ def _danish(year: int, sex: str = "male") -> ak.Basis:
     "Multiply the cardiac entry of entropy_by_cause by 0.10.",
     mistakes={
         "You used the entropy of all causes. Only cardiac deaths fall.": lambda: (
-            0.1 * ak.entropy(PENSION, _danish(1983))
+            0.1 * ak.entropy(PENSION, _danish_basis(1983))
         ),
         "That is the entropy itself. Multiply it by the size of the cut.": lambda: (
-            ak.entropy_by_cause(PENSION, _danish(1983))["cardiac"]
+            ak.entropy_by_cause(PENSION, _danish_basis(1983))["cardiac"]
         ),
         "That is the exact rise, by revaluing. The question asks for the entropy's estimate.": (
-            lambda: _rise(_danish(1983), ak.Basis(_table(1983).scaled(0.9, cause="cardiac"), THREE))
+            lambda: _relative_rise(
+                _danish_basis(1983),
+                ak.Basis(_danish_table(1983).scaled(0.9, cause="cardiac"), THREE),
+            )
         ),
     },
 )
-def cardiac_cut() -> Any:
-    return 0.1 * ak.entropy_by_cause(PENSION, _danish(1983))["cardiac"]
-
-
-def _rise(old: ak.Basis, new: ak.Basis) -> float:
-    return ak.value(PENSION, new) / ak.value(PENSION, old) - 1
+def cost_of_cardiac_cut() -> Any:
+    return 0.1 * ak.entropy_by_cause(PENSION, _danish_basis(1983))["cardiac"]
 
 
 def _years_gained(sex: str = "female", age: int = 65) -> float:
-    table = _table(1983, sex)
+    """The rise in life expectancy at an age if nobody died of cancer, on the table of 1983."""
+    table = _danish_table(1983, sex)
     return ak.life_expectancy(table.without("cancer"), age) - ak.life_expectancy(table, age)
 
 
@@ -111,18 +137,20 @@ def _years_gained(sex: str = "female", age: int = 65) -> float:
     mistakes={
         "That is the gain for men.": lambda: _years_gained("male"),
         "That is the gain at birth. The question asks about age 65.": lambda: _years_gained(age=0),
-        "That is the new life expectancy. Subtract the old one.": lambda: ak.life_expectancy(
-            _table(1983, "female").without("cancer"), 65
+        "That is the new life expectancy. Subtract the old one.": (
+            lambda: ak.life_expectancy(_danish_table(1983, "female").without("cancer"), 65)
         ),
     },
     figures=2,
 )
-def cancer_deleted() -> Any:
+def years_gained_without_cancer() -> Any:
     return _years_gained()
 
 
-def _two_causes(sex: str = "female", column: str = "contribution") -> Any:
-    table = ak.decompose(PENSION, _danish(1953, sex), _danish(1983, sex)).table(causes=True)
+def _cardiac_and_cerebrovascular(sex: str = "female", column: str = "contribution") -> Any:
+    """One column of the split from 1953 to 1983, for cardiac and cerebrovascular disease."""
+    change = ak.decompose(PENSION, _danish_basis(1953, sex), _danish_basis(1983, sex))
+    table = change.table(causes=True)
     return table[column]["longevity"][["cardiac", "cerebrovascular"]]
 
 
@@ -131,22 +159,23 @@ def _two_causes(sex: str = "female", column: str = "contribution") -> Any:
     "The lesson has already made this decomposition, in `changes`.",
     "Read two entries of changes['women'].by_cause(), or of the table's column 'contribution'.",
     mistakes={
-        "Those are the men's figures.": lambda: _two_causes("male"),
-        "Those are the paces. A contribution is pace times sensitivity.": lambda: _two_causes(
-            column="pace"
+        "Those are the men's figures.": lambda: _cardiac_and_cerebrovascular("male"),
+        "Those are the paces. A contribution is pace times sensitivity.": lambda: (
+            _cardiac_and_cerebrovascular(column="pace")
         ),
         "Those are the sensitivities. A contribution is pace times sensitivity.": (
-            lambda: _two_causes(column="sensitivity")
+            lambda: _cardiac_and_cerebrovascular(column="sensitivity")
         ),
     },
 )
-def women_by_cause() -> Any:
-    return _two_causes()
+def womens_parts_by_cause() -> Any:
+    return _cardiac_and_cerebrovascular()
 
 
-def _constant(delta: float, **forces: float) -> ak.Basis:
-    causes = {name: [force] for name, force in forces.items()}
-    return ak.Basis(ak.LifeTable.from_causes([0], causes), ak.FlatRate(force=delta))
+def _constant_causes(delta: float, **forces: float) -> ak.Basis:
+    """A basis with a constant force of interest, and a constant force for each named cause."""
+    by_cause = {name: [force] for name, force in forces.items()}
+    return ak.Basis(ak.LifeTable.from_causes([0], by_cause), ak.FlatRate(force=delta))
 
 
 @exercise(
@@ -168,27 +197,31 @@ def _constant(delta: float, **forces: float) -> ak.Basis:
     },
     cases=[(0.1, 0.05, 0.02, 0.0), (0.02, 0.02, 0.04, 0.06)],
 )
-def new_cause(
+def part_of_new_cause(
     before: float = 0.05, after: float = 0.045, new: float = 0.015, delta: float = 0.03
 ) -> Any:
-    bases = _constant(delta, old=before), _constant(delta, old=after, new=new)
+    bases = _constant_causes(delta, old=before), _constant_causes(delta, old=after, new=new)
     return ak.decompose(PENSION, *bases).by_cause()["new"]
 
 
-def _entropies(mu: Array, delta: float, money: bool = False) -> Any:
+def _entropy_of_each_row(mu: Array, delta: float, money: bool = False) -> Any:
+    """The entropy of each cause, from forces `mu` by (cause, year). The annuity ends with them."""
     years = mu.shape[1]
-    table = ak.LifeTable.from_causes(np.arange(years), {str(j): row for j, row in enumerate(mu)})
+    forces = {str(number): row for number, row in enumerate(mu)}
+    table = ak.LifeTable.from_causes(np.arange(years), forces)
     basis = ak.Basis(table, ak.FlatRate(force=delta))
     return ak.entropy_by_cause(ak.life_annuity(0, years), basis, money=money)
 
 
-def _tables() -> Cases:
-    table = _table(1983).regrouped({"cardiac": ["cardiac"], "cancer": ["cancer"]})
-    rows = np.searchsorted(table.ages, np.arange(65, 105), side="right") - 1
+def _cause_cases() -> Cases:
+    """Pairs of (forces by cause and year, force of interest) to try a function on."""
+    table = _danish_table(1983).regrouped({"cardiac": ["cardiac"], "cancer": ["cancer"]})
+    # The table has groups of ages. Find the group of each single age from 65 to 104.
+    groups = np.searchsorted(table.ages, np.arange(65, 105), side="right") - 1
     return [
         (np.array([[0.1], [0.3]]), 0.0),
         (np.array([[0.2, 0.0], [0.0, 0.2]]), 0.05),
-        (np.array([mu[rows] for mu in table.causes.values()]), 0.03),
+        (np.array([mu[groups] for mu in table.causes.values()]), 0.03),
     ]
 
 
@@ -203,19 +236,20 @@ def _tables() -> Cases:
                 ak.entropy(ak.life_annuity(0, len(row)), yearly(row, delta)) for row in mu
             ]
         ),
-        "Those are money entropies. Divide them by the value.": lambda mu, delta: _entropies(
-            mu, delta, money=True
+        "Those are money entropies. Divide them by the value.": lambda mu, delta: (
+            _entropy_of_each_row(mu, delta, money=True)
         ),
-        "You have left out interest.": lambda mu, delta: _entropies(mu, 0),
+        "You have left out interest.": lambda mu, delta: _entropy_of_each_row(mu, 0),
     },
-    cases=_tables,
+    cases=_cause_cases,
 )
-def cause_entropies(mu: Array, delta: float) -> Any:
-    return _entropies(mu, delta)
+def cause_entropies_from_rates(mu: Array, delta: float) -> Any:
+    return _entropy_of_each_row(mu, delta)
 
 
-def _exam(cancer: float = 0.015, heart: float = 0.025) -> ak.Basis:
-    return _constant(0.02, cancer=cancer, heart=heart, other=0.02)
+def _exam_basis(cancer: float = 0.015, heart: float = 0.025) -> ak.Basis:
+    """The exam question's three constant causes. Give a cause the force 0 to abolish it."""
+    return _constant_causes(0.02, cancer=cancer, heart=heart, other=0.02)
 
 
 @exercise(
@@ -229,7 +263,7 @@ def _exam(cancer: float = 0.015, heart: float = 0.025) -> ak.Basis:
     },
 )
 def entropy_of_cancer() -> Any:
-    return ak.entropy_by_cause(PENSION, _exam())["cancer"]
+    return ak.entropy_by_cause(PENSION, _exam_basis())["cancer"]
 
 
 @exercise(
@@ -238,16 +272,16 @@ def entropy_of_cancer() -> Any:
     "The total force, with interest, falls from 0.08 to 0.065. Divide the prices, and subtract 1.",
     mistakes={
         "That is the tangent's estimate. The question asks for the exact rise.": entropy_of_cancer,
-        "That is in log points. The question asks for the relative rise.": lambda: np.log(
-            0.08 / 0.065
+        "That is in log points. The question asks for the relative rise.": (
+            lambda: np.log(0.08 / 0.065)
         ),
         "That is the rise in life expectancy. The price allows for interest.": lambda: (
             0.06 / 0.045 - 1
         ),
     },
 )
-def cancer_abolished() -> Any:
-    return _rise(_exam(), _exam(cancer=0))
+def rise_without_cancer() -> Any:
+    return _relative_rise(_exam_basis(), _exam_basis(cancer=0))
 
 
 @exercise(
@@ -255,8 +289,8 @@ def cancer_abolished() -> Any:
     "Find the whole change in log points first.",
     "In (3) both falls have the same weight, so they share the change in the ratio of their sizes.",
     mistakes={
-        "That is cancer abolished alone. In (3) both causes fall together.": lambda: np.log(
-            0.08 / 0.065
+        "That is cancer abolished alone. In (3) both causes fall together.": (
+            lambda: np.log(0.08 / 0.065)
         ),
         "You shared out the relative rise. The split is of the change in log points.": lambda: (
             0.015 / 0.04
@@ -267,11 +301,15 @@ def cancer_abolished() -> Any:
     },
 )
 def cancers_part() -> Any:
-    return ak.decompose(PENSION, _exam(), _exam(0, 0)).by_cause()["cancer"]
+    return ak.decompose(PENSION, _exam_basis(), _exam_basis(cancer=0, heart=0)).by_cause()["cancer"]
 
 
-def _in_turn() -> list[float]:
-    return [_rise(_exam(heart=heart), _exam(0, heart)) for heart in (0.025, 0)]
+def _rises_first_and_second() -> list[float]:
+    """The relative rise from abolishing cancer, before heart disease is abolished and after."""
+    return [
+        _relative_rise(_exam_basis(heart=heart), _exam_basis(cancer=0, heart=heart))
+        for heart in (0.025, 0)
+    ]
 
 
 @exercise(
@@ -279,11 +317,13 @@ def _in_turn() -> list[float]:
     "What is the total force just before cancer goes, in each order?",
     "It is 0.08 if cancer goes first, and 0.055 if second. Each time it then falls by 0.015.",
     mistakes={
-        "Those are relative rises. Take the logarithm of each ratio of prices.": _in_turn,
-        "Your second number is heart disease's part. Both should be cancer's.": lambda: np.log(
-            [0.08 / 0.065, 0.065 / 0.04]
+        "Those are relative rises. Take the logarithm of each ratio of prices.": (
+            _rises_first_and_second
+        ),
+        "Your second number is heart disease's part. Both should be cancer's.": (
+            lambda: np.log([0.08 / 0.065, 0.065 / 0.04])
         ),
     },
 )
 def cancer_first_and_second() -> Any:
-    return np.log1p(_in_turn())
+    return np.log1p(_rises_first_and_second())

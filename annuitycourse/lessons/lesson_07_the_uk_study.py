@@ -14,33 +14,65 @@ from annuitykit.study import RATE_SMOOTHNESS, yearly_sums
 from ..display.explorer import Explorer, menu, slider
 from ..display.panel import Panel
 from ..marking.register import Cases, exercise
-from .common import CHANGE, age_slider, sex_menu, show_history
+from .common import CHANGE_LABEL, age_slider, sex_menu, show_history
 from .examples import PENSION, constant, death_rates, yearly
 
-# Explorers
+# The explorer
+
+# The smoothness of the death rates, and of the interest rates. A pair is (by age, by year).
+_SMOOTHNESS: dict[str, tuple[float | tuple[float, float], float]] = {
+    "light": (1.0, RATE_SMOOTHNESS),
+    "heavy": ((1.0, 1e5), 1000),
+}
 
 
 @cache
 def _uk_series(sex: str, smoothing: str) -> tuple[Any, Any]:
+    """The UK's life tables and interest rates by year, as the explorer uses them.
+
+    `smoothing` is "none", "light" or "heavy". Mortality is smoothed on ages 50 and over.
+    """
     uk = ak.datasets.load("uk", sex)
     if smoothing == "none":
         return uk.mortality, uk.rates
-    for_deaths, for_rates = (1.0, RATE_SMOOTHNESS) if smoothing == "light" else ((1.0, 1e5), 1000)
-    mortality = ak.smooth_mortality(uk.deaths.loc[50:], uk.exposures.loc[50:], for_deaths)
-    return mortality, ak.smooth_rates(uk.rates, for_rates)
+    mortality_smoothness, rate_smoothness = _SMOOTHNESS[smoothing]
+    mortality = ak.smooth_mortality(uk.deaths.loc[50:], uk.exposures.loc[50:], mortality_smoothness)
+    return mortality, ak.smooth_rates(uk.rates, rate_smoothness)
 
 
-def _reach(table: pd.DataFrame) -> tuple[float, float]:
-    """The least of a few round scales that holds a history's running totals."""
+def _change_limits(table: pd.DataFrame) -> tuple[float, float]:
+    """The narrowest of a few round scales that holds a history's running totals."""
     largest = table[["longevity", "financial", "total"]].cumsum().abs().to_numpy().max()
     limit = next((size for size in (0.1, 0.25, 0.5, 1.0) if largest < size), 2.0)
     return -limit, limit
 
 
 def uk_study() -> Explorer:
-    """England and Wales since 1860, by sex, age, period and smoothing."""
-    smoothings = ["none", "light", "heavy"]
-    series = {(sex, how): _uk_series(sex, how) for sex in ("male", "female") for how in smoothings}
+    """Explore the price of an annuity in England and Wales since 1860.
+
+    The left picture shows the price of 1 a year on each year's table and rate. The right one shows
+    the change since the first year, in log points, with its longevity and financial parts. It needs
+    the data of ``ak.datasets.load("uk")``.
+
+    The controls, by the names that `set` takes:
+
+    - `first` and `last` are the years in which the history starts and ends.
+    - `age` is the annuitant's age, in years.
+    - `sex` is "male" or "female".
+    - `smoothing` is "none", "light" or "heavy", and acts on both mortality and interest.
+    - `zoom` is "all", to keep every year on the axes, or "chosen", to fit them to the history.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    smoothings = ["none", *_SMOOTHNESS]
+    # Smoothing is slow, so it is all done before any control can move.
+    series = {
+        (sex, smoothing): _uk_series(sex, smoothing)
+        for sex in ("male", "female")
+        for smoothing in smoothings
+    }
 
     def draw(
         left: Panel,
@@ -57,15 +89,17 @@ def uk_study() -> Explorer:
         table = ak.history(ak.life_annuity(age), mortality.between(start, end), rates)
         caption = show_history(left, right, table)
         if zoom == "all":
-            years, reach = (1856, 2025), (-1.0, 1.0)
+            year_limits = (1856, 2025)
+            change_limits = (-1.0, 1.0)
         else:
             # Labels of their own keep curves that were pinned on the full view off this one.
             left.frame(left.title, "year", "present value, chosen years")
-            right.frame(right.title, "year", f"{CHANGE}, chosen years")
-            room = max(1, (end - start) // 40)
-            years, reach = (start - room, end + room), _reach(table)
-        left.scale(x=years, y=(0, 26))
-        right.scale(x=years, y=reach)
+            right.frame(right.title, "year", f"{CHANGE_LABEL}, chosen years")
+            margin = max(1, (end - start) // 40)
+            year_limits = (start - margin, end + margin)
+            change_limits = _change_limits(table)
+        left.scale(x=year_limits, y=(0, 26))
+        right.scale(x=year_limits, y=change_limits)
         return caption
 
     return Explorer(
@@ -80,19 +114,22 @@ def uk_study() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _uk(year: int, sex: str = "male") -> ak.Basis:
+def _uk_basis(year: int, sex: str = "male") -> ak.Basis:
+    """The unsmoothed UK table and rate of a year."""
     uk = ak.datasets.load("uk", sex)
     return ak.Basis(uk.mortality[year], uk.rates[year])
 
 
-def _sensitivities(basis: ak.Basis, shift: str = "proportional") -> list[float]:
+def _entropy_and_duration(basis: ak.Basis, shift: str = "proportional") -> list[float]:
+    """The pension's entropy and its duration, which is the proportional one by default."""
     return [ak.entropy(PENSION, basis), ak.duration(PENSION, basis, shift)]
 
 
 def _women_by_yearly_sums() -> Any:
+    """The two sensitivities for women in 1980, by the study's yearly sums."""
     women = ak.datasets.load("uk", "female")
     return yearly_sums(women.mortality[1980], women.rates[1980], 65)
 
@@ -102,18 +139,19 @@ def _women_by_yearly_sums() -> Any:
     "The lesson's `uk` holds men. Load the data again with sex='female'.",
     "Make a basis from mortality[1980] and rates[1980]. Ask ak.duration for 'proportional'.",
     mistakes={
-        "Those are the men's figures.": lambda: _sensitivities(_uk(1980)),
+        "Those are the men's figures.": lambda: _entropy_and_duration(_uk_basis(1980)),
         "Your duration is in years. The proportional one is delta times that.": (
-            lambda: _sensitivities(_uk(1980, "female"), "parallel")
+            lambda: _entropy_and_duration(_uk_basis(1980, "female"), "parallel")
         ),
         "Those are the yearly sums. The question asks for exact integrals.": _women_by_yearly_sums,
     },
 )
-def women_in_1980() -> Any:
-    return _sensitivities(_uk(1980, "female"))
+def womens_sensitivities_in_1980() -> Any:
+    return _entropy_and_duration(_uk_basis(1980, "female"))
 
 
-def _share(age: int = 85, part: str = "longevity") -> float:
+def _share_of_rise(age: int = 85, part: str = "longevity") -> float:
+    """One part's share of the rise in a man's annuity from 1980 to 2015, in yearly steps."""
     uk = ak.datasets.load("uk")
     table: pd.DataFrame = ak.history(
         ak.life_annuity(age), uk.mortality.between(1980, 2015), uk.rates
@@ -122,7 +160,8 @@ def _share(age: int = 85, part: str = "longevity") -> float:
 
 
 def _share_in_one_jump() -> float:
-    change = ak.decompose(ak.life_annuity(85), _uk(1980), _uk(2015))
+    """Longevity's share of the rise from 1980 to 2015 at age 85, taken in a single step."""
+    change = ak.decompose(ak.life_annuity(85), _uk_basis(1980), _uk_basis(2015))
     return change.longevity / change.total
 
 
@@ -131,26 +170,28 @@ def _share_in_one_jump() -> float:
     "ak.history gives each year's parts. Which contract and which years does it need?",
     "Use life_annuity(85) and uk.mortality.between(1980, 2015). Add up two columns, and divide.",
     mistakes={
-        "That is the share at 65. This man is 85.": lambda: _share(65),
-        "That is interest's share.": lambda: _share(part="financial"),
+        "That is the share at 65. This man is 85.": lambda: _share_of_rise(65),
+        "That is interest's share.": lambda: _share_of_rise(part="financial"),
         "You took one jump from 1980 to 2015. Yearly steps follow another path.": (
             _share_in_one_jump
         ),
     },
     figures=2,
 )
-def share_at_eighty_five() -> Any:
-    return _share()
+def longevity_share_at_85() -> Any:
+    return _share_of_rise()
 
 
-def _in_2020(without: bool = False) -> ak.Basis:
+def _basis_of_2020(without_covid: bool = False) -> ak.Basis:
+    """The men's basis of 2020, with its mortality divided among the causes of death."""
     uk = ak.datasets.load("uk")
     table = uk.mortality[2020].with_shares(uk.causes[2020])
-    return ak.Basis(table.without("COVID-19") if without else table, uk.rates[2020])
+    return ak.Basis(table.without("COVID-19") if without_covid else table, uk.rates[2020])
 
 
-def _spared() -> float:
-    return ak.decompose(PENSION, _in_2020(), _in_2020(without=True)).total
+def _change_without_covid() -> float:
+    """How much higher the price of 2020 is with no deaths from COVID-19, in log points."""
+    return ak.decompose(PENSION, _basis_of_2020(), _basis_of_2020(without_covid=True)).total
 
 
 @exercise(
@@ -158,26 +199,30 @@ def _spared() -> float:
     "This is a 'what if', as in lesson 06. First give the 2020 table its causes: with_shares.",
     "Value on that table with and without('COVID-19'), and take the logarithm of the ratio.",
     mistakes={
-        "That is the relative rise. Log points are the logarithm of the ratio.": lambda: np.expm1(
-            _spared()
+        "That is the relative rise. Log points are the logarithm of the ratio.": (
+            lambda: np.expm1(_change_without_covid())
         ),
         "That is the tangent's estimate, from the entropy. Remove the cause and revalue.": (
-            lambda: ak.entropy_by_cause(PENSION, _in_2020())["COVID-19"]
+            lambda: ak.entropy_by_cause(PENSION, _basis_of_2020())["COVID-19"]
         ),
         "You went back to the table of 2019, which changes the other causes too.": lambda: (
             ak.decompose(
-                PENSION, _uk(2020), ak.Basis(_uk(2019).mortality, _uk(2020).interest)
+                PENSION,
+                _uk_basis(2020),
+                ak.Basis(_uk_basis(2019).mortality, _uk_basis(2020).interest),
             ).total
         ),
     },
     figures=2,
 )
-def year_without_covid() -> Any:
-    return _spared()
+def change_without_covid() -> Any:
+    return _change_without_covid()
 
 
-def _by_sums(m: float, delta: float) -> float:
-    return yearly_sums(ak.LifeTable([65, 1000], [m, m]), ak.FlatRate(force=delta), 65).entropy
+def _entropy_by_yearly_sums(m: float, delta: float) -> float:
+    """The entropy by the study's yearly sums, for the death rate `m` at every age."""
+    table = ak.LifeTable([65, 1000], [m, m])  # the sums stop at the last age, so it is far off
+    return yearly_sums(table, ak.FlatRate(force=delta), 65).entropy
 
 
 @exercise(
@@ -186,30 +231,40 @@ def _by_sums(m: float, delta: float) -> float:
     "z = (1 - q) exp(-delta), and T_n / T_0 is z to the power n. Sum the geometric series.",
     "The exact entropy is m / (m + delta).",
     mistakes={
-        "That is the entropy by yearly sums. Divide it by the exact one.": _by_sums,
+        "That is the entropy by yearly sums. Divide it by the exact one.": _entropy_by_yearly_sums,
         "You used m as the chance of dying. It is q = m / (1 + m/2).": lambda m, delta: (
             (m + delta) / (1 - (1 - m) * np.exp(-delta))
         ),
         "The ratio is upside down: the yearly sums go on top.": lambda m, delta: (
-            m / (m + delta) / _by_sums(m, delta)
+            m / (m + delta) / _entropy_by_yearly_sums(m, delta)
         ),
     },
     cases=[(0.2, 0.0), (0.02, 0.1)],
 )
-def yearly_sums_on_paper(m: float = 0.07, delta: float = 0.03) -> Any:
-    return _by_sums(m, delta) / ak.entropy(PENSION, constant(m, delta))
+def yearly_sums_over_exact_entropy(m: float = 0.07, delta: float = 0.03) -> Any:
+    return _entropy_by_yearly_sums(m, delta) / ak.entropy(PENSION, constant(m, delta))
 
 
-def _mean_force(mu: Array, delta: float, weight: str = "T") -> float:
+def _weighted_mean_force(mu: Array, delta: float, weight: str = "T") -> float:
+    """The mean of μ over the annuity's term, weighted by the tail "T" or by the payments "bE"."""
     f = ak.future(ak.life_annuity(0, len(mu)), yearly(mu, delta))
     return float(np.average(f.mu, weights=getattr(f, weight) * f.ds))
 
 
-def _settled(mu: Array, weight: str = "T") -> float:
-    return scipy.optimize.brentq(lambda delta: _mean_force(mu, delta, weight) - delta, 0, 0.9)
+def _crossover_rate(mu: Array, weight: str = "T") -> float:
+    """The force of interest that equals the weighted mean of μ, whose weights depend on it.
+
+    With the tail as the weight, the entropy equals the proportional duration at this rate.
+    """
+
+    def gap(delta: float) -> float:
+        return _weighted_mean_force(mu, delta, weight) - delta
+
+    return scipy.optimize.brentq(gap, 0, 0.9)
 
 
-def _tables() -> Cases:
+def _table_cases() -> Cases:
+    """Forces of mortality by year, to try a student's function on."""
     return [(np.array([0.1]),), (np.array([0.02, 0.5]),), (death_rates(1980),)]
 
 
@@ -220,17 +275,20 @@ def _tables() -> Cases:
     "Use the result as the next delta. Twenty rounds are plenty.",
     mistakes={
         "You stopped after one round from zero. The tail depends on delta, so repeat.": lambda mu: (
-            _mean_force(mu, 0)
+            _weighted_mean_force(mu, 0)
         ),
-        "You weighed mu by E. In (3) the weight is the tail T.": lambda mu: _settled(mu, "bE"),
+        "You weighed mu by E. In (3) the weight is the tail T.": (
+            lambda mu: _crossover_rate(mu, "bE")
+        ),
     },
-    cases=_tables,
+    cases=_table_cases,
 )
-def crossover(mu: Array) -> Any:
-    return _settled(mu)
+def crossover_from_rates(mu: Array) -> Any:
+    return _crossover_rate(mu)
 
 
-_OLD, _NEW = constant(0.06, 0.04), constant(0.05, 0.02)
+# The exam question: both constant forces fall from one year to the next.
+_OLD_BASIS, _NEW_BASIS = constant(0.06, 0.04), constant(0.05, 0.02)
 
 
 @exercise(
@@ -239,13 +297,13 @@ _OLD, _NEW = constant(0.06, 0.04), constant(0.05, 0.02)
     "Multiply that by mu for the entropy and by delta for the duration, and integrate.",
     mistakes={
         "Your duration is in years. The proportional one is delta times that.": (
-            lambda: _sensitivities(_OLD, "parallel")
+            lambda: _entropy_and_duration(_OLD_BASIS, "parallel")
         ),
-        "Those are on the new basis.": lambda: _sensitivities(_NEW),
+        "Those are on the new basis.": lambda: _entropy_and_duration(_NEW_BASIS),
     },
 )
 def old_sensitivities() -> Any:
-    return _sensitivities(_OLD)
+    return _entropy_and_duration(_OLD_BASIS)
 
 
 @exercise(
@@ -261,7 +319,7 @@ def old_sensitivities() -> Any:
     },
 )
 def first_order_residual() -> Any:
-    return ak.decompose(PENSION, _OLD, _NEW, method="first-order").residual
+    return ak.decompose(PENSION, _OLD_BASIS, _NEW_BASIS, method="first-order").residual
 
 
 @exercise(
@@ -279,7 +337,7 @@ def first_order_residual() -> Any:
     },
 )
 def exact_parts() -> Any:
-    change = ak.decompose(PENSION, _OLD, _NEW)
+    change = ak.decompose(PENSION, _OLD_BASIS, _NEW_BASIS)
     return [change.longevity, change.financial]
 
 
@@ -288,11 +346,11 @@ def exact_parts() -> Any:
     "Which of the two prices does the smoothing alter?",
     "Only the new one. Take the logarithm of the true new price over the smoothed one.",
     mistakes={
-        "That is the second report's whole change. Subtract it from the true one.": lambda: np.log(
-            0.1 / 0.075
+        "That is the second report's whole change. Subtract it from the true one.": (
+            lambda: np.log(0.1 / 0.075)
         ),
         "You multiplied the gap by the old duration. Revalue at the new date.": lambda: 0.005 / 0.1,
     },
 )
-def error_at_the_end() -> Any:
-    return ak.decompose(PENSION, constant(0.05, 0.025), _NEW).total
+def error_from_smoothing() -> Any:
+    return ak.decompose(PENSION, constant(0.05, 0.025), _NEW_BASIS).total

@@ -18,12 +18,12 @@ from ..marking.register import exercise
 from .common import age_slider, history_in_words, show_history
 from .examples import PENSION, THREE, us
 
-# Explorers
+# The explorer
 
-Upload = tuple[str, bytes] | None
+Upload = tuple[str, bytes] | None  # a file's name and content, if one has been uploaded
 
-READ, RESULT = "what was read", "the result"
-_UNSETTLED = ("as the file says", "")  # None would show as blank
+READ, RESULT = "what was read", "the result"  # the two views
+_NO_CHOICE = ("as the file says", "")  # a menu's (text, value); None would show as blank
 
 
 class OwnData(Explorer):
@@ -33,30 +33,32 @@ class OwnData(Explorer):
     """
 
     def __init__(self) -> None:
-        self._read_mortality, self._read_rates = lru_cache(2)(_mortality), lru_cache(2)(_rates)
+        # These caches spare a new reading of the files each time that the age moves.
+        self._read_mortality = lru_cache(2)(_mortality_from_upload)
+        self._read_rates = lru_cache(2)(_rates_from_upload)
         files = {
             "deaths": upload("Upload mortality"),
             "exposures": upload("Upload exposures"),
             "yields": upload("Upload rates"),
         }
-        for button in files.values():  # a new file is seen before its result is
+        for button in files.values():  # after an upload, show what was read before its result
             button.observe(lambda _: setattr(self.controls["view"], "value", READ), "value")
         self._groups = {
             "Mortality file": {
-                "sex": _settle("sex", ["male", "female", "total"]),
-                "kind": _settle("kind", KINDS),
-                "per": _settle("per", [1, 100, 1000, 100_000, 1_000_000]),
+                "sex": _argument_menu("sex", ["male", "female", "total"]),
+                "kind": _argument_menu("kind", KINDS),
+                "per": _argument_menu("per", [1, 100, 1000, 100_000, 1_000_000]),
                 "select": menu("select", [("no", ""), ("True", True)]),
-                **_for_any_file(""),
+                **_shared_settings(""),
             },
             "Rates file": {
-                "units": _settle("units", UNITS),
-                "compounding": _settle("compounding", list(COMPOUNDING)),
-                "curve": _settle("curve", CURVES),
-                "dayfirst": _settle("dayfirst", [True, False]),
-                "changes": _settle("changes", [True, False]),
+                "units": _argument_menu("units", UNITS),
+                "compounding": _argument_menu("compounding", list(COMPOUNDING)),
+                "curve": _argument_menu("curve", CURVES),
+                "dayfirst": _argument_menu("dayfirst", [True, False]),
+                "changes": _argument_menu("changes", [True, False]),
                 "column": text_box("column", "Euro"),
-                **_for_any_file("rates_"),
+                **_shared_settings("rates_"),
             },
         }
         rows = widgets.Layout(flex_flow="row wrap")
@@ -66,11 +68,14 @@ class OwnData(Explorer):
             titles=[f"{name}: settings" for name in self._groups],
             layout=widgets.Layout(max_width="930px"),
         )
-        settings = {key: x for group in self._groups.values() for key, x in group.items()}
+        settings = {
+            name: control for group in self._groups.values() for name, control in group.items()
+        }
         view = menu("Show", [READ, RESULT])
         super().__init__(
             "your own data", self._show, **files, age=age_slider(), view=view, **settings
         )
+        # The settings belong in their folded groups, so take them out of the main bar.
         bar, picture, message = self.widget.children
         bar.children = [child for child in bar.children if child not in settings.values()]
         self.widget.children = bar, self._settings, picture, message
@@ -78,30 +83,37 @@ class OwnData(Explorer):
     @property
     def mortality(self) -> Any:
         """The life tables now shown: yours, or else the sample."""
-        files = (_content(self.values[name]) for name in ("deaths", "exposures"))
-        return self._read_mortality(*files, **self._chosen("Mortality file"))
+        files = (_name_and_content(self.values[name]) for name in ("deaths", "exposures"))
+        return self._read_mortality(*files, **self._chosen_settings("Mortality file"))
 
     @property
     def rates(self) -> Any:
         """The rates now shown: yours, or else the sample."""
-        return self._read_rates(_content(self.values["yields"]), **self._chosen("Rates file"))
+        return self._read_rates(
+            _name_and_content(self.values["yields"]), **self._chosen_settings("Rates file")
+        )
 
-    def _chosen(self, group: str) -> dict[str, Any]:
+    def _chosen_settings(self, group: str) -> dict[str, Any]:
+        """The settings chosen in a group, by the name of the reader's argument."""
         controls = self._groups[group].values()
         return {control.description: control.value for control in controls if control.value != ""}
 
-    def _show(self, left: Panel, right: Panel, age: int, view: str, **values: Any) -> str:
-        read = []
+    def _read_both(self) -> list[Any]:
+        """The mortality and the rates. If a file cannot be read, its settings are unfolded."""
+        results = []
         for index, name in enumerate(["mortality", "rates"]):
             try:
-                read.append(getattr(self, name))
+                results.append(getattr(self, name))
             except ValueError:
                 self._settings.selected_index = index
                 raise
-        mortality, rates = read
-        samples = [
-            x for x, key in [("mortality", "deaths"), ("rates", "yields")] if not values[key]
-        ]
+        return results
+
+    def _show(self, left: Panel, right: Panel, age: int, view: str, **values: Any) -> str:
+        """Draw the chosen view, and return the caption."""
+        mortality, rates = self._read_both()
+        uploads = {"mortality": values["deaths"], "rates": values["yields"]}
+        samples_in_use = [name for name, files in uploads.items() if not files]
         try:
             table = ak.history(ak.life_annuity(age), mortality, rates)
             summary = history_in_words(table)
@@ -110,34 +122,67 @@ class OwnData(Explorer):
                 raise
             summary = f"These give no history. {error}"
         if view == READ:
-            _show_what_was_read(left, right, mortality, rates, age)
+            _draw_mortality_as_read(left, mortality, age)
+            _draw_rates_as_read(right, rates)
         else:
             show_history(left, right, table)
-            if len(samples) == 2:  # wide enough for every age; an upload sets its own scales
+            if len(samples_in_use) == 2:  # wide enough for every age; an upload sets its own scales
                 left.scale(y=(0, 30))
                 right.scale(y=(-0.1, 0.8))
-        using = [f"Using the sample {' and '.join(samples)} until you upload your own."]
-        assumed = [f"! {note}" for each in read for note in each.assumptions]
-        routine = [x for each in read for x in each.notes if x not in each.assumptions]
-        lines = [summary, *(using if samples else [])]
-        lines += ["Assumptions that change the result:", *assumed] if assumed else []
-        return "\n".join([*lines, "Routine notes:", *routine])
+        lines = [summary]
+        if samples_in_use:
+            lines.append(
+                f"Using the sample {' and '.join(samples_in_use)} until you upload your own."
+            )
+        return "\n".join([*lines, *_readers_notes(mortality, rates)])
 
 
 def own_data() -> OwnData:
-    """Upload mortality and rates, see what was understood, and get their history."""
+    """Explore your own files of mortality and interest: how they were read, and their history.
+
+    At first the pictures show the force of mortality and the spot rates, as they were read. The
+    other view shows an annuity's price in each year, and the change in it with its longevity and
+    financial parts. The caption lists what the readers assumed. Until you upload a file, a sample
+    stands in for it.
+
+    The controls, by the names that `set` takes:
+
+    - `deaths`, `exposures` and `yields` are the upload buttons for mortality, exposures and rates.
+    - `age` is the annuitant's age, in years.
+    - `view` is "what was read" or "the result".
+    - `sex`, `kind`, `per`, `select`, `sheet`, `where`, `columns`, `decimal`, `encoding` and
+      `insist` are arguments of `read_mortality`.
+    - `units`, `compounding`, `curve`, `dayfirst`, `changes` and `column` are arguments of
+      `read_rates`. So are `rates_sheet`, `rates_where`, `rates_columns`, `rates_decimal`,
+      `rates_encoding` and `rates_insist`, without their prefix.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter. Its attributes `mortality` and `rates` hold
+    what it read.
+    """
     return OwnData()
 
 
-def _show_what_was_read(left: Panel, right: Panel, mortality: Any, rates: Any, age: int) -> None:
-    """The death rates of the first and last years, and the yields by year or by term."""
+def _readers_notes(*results: Any) -> list[str]:
+    """The caption's lines on how the files were read: assumptions first, and then the rest."""
+    assumptions = [f"! {note}" for result in results for note in result.assumptions]
+    routine = [
+        note for result in results for note in result.notes if note not in result.assumptions
+    ]
+    lines = ["Assumptions that change the result:", *assumptions] if assumptions else []
+    return [*lines, "Routine notes:", *routine]
+
+
+def _draw_mortality_as_read(panel: Panel, mortality: Any, age: int) -> None:
+    """Draw the force of mortality of the first and last years, or of the only table."""
     tables: Any = dict(mortality) if isinstance(mortality, ak.Dated) else {"the table": mortality}
-    ends = {year: tables[year] for year in (min(tables), max(tables))}
-    ends = {year: table.ultimate for year, table in ends.items()}
-    start = max(table.ages[0] for table in ends.values())
-    stop = min(max(start + 10, 111), *(table.limit - 1 for table in ends.values()))
+    shown = {year: tables[year].ultimate for year in (min(tables), max(tables))}
+    # Draw the ages that both tables cover: up to 110 where they can, and at least one.
+    start = max(table.ages[0] for table in shown.values())
+    stop = min(max(start + 10, 111), *(table.limit - 1 for table in shown.values()))
     ages = np.arange(start, max(stop, start + 0.5))
-    forces = {year: table.force(ages) for year, table in ends.items()}
+    forces = {year: table.force(ages) for year, table in shown.items()}
     plots.lines(
         forces,
         "Mortality as read",
@@ -146,79 +191,93 @@ def _show_what_was_read(left: Panel, right: Panel, mortality: Any, rates: Any, a
         at=ages,
         log=True,
         family="longevity",
-        on=left,
+        on=panel,
     )
-    left.rule("x", age)
+    panel.rule("x", age)
+
+
+def _draw_rates_as_read(panel: Panel, rates: Any) -> None:
+    """Draw spot rates: against the year for a series, and against the term for a single curve."""
     if isinstance(rates, ak.Dated):
-        terms = [10] if isinstance(next(iter(rates.values())), ak.FlatRate) else [1, 10]
-        at, across = np.array(list(rates)), "year"
-        spot = {f"{n}-year": [100 * each.spot(n) for each in rates.values()] for n in terms}
+        is_flat = isinstance(next(iter(rates.values())), ak.FlatRate)
+        terms = [10] if is_flat else [1, 10]
+        x, x_label = np.array(list(rates)), "year"
+        spot = {f"{n}-year": [100 * curve.spot(n) for curve in rates.values()] for n in terms}
     else:
-        at, across = np.arange(1.0, 51), "term (years)"
-        spot = {"the curve": list(100 * rates.spot(at))}
+        x, x_label = np.arange(1.0, 51), "term (years)"
+        spot = {"the curve": list(100 * rates.spot(x))}
     plots.lines(
         spot,
         "Interest as read",
-        across,
+        x_label,
         "spot force (% a year)",
-        at=at,
+        at=x,
         family="financial",
-        on=right,
+        on=panel,
     )
 
 
-def _settle(argument: str, options: Any) -> Any:
-    """A menu that starts on no choice. It bears the name that an error uses."""
-    return menu(argument, [_UNSETTLED, *((str(option), option) for option in options)])
+def _argument_menu(argument: str, options: Any) -> Any:
+    """A menu for a reader's argument, labelled with the name that errors use. It starts unset."""
+    return menu(argument, [_NO_CHOICE, *((str(option), option) for option in options)])
 
 
-def _for_any_file(prefix: str) -> dict[str, Any]:
+def _shared_settings(prefix: str) -> dict[str, Any]:
+    """The controls for the arguments that both readers have. `prefix` goes before their names."""
     controls = [
         text_box("sheet", "2021-2023"),
         text_box("where", "Location=Togo"),
         text_box("columns", "ikä=age; vuosi=year"),
-        _settle("decimal", [".", ","]),
+        _argument_menu("decimal", [".", ","]),
         text_box("encoding", "cp1250"),
         menu("insist", [("no", ""), ("True", True)]),
     ]
     return {prefix + control.description: control for control in controls}
 
 
-def _content(files: Any) -> Upload:
+def _name_and_content(files: Any) -> Upload:
+    """The file in an upload button's value, in a form that can be a key in a cache."""
     return (files[0]["name"], bytes(files[0]["content"])) if files else None
 
 
-def _file(content: Upload) -> Any:
-    if content is None:
+def _as_file(uploaded: Upload) -> Any:
+    """An upload as an open file in memory, with its name; or None if there is no upload."""
+    if uploaded is None:
         return None
-    file = io.BytesIO(content[1])
-    file.name = content[0]
+    name, content = uploaded
+    file = io.BytesIO(content)
+    file.name = name
     return file
 
 
-def _arguments(settings: dict[str, Any]) -> dict[str, Any]:
-    typed = settings.keys() & {"where", "columns"}
-    return settings | {
-        name: typed_pairs(re.split(r";(?=[^;]*=)", settings[name])) for name in typed
-    }
+def _reader_arguments(settings: dict[str, Any]) -> dict[str, Any]:
+    """The settings, with the text of `where` and `columns`, such as "a=1; b=2", made a dict."""
+    arguments = dict(settings)
+    for name in settings.keys() & {"where", "columns"}:
+        # A semicolon separates two pairs only if an equals sign follows it before the next one.
+        arguments[name] = typed_pairs(re.split(r";(?=[^;]*=)", settings[name]))
+    return arguments
 
 
-def _mortality(deaths: Upload, exposures: Upload, **settings: Any) -> Any:
-    if deaths is None:  # the settings describe the reader's file, not the sample
+def _mortality_from_upload(deaths: Upload, exposures: Upload, **settings: Any) -> Any:
+    """Read the uploaded mortality, or the sample if there is none."""
+    if deaths is None:  # the settings describe the user's file, not the sample
         return ak.read_mortality(ak.datasets.sample("mortality"))
-    return ak.read_mortality(_file(deaths), _file(exposures), **_arguments(settings))
+    return ak.read_mortality(_as_file(deaths), _as_file(exposures), **_reader_arguments(settings))
 
 
-def _rates(yields: Upload, **settings: Any) -> Any:
+def _rates_from_upload(yields: Upload, **settings: Any) -> Any:
+    """Read the uploaded rates, or the sample, on which only the setting `compounding` acts."""
     if yields is None:
         return ak.read_rates(ak.datasets.sample("rates"), compounding=settings.get("compounding"))
-    return ak.read_rates(_file(yields), **_arguments(settings))
+    return ak.read_rates(_as_file(yields), **_reader_arguments(settings))
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _samples(**settings: Any) -> tuple[Any, Any]:
+def _read_samples(**settings: Any) -> tuple[Any, Any]:
+    """The sample's life tables and its rates, by year. The settings go to `ak.read_rates`."""
     mortality = ak.read_mortality(ak.datasets.sample("mortality"))
     return mortality, ak.read_rates(ak.datasets.sample("rates"), **settings)
 
@@ -229,22 +288,23 @@ def _samples(**settings: Any) -> tuple[Any, Any]:
     "Use ak.life_expectancy on the table of 2019, at age 65.",
     mistakes={
         "That is the expected age at death. Give the years still to live.": lambda: (
-            65 + ak.life_expectancy(_samples()[0][2019], 65)
+            65 + ak.life_expectancy(_read_samples()[0][2019], 65)
         ),
         "That is for the men of the earlier lessons. The sample file holds women.": lambda: (
             ak.life_expectancy(us(2019).mortality, 65)
         ),
-        "That is for the sample's last year, 2022.": lambda: ak.life_expectancy(
-            _samples()[0][2022], 65
+        "That is for the sample's last year, 2022.": (
+            lambda: ak.life_expectancy(_read_samples()[0][2022], 65)
         ),
     },
 )
-def sample_expectancy() -> Any:
-    return ak.life_expectancy(_samples()[0][2019], 65)
+def sample_life_expectancy() -> Any:
+    return ak.life_expectancy(_read_samples()[0][2019], 65)
 
 
 def _price_in_2000(compounding: str) -> float:
-    mortality, rates = _samples(compounding=compounding)
+    """The pension's price on the sample's table and yield of 2000, with this compounding."""
+    mortality, rates = _read_samples(compounding=compounding)
     return ak.value(PENSION, ak.Basis(mortality[2000], rates[2000]))
 
 
@@ -261,11 +321,12 @@ def _price_in_2000(compounding: str) -> float:
         ),
     },
 )
-def stated_compounding() -> Any:
+def price_with_stated_compounding() -> Any:
     return _price_in_2000("semiannual")
 
 
-def _unlabelled(per: float = 1000, interest: ak.Interest = THREE) -> float:
+def _price_on_unlabelled_table(per: float = 1000, interest: ak.Interest = THREE) -> float:
+    """The pension's price on the unlabelled rates, read as deaths in every `per` years lived."""
     table = ak.LifeTable([65, 75, 85], np.array([18, 48, 150]) / per)
     return ak.value(PENSION, ak.Basis(table, interest))
 
@@ -275,29 +336,34 @@ def _unlabelled(per: float = 1000, interest: ak.Interest = THREE) -> float:
     "The reader needs to be told two things: what the figures are, and their unit.",
     "Pass kind='mx' and per=1000. With no years in the file, you get one table.",
     mistakes={
-        "You read the rates as per 100. They are per 1,000.": lambda: _unlabelled(per=100),
+        "You read the rates as per 100. They are per 1,000.": (
+            lambda: _price_on_unlabelled_table(per=100)
+        ),
         "You took 3% as an effective rate. It is a force: FlatRate(force=0.03).": lambda: (
-            _unlabelled(interest=ak.FlatRate(force=np.log(1.03)))
+            _price_on_unlabelled_table(interest=ak.FlatRate(force=np.log(1.03)))
         ),
     },
 )
-def unlabelled_table() -> Any:
-    return _unlabelled()
+def price_on_unlabelled_table() -> Any:
+    return _price_on_unlabelled_table()
 
 
-def _book() -> ak.Contract:
+def _sample_book() -> ak.Contract:
+    """The sample file of policies, as one contract."""
     return ak.book(ak.read_policies(ak.datasets.sample("policies")))
 
 
-def _split(sex: str = "male") -> list[float]:
-    change = ak.decompose(_book(), us(2019, sex=sex), us(2020, sex=sex), money=True)
+def _parts_of_book(sex: str = "male") -> list[float]:
+    """The longevity and financial parts, in money, of the book's change from 2019 to 2020."""
+    change = ak.decompose(_sample_book(), us(2019, sex=sex), us(2020, sex=sex), money=True)
     return [change.longevity, change.financial]
 
 
-def _one_at_a_time() -> list[float]:
+def _each_force_alone() -> list[float]:
+    """The change in the book if mortality alone moves, and if interest alone does."""
     old, new = us(2019), us(2020)
     moved = ak.Basis(new.mortality, old.interest), ak.Basis(old.mortality, new.interest)
-    return [ak.value(_book(), basis) - ak.value(_book(), old) for basis in moved]
+    return [ak.value(_sample_book(), basis) - ak.value(_sample_book(), old) for basis in moved]
 
 
 @exercise(
@@ -305,12 +371,14 @@ def _one_at_a_time() -> list[float]:
     "ak.book makes the policies one contract. Then it is a change between two bases: lesson 04.",
     "Use ak.decompose with money=True, and give its longevity and financial parts.",
     mistakes={
-        "You moved each force alone, so your parts do not add up to the change.": _one_at_a_time,
-        "Those are on women's tables, like the sample's. The question has men.": lambda: _split(
-            "female"
+        "You moved each force alone, so your parts do not add up to the change.": _each_force_alone,
+        "Those are on women's tables, like the sample's. The question has men.": lambda: (
+            _parts_of_book("female")
         ),
-        "Those are in millions. Give the amounts in full.": lambda: np.divide(_split(), 1e6),
+        "Those are in millions. Give the amounts in full.": (
+            lambda: np.divide(_parts_of_book(), 1e6)
+        ),
     },
 )
-def book_in_2020() -> Any:
-    return _split()
+def parts_of_book_in_2020() -> Any:
+    return _parts_of_book()

@@ -14,31 +14,55 @@ from ..display.panel import Panel
 from ..marking.register import Cases, exercise
 from .examples import death_rates
 
-# Explorers
+_MAKEHAM = ak.Makeham(0.00022, 2.7e-6, 1.124)  # the law of the Standard Ultimate Life Table
 
-_LAW = ak.Makeham(0.00022, 2.7e-6, 1.124)
-_TABLE_AGES, _AGES = np.arange(50, 121), np.arange(50, 101, 5)
-_SMALLEST = 1e-4  # per cent: a smaller error is drawn at this level
+# The explorer
+
+_TABLE_AGES = np.arange(50, 121)
+_ANNUITY_AGES = np.arange(50, 101, 5)  # those at which the errors are drawn
+_SMALLEST_ERROR = 1e-4  # per cent: a smaller error is drawn at this level
 
 
 def within_the_year() -> Explorer:
-    """Four ways to value frequent payments from a yearly table, against the law behind it."""
-    q = 1 - _LAW.survival(_TABLE_AGES, 1)
+    """Explore four ways to value frequent payments from a yearly table, against the exact law.
+
+    The table is made from Makeham's law. The left picture shows the force of mortality over three
+    years: under uniform deaths, under a constant force in each year, and under the law itself. The
+    right one shows the error in an annuity-due at each age, under those two assumptions and by
+    Woolhouse's formula with two terms and with three.
+
+    The controls, by the names that `set` takes:
+
+    - `age` is the annuitant's age, in years.
+    - `rate` is the effective rate of interest, in per cent a year.
+    - `m` is the number of payments a year: 1, 2, 4 or 12.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    q = 1 - _MAKEHAM.survival(_TABLE_AGES, 1)
     tables = {
         "uniform deaths": ak.LifeTable.from_qx(_TABLE_AGES, q, between="udd"),
         "constant force": ak.LifeTable.from_qx(_TABLE_AGES, q),
     }
+    # Twelve points in each of three years. Each year's last is just before the force jumps.
     s = np.add.outer(np.arange(3), np.linspace(0, 1 - 1e-9, 12)).ravel()
 
     def draw(left: Panel, right: Panel, age: int, rate: float, m: int) -> str:
         interest = ak.FlatRate(effective=rate / 100)
 
-        def values(mortality: ak.Mortality, per_year: int) -> pd.Series:
-            annuities = {x: ak.life_annuity(x, None, 0, "due", per_year) for x in _AGES.tolist()}
+        def annuity_values(mortality: ak.Mortality, per_year: int) -> pd.Series:
+            """The value of an annuity-due, paid `per_year` times a year, at each age."""
+            annuities = {
+                x: ak.life_annuity(x, timing="due", per_year=per_year)
+                for x in _ANNUITY_AGES.tolist()
+            }
             return ak.sensitivities(annuities, ak.Basis(mortality, interest)).value
 
-        forces = {name: table.force(age + s) for name, table in (tables | {"exact": _LAW}).items()}
-        relative = {name: force / _LAW.force(age) for name, force in forces.items()}
+        mortalities = tables | {"exact": _MAKEHAM}
+        forces = {name: mortality.force(age + s) for name, mortality in mortalities.items()}
+        relative = {name: force / _MAKEHAM.force(age) for name, force in forces.items()}
         left.scale(x=(0, 3), y=(0.85, 1.75))
         plots.lines(
             relative,
@@ -49,13 +73,15 @@ def within_the_year() -> Explorer:
             on=left,
         )
 
-        exact, two = values(_LAW, m), values(_LAW, 1) - (m - 1) / (2 * m)
-        three = two - (m**2 - 1) / (12 * m**2) * (_LAW.force(_AGES) + interest.force)
-        estimates = {name: values(table, m) for name, table in tables.items()}
-        estimates |= {"Woolhouse, 2 terms": two, "Woolhouse, 3 terms": three}
+        exact = annuity_values(_MAKEHAM, m)
+        total_force = _MAKEHAM.force(_ANNUITY_AGES) + interest.force
+        two_terms = annuity_values(_MAKEHAM, 1) - (m - 1) / (2 * m)
+        three_terms = two_terms - (m**2 - 1) / (12 * m**2) * total_force
+        estimates = {name: annuity_values(table, m) for name, table in tables.items()}
+        estimates |= {"Woolhouse, 2 terms": two_terms, "Woolhouse, 3 terms": three_terms}
         errors = 100 * (pd.DataFrame(estimates).div(exact, axis=0) - 1)
-        right.scale(x=(50, 100), y=(_SMALLEST, 10))
-        sizes = errors.abs().clip(lower=_SMALLEST)
+        right.scale(x=(50, 100), y=(_SMALLEST_ERROR, 10))
+        sizes = errors.abs().clip(lower=_SMALLEST_ERROR)
         plots.lines(
             sizes, "The error", "age (years)", "size of error (% of value)", log=True, on=right
         )
@@ -72,16 +98,16 @@ def within_the_year() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
-_FIVE = ak.FlatRate(effective=0.05)
-_STANDARD = ak.Basis(_LAW, _FIVE)
-_SELECT = ak.Basis(_LAW.select(lambda s: 0.9 ** (2 - s), 2), _FIVE)
-_SURVIVORS = np.array([1000, 800, 560, 336])
+_FIVE_PER_CENT = ak.FlatRate(effective=0.05)
+_STANDARD_BASIS = ak.Basis(_MAKEHAM, _FIVE_PER_CENT)
+_SELECT_BASIS = ak.Basis(_MAKEHAM.select(lambda s: 0.9 ** (2 - s), 2), _FIVE_PER_CENT)
+_SURVIVORS = np.array([1000, 800, 560, 336])  # at ages 90 to 93, in exercise 13.1
 
 
-def _between(start: float, stop: float, between: str = "udd") -> float:
-    """The chance of death between two ages, for a life of the first."""
+def _chance_of_death(start: float, stop: float, between: str = "udd") -> float:
+    """The chance that a life aged `start` dies before `stop`, on the table of `_SURVIVORS`."""
     table = ak.LifeTable.from_qx([90, 91, 92], 1 - _SURVIVORS[1:] / _SURVIVORS[:-1], between)
     return 1 - table.survival(start, stop - start)
 
@@ -92,19 +118,20 @@ def _between(start: float, stop: float, between: str = "udd") -> float:
     "The deaths between those ages are divided by the survivors at 90.5.",
     mistakes={
         "You divided by the survivors at 90. This life has reached 90.5.": (
-            lambda: _between(90, 92.25) - _between(90, 90.5)
+            lambda: _chance_of_death(90, 92.25) - _chance_of_death(90, 90.5)
         ),
         "You held the force constant. With uniform deaths, l itself is a straight line.": (
-            lambda: _between(90.5, 92.25, "constant")
+            lambda: _chance_of_death(90.5, 92.25, "constant")
         ),
-        "That is the chance of surviving.": lambda: 1 - _between(90.5, 92.25),
+        "That is the chance of surviving.": lambda: 1 - _chance_of_death(90.5, 92.25),
     },
 )
-def fractional_ages() -> Any:
-    return _between(90.5, 92.25)
+def death_between_fractional_ages() -> Any:
+    return _chance_of_death(90.5, 92.25)
 
 
-def _due(age: float, basis: ak.Basis = _STANDARD, **options: Any) -> float:
+def _annuity_due(age: float, basis: ak.Basis = _STANDARD_BASIS, **options: Any) -> float:
+    """The value of a yearly annuity-due. The options go to `ak.life_annuity`."""
     return ak.value(ak.life_annuity(age, timing="due", **options), basis)
 
 
@@ -114,26 +141,31 @@ def _due(age: float, basis: ak.Basis = _STANDARD, **options: Any) -> float:
     "Add an annuity-certain, due, to a life annuity-due that is deferred ten years.",
     "The deferred annuity is the pure endowment for ten years, times the annuity-due at 80.",
     mistakes={
-        "That is the annuity with no guarantee.": lambda: _due(70),
+        "That is the annuity with no guarantee.": lambda: _annuity_due(70),
         "You paid the first ten years in arrears. All payments are in advance.": (
-            lambda: guaranteed() - 1 + _FIVE.discount(10)
+            lambda: guaranteed_annuity() - 1 + _FIVE_PER_CENT.discount(10)
         ),
         "The payments from 80 on need him to reach 80. Multiply them by that chance too.": (
-            lambda: guaranteed() - _due(70, deferral=10) + _FIVE.discount(10) * _due(80)
+            lambda: (
+                guaranteed_annuity()
+                - _annuity_due(70, deferral=10)
+                + _FIVE_PER_CENT.discount(10) * _annuity_due(80)
+            )
         ),
     },
 )
-def guaranteed() -> Any:
-    return _due(70, guarantee=10)
+def guaranteed_annuity() -> Any:
+    return _annuity_due(70, guarantee=10)
 
 
-def _woolhouse(m: int, factor: float = 1, third: float = 1) -> float:
-    forces = _LAW.force(65) + _FIVE.force, _LAW.force(75) + _FIVE.force
-    E = ak.value(ak.pure_endowment(65, 10), _STANDARD) * factor
-    second = (m - 1) / (2 * m) * (1 - E)
-    return (
-        _due(65, term=10) - second - third * (m**2 - 1) / (12 * m**2) * (forces[0] - E * forces[1])
-    )
+def _woolhouse(m: int, correct_the_end: bool = True) -> float:
+    """Woolhouse's three terms for an annuity-due from 65 to 75, paid `m` times a year."""
+    total_force_at_65 = _MAKEHAM.force(65) + _FIVE_PER_CENT.force
+    total_force_at_75 = _MAKEHAM.force(75) + _FIVE_PER_CENT.force
+    E = ak.value(ak.pure_endowment(65, 10), _STANDARD_BASIS) if correct_the_end else 0.0
+    second_term = (m - 1) / (2 * m) * (1 - E)
+    third_term = (m**2 - 1) / (12 * m**2) * (total_force_at_65 - E * total_force_at_75)
+    return _annuity_due(65, term=10) - second_term - third_term
 
 
 @exercise(
@@ -142,13 +174,13 @@ def _woolhouse(m: int, factor: float = 1, third: float = 1) -> float:
     "Apply equation (7) at 65 and at 75, and multiply the second by the pure endowment.",
     mistakes={
         "You corrected only the start. The payments stop at 75, which needs its own terms.": (
-            lambda m: _woolhouse(m, factor=0)
+            lambda m: _woolhouse(m, correct_the_end=False)
         ),
         "You have the whole-life annuity. Subtract the part that is paid from 75 on.": (
             lambda m: (
-                _due(65)
+                _annuity_due(65)
                 - (m - 1) / (2 * m)
-                - (m**2 - 1) / (12 * m**2) * (_LAW.force(65) + _FIVE.force)
+                - (m**2 - 1) / (12 * m**2) * (_MAKEHAM.force(65) + _FIVE_PER_CENT.force)
             )
         ),
     },
@@ -158,10 +190,19 @@ def temporary_woolhouse(m: int = 12) -> Any:
     return _woolhouse(m)
 
 
-def _gross(basis: ak.Basis = _SELECT, first: float = 0.45, fee: float = 50) -> float:
-    premiums, at_issue = ak.life_annuity(50, 20, timing="due"), ak.pure_endowment(50, 0)
+def _gross_premium(
+    basis: ak.Basis = _SELECT_BASIS, extra_commission: float = 0.45, fee: float = 50
+) -> float:
+    """The gross premium of exercise 13.4.
+
+    Commission takes 5% of every premium, and `extra_commission` more of the first. The `fee` is the
+    expense at the start of each year.
+    """
+    premiums = ak.life_annuity(50, 20, timing="due")
+    at_issue = ak.pure_endowment(50, 0)
     outgo = 200_000 * ak.life_insurance(50, 20, "year-end") + 300 * at_issue + fee * premiums
-    return ak.net_premium(outgo, 0.95 * premiums - first * at_issue, basis)
+    income = 0.95 * premiums - extra_commission * at_issue
+    return ak.net_premium(outgo, income, basis)
 
 
 @exercise(
@@ -171,17 +212,20 @@ def _gross(basis: ak.Basis = _SELECT, first: float = 0.45, fee: float = 50) -> f
     "Commission takes 5% of every premium, and 45% more of the first.",
     mistakes={
         "Either you used ultimate mortality, or you took 50% more on the first premium, not 45%.": (
-            lambda: _gross(_STANDARD)
+            lambda: _gross_premium(_STANDARD_BASIS)
         ),
-        "You have left out the higher commission on the first premium.": (lambda: _gross(first=0)),
-        "You have left out the yearly expense of 50.": lambda: _gross(fee=0),
+        "You have left out the higher commission on the first premium.": (
+            lambda: _gross_premium(extra_commission=0)
+        ),
+        "You have left out the yearly expense of 50.": lambda: _gross_premium(fee=0),
     },
 )
 def gross_premium() -> Any:
-    return _gross()
+    return _gross_premium()
 
 
-def _tables() -> Cases:
+def _table_cases() -> Cases:
+    """Pairs of (q by age, ending in 1; effective rate) to try a student's function on."""
     return [
         (np.array([0.2, 0.5, 1]), 0.25),
         (np.array([0.1, 0, 0.3, 1]), 0.0),
@@ -189,7 +233,8 @@ def _tables() -> Cases:
     ]
 
 
-def _annuities(q: Array, i: float, timing: str = "due") -> Array:
+def _annuity_at_each_age(q: Array, i: float, timing: str = "due") -> Array:
+    """The value of a yearly annuity at each age of the table `q`, at the effective rate `i`."""
     basis = ak.Basis(ak.LifeTable.from_qx(np.arange(len(q)), q), ak.FlatRate(effective=i))
     return np.array([ak.value(ak.life_annuity(x, timing=timing), basis) for x in range(len(q))])
 
@@ -200,29 +245,29 @@ def _annuities(q: Array, i: float, timing: str = "due") -> Array:
     "Loop over the ages from the last to the first, with equation (3).",
     mistakes={
         "Your values are in the order that you found them. Put the youngest first.": (
-            lambda q, i: _annuities(q, i)[::-1]
+            lambda q, i: _annuity_at_each_age(q, i)[::-1]
         ),
         "Those are paid in arrears. An annuity-due pays 1 at once.": (
-            lambda q, i: _annuities(q, i, "immediate")
+            lambda q, i: _annuity_at_each_age(q, i, "immediate")
         ),
         "You took i for a force of interest. The discount factor is 1 / (1 + i).": (
-            lambda q, i: _annuities(q, np.expm1(i))
+            lambda q, i: _annuity_at_each_age(q, np.expm1(i))
         ),
     },
-    cases=_tables,
+    cases=_table_cases,
 )
 def annuities_due(q: Array, i: float) -> Any:
-    return _annuities(q, i)
+    return _annuity_at_each_age(q, i)
 
 
-_ULTIMATE = ak.LifeTable.from_qx([80, 81, 82, 83], [0.15, 0.2, 0.25, 0.3], between="udd")
-_TEN = ak.FlatRate(effective=0.1)
-_EXAM, _NOT_SELECT = (
-    ak.Basis(_ULTIMATE.with_select([80], [[0.05]]), _TEN),
-    ak.Basis(_ULTIMATE, _TEN),
-)
-_PREMIUMS, _ISSUE = ak.life_annuity(80, 3, timing="due"), ak.pure_endowment(80, 0)
-_COVER = 1000 * ak.life_insurance(80, 3, "year-end")
+# The exam question: three years' cover for a select life of 80.
+_ULTIMATE_TABLE = ak.LifeTable.from_qx([80, 81, 82, 83], [0.15, 0.2, 0.25, 0.3], between="udd")
+_TEN_PER_CENT = ak.FlatRate(effective=0.1)
+_EXAM_BASIS = ak.Basis(_ULTIMATE_TABLE.with_select([80], [[0.05]]), _TEN_PER_CENT)
+_ULTIMATE_BASIS = ak.Basis(_ULTIMATE_TABLE, _TEN_PER_CENT)
+_PREMIUMS = ak.life_annuity(80, 3, timing="due")
+_AT_ISSUE = ak.pure_endowment(80, 0)  # a payment of 1, at once
+_YEAR_END_COVER = 1000 * ak.life_insurance(80, 3, "year-end")
 
 
 @exercise(
@@ -230,14 +275,14 @@ _COVER = 1000 * ak.life_insurance(80, 3, "year-end")
     "There are three payments, at times 0, 1 and 2.",
     "The first year's q is the select one. The second year's is the ultimate q at 81.",
     mistakes={
-        "You used the ultimate q in the first year.": lambda: ak.value(_PREMIUMS, _NOT_SELECT),
+        "You used the ultimate q in the first year.": lambda: ak.value(_PREMIUMS, _ULTIMATE_BASIS),
         "You paid in arrears. Premiums are due at the start of each year.": (
-            lambda: ak.value(ak.life_annuity(80, 3, timing="immediate"), _EXAM)
+            lambda: ak.value(ak.life_annuity(80, 3, timing="immediate"), _EXAM_BASIS)
         ),
     },
 )
 def exam_annuity() -> Any:
-    return ak.value(_PREMIUMS, _EXAM)
+    return ak.value(_PREMIUMS, _EXAM_BASIS)
 
 
 @exercise(
@@ -245,18 +290,21 @@ def exam_annuity() -> Any:
     "With uniform deaths, equation (5) turns the year-end value into the continuous one.",
     "Add up v, v squared and v cubed, each times the chance of dying in that year.",
     mistakes={
-        "That is paid at the year's end. Multiply by i / delta.": lambda: ak.value(_COVER, _EXAM),
+        "That is paid at the year's end. Multiply by i / delta.": (
+            lambda: ak.value(_YEAR_END_COVER, _EXAM_BASIS)
+        ),
         "You multiplied by delta / i. Paying sooner must cost more.": (
-            lambda: ak.value(_COVER, _EXAM) * _TEN.force / 0.1
+            lambda: ak.value(_YEAR_END_COVER, _EXAM_BASIS) * _TEN_PER_CENT.force / 0.1
         ),
     },
 )
 def exam_cover() -> Any:
-    return ak.value(1000 * ak.life_insurance(80, 3), _EXAM)
+    return ak.value(1000 * ak.life_insurance(80, 3), _EXAM_BASIS)
 
 
-def _policy(fee: float = 40, kept: float = 0.9) -> tuple[ak.Contract, ak.Contract]:
-    return 1000 * ak.life_insurance(80, 3) + fee * _ISSUE, kept * _PREMIUMS
+def _outgo_and_income(fee: float = 40, share_kept: float = 0.9) -> tuple[ak.Contract, ak.Contract]:
+    """The cover with the fee at issue, and what the insurer keeps of premiums of 1 a year."""
+    return 1000 * ak.life_insurance(80, 3) + fee * _AT_ISSUE, share_kept * _PREMIUMS
 
 
 @exercise(
@@ -265,20 +313,21 @@ def _policy(fee: float = 40, kept: float = 0.9) -> tuple[ak.Contract, ak.Contrac
     "Solve 0.9 G x (a) = (b) + 40.",
     mistakes={
         "That is the net premium. Allow for the expenses.": (
-            lambda: ak.net_premium(*_policy(0, 1), _EXAM)
+            lambda: ak.net_premium(*_outgo_and_income(fee=0, share_kept=1), _EXAM_BASIS)
         ),
         "You added 10% to the premium. The expense is 10% of the gross premium: divide by 0.9.": (
-            lambda: 1.1 * ak.net_premium(*_policy(40, 1), _EXAM)
+            lambda: 1.1 * ak.net_premium(*_outgo_and_income(share_kept=1), _EXAM_BASIS)
         ),
     },
 )
 def exam_premium() -> Any:
-    return ak.net_premium(*_policy(), _EXAM)
+    return ak.net_premium(*_outgo_and_income(), _EXAM_BASIS)
 
 
-def _reserve(at: float, kept: float = 0.9, due: bool = True) -> float:
-    outgo, income = _policy(kept=kept)
-    return ak.reserve(outgo - exam_premium() * income, _EXAM, at, include_due=due)
+def _gross_reserve(at: float, share_kept: float = 0.9, due: bool = True) -> float:
+    """The reserve at time `at`. If `due` is false, the premium that falls due then is left out."""
+    outgo, income = _outgo_and_income(share_kept=share_kept)
+    return ak.reserve(outgo - exam_premium() * income, _EXAM_BASIS, at, include_due=due)
 
 
 @exercise(
@@ -286,9 +335,13 @@ def _reserve(at: float, kept: float = 0.9, due: bool = True) -> float:
     "One year is left. The expense at issue is in the past.",
     "Take the cover for the year from 82, and subtract what is kept of one premium.",
     mistakes={
-        "You counted the whole premium. The insurer keeps 90% of it.": lambda: _reserve(2, kept=1),
-        "You have left out the premium that is due at time 2.": lambda: _reserve(2, due=False),
+        "You counted the whole premium. The insurer keeps 90% of it.": (
+            lambda: _gross_reserve(2, share_kept=1)
+        ),
+        "You have left out the premium that is due at time 2.": (
+            lambda: _gross_reserve(2, due=False)
+        ),
     },
 )
 def exam_reserve() -> Any:
-    return _reserve(2)
+    return _gross_reserve(2)

@@ -16,10 +16,17 @@ from ..marking.register import Cases, exercise
 from .common import age_slider, us_basis, year_slider
 from .examples import PENSION, THREE, constant, death_rates, us
 
-# Explorers
 
-_TERMS = np.arange(0, 45, 0.05)
-_AMOUNTS = np.arange(0, 46, 0.05)
+def _standard_deviation(contract: ak.Contract, basis: ak.Basis) -> float:
+    """The standard deviation of a contract's present value."""
+    return ak.variance(contract, basis) ** 0.5
+
+
+# The explorer
+
+_DEATH_TIMES = np.arange(0, 45, 0.05)
+_PRESENT_VALUES = np.arange(0, 46, 0.05)
+# The contracts in the menu, each as a function of the age.
 _CONTRACTS = {
     "pension": lambda age: ak.life_annuity(age),
     "pension, yearly in advance": lambda age: ak.life_annuity(age, timing="due"),
@@ -30,20 +37,40 @@ _CONTRACTS = {
 
 
 def one_life() -> Explorer:
-    """What a contract costs for each time of death, and the distribution that follows."""
+    """Explore what a contract costs for each time of death, and the distribution that follows.
+
+    The left picture shows the contract's present value against the time of death, with the density
+    of deaths shaded. The right one shows the distribution function of that present value, with a
+    dotted line at its mean.
+
+    The controls, by the names that `set` takes:
+
+    - `rate` is the flat force of interest, in per cent a year.
+    - `age` is the life's age, in years.
+    - `year` is the year of the life table for US men.
+    - `contract` is "pension", "pension, yearly in advance", "pension, 15 years guaranteed",
+      "pension, and 20 on death" or "insurance of 20".
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
 
     def draw(left: Panel, right: Panel, rate: float, age: int, year: int, contract: str) -> str:
-        basis, policy = us_basis(year, rate), _CONTRACTS[contract](age)
-        cost, sd = ak.distribution(policy, basis), ak.variance(policy, basis) ** 0.5
-        deaths = basis.mortality.force(age + _TERMS) * basis.mortality.survival(age, _TERMS)
+        basis = us_basis(year, rate)
+        policy = _CONTRACTS[contract](age)
+        cost = ak.distribution(policy, basis)
+        sd = _standard_deviation(policy, basis)
+        survival = basis.mortality.survival(age, _DEATH_TIMES)
+        death_density = basis.mortality.force(age + _DEATH_TIMES) * survival
         left.frame("The cost, by time of death", "time of death (years)", "present value Y")
         left.scale(x=(0, 45), y=(0, 46))
-        left.area(_TERMS, 0, 100 * deaths, GREY, "deaths (% a year)")
-        left.line(_TERMS, cost.if_death_at(_TERMS), INK, "present value")
+        left.area(_DEATH_TIMES, 0, 100 * death_density, GREY, "deaths (% a year)")
+        left.line(_DEATH_TIMES, cost.if_death_at(_DEATH_TIMES), INK, "present value")
 
         right.frame("Its distribution", "present value y", "chance that Y ≤ y")
         right.scale(x=(0, 46), y=(0, 1.02))
-        right.line(_AMOUNTS, cost.cdf(_AMOUNTS), LONGEVITY)
+        right.line(_PRESENT_VALUES, cost.cdf(_PRESENT_VALUES), LONGEVITY)
         right.rule("x", cost.mean, style=":")
         return (
             f"The mean, at the dotted line, is {cost.mean:.2f}, and the standard deviation is "
@@ -61,11 +88,7 @@ def one_life() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
-
-
-def _sd(contract: ak.Contract, basis: ak.Basis) -> float:
-    return ak.variance(contract, basis) ** 0.5
+# The exercises
 
 
 @exercise(
@@ -74,7 +97,7 @@ def _sd(contract: ak.Contract, basis: ak.Basis) -> float:
     "R is -1 / (mu + delta) throughout, and p times v squared is exp(-(mu + 2 delta) s).",
     mistakes={
         "That is the variance. Take its square root.": (
-            lambda mu, delta: _sd(PENSION, constant(mu, delta)) ** 2
+            lambda mu, delta: _standard_deviation(PENSION, constant(mu, delta)) ** 2
         ),
         "You discounted once. The discount is squared too, which doubles delta.": (
             lambda mu, delta: (mu / (mu + delta) ** 3) ** 0.5
@@ -85,12 +108,13 @@ def _sd(contract: ak.Contract, basis: ak.Basis) -> float:
     },
     cases=[(0.1, 0.01), (0.03, 0.08)],
 )
-def constant_sd(mu: float = 0.02, delta: float = 0.03) -> Any:
-    return _sd(PENSION, constant(mu, delta))
+def sd_on_constant_forces(mu: float = 0.02, delta: float = 0.03) -> Any:
+    return _standard_deviation(PENSION, constant(mu, delta))
 
 
-def _cost(contract: ak.Contract = PENSION, sex: str = "female") -> Any:
-    return ak.distribution(contract, us(2019, THREE, sex))
+def _cost_distribution(sex: str = "female") -> Any:
+    """The distribution of the pension's present value, on the US table of 2019 at 3%."""
+    return ak.distribution(PENSION, us(2019, THREE, sex))
 
 
 @exercise(
@@ -98,21 +122,24 @@ def _cost(contract: ak.Contract = PENSION, sex: str = "female") -> Any:
     "The fund runs out at the time t at which Y(t), in equation (1), reaches 16.",
     "Solve for t, and find the chance that she is alive then.",
     mistakes={
-        "That is the chance that the fund is enough.": lambda: _cost().cdf(16),
+        "That is the chance that the fund is enough.": lambda: _cost_distribution().cdf(16),
         "You have left out the interest that the fund earns.": (
             lambda: us(2019, THREE, "female").mortality.survival(65, 16)
         ),
-        "You used the table for men.": lambda: 1 - _cost(sex="male").cdf(16),
+        "You used the table for men.": lambda: 1 - _cost_distribution(sex="male").cdf(16),
     },
 )
-def ruin() -> Any:
-    return 1 - _cost().cdf(16)
+def chance_of_ruin() -> Any:
+    """The chance that she outlives savings of 16."""
+    return 1 - _cost_distribution().cdf(16)
 
 
-def _fund(pensions: list[float], counts: list[int]) -> float:
+def _relative_sd_of_fund(pensions: list[float], counts: list[int]) -> float:
+    """The standard deviation of a fund's cost, in per cent of its mean. Its members are all 65."""
     members = pd.DataFrame({"age": 65, "pension": pensions, "count": counts})
-    owed, basis = -ak.book(members), us(2019, THREE)
-    return 100 * _sd(owed, basis) / ak.value(owed, basis)
+    owed = -ak.book(members)
+    basis = us(2019, THREE)
+    return 100 * _standard_deviation(owed, basis) / ak.value(owed, basis)
 
 
 @exercise(
@@ -121,23 +148,25 @@ def _fund(pensions: list[float], counts: list[int]) -> float:
     "Build the book with ak.book, or use one pension's mean and variance from the lesson.",
     mistakes={
         "You treated the 1,000 pensions as equal. The large ones do not pool so well.": (
-            lambda: _fund([1], [1000])
+            lambda: _relative_sd_of_fund([1], [1000])
         ),
         "You multiplied a variance by 50. It goes with the square of the pension.": (
-            lambda: _fund([1], [1490])
+            lambda: _relative_sd_of_fund([1], [1490])
         ),
-        "You added standard deviations, as if all lived and died together.": lambda: _fund(
-            [1], [1]
+        "You added standard deviations, as if all lived and died together.": lambda: (
+            _relative_sd_of_fund([1], [1])
         ),
     },
 )
-def concentration() -> Any:
-    return _fund([1, 50], [990, 10])
+def relative_sd_with_directors() -> Any:
+    return _relative_sd_of_fund([1, 50], [990, 10])
 
 
-def _sd_change(money: bool = False, measure: str = "sd") -> ak.Change:
+def _parts_of_change(money: bool = False, measure: str = "sd") -> list[float]:
+    """The longevity and financial parts of the change in a measure, for women from 1981 to 2019."""
     old, new = us(1981, sex="female"), us(2019, sex="female")
-    return ak.decompose(PENSION, old, new, money, measure=measure)
+    change = ak.decompose(PENSION, old, new, money, measure=measure)
+    return [change.longevity, change.financial]
 
 
 @exercise(
@@ -146,21 +175,20 @@ def _sd_change(money: bool = False, measure: str = "sd") -> ak.Change:
     'Pass measure="sd", and give .longevity and .financial in that order.',
     mistakes={
         "That is the change in the price. Split the standard deviation.": (
-            lambda: [_sd_change(measure="value").longevity, _sd_change(measure="value").financial]
+            lambda: _parts_of_change(measure="value")
         ),
         "Those are the parts of the variance, which are twice as large.": (
-            lambda: 2 * np.array(women_s_spread())
+            lambda: 2 * np.array(parts_of_change_in_sd())
         ),
-        "Those are in money. Give log points.": (
-            lambda: [_sd_change(True).longevity, _sd_change(True).financial]
-        ),
+        "Those are in money. Give log points.": lambda: _parts_of_change(money=True),
     },
 )
-def women_s_spread() -> Any:
-    return [_sd_change().longevity, _sd_change().financial]
+def parts_of_change_in_sd() -> Any:
+    return _parts_of_change()
 
 
-def _tables() -> Cases:
+def _table_cases() -> Cases:
+    """Pairs of (q by year, ending in 1; effective rate) to try a student's function on."""
     return [
         (np.array([0.5, 1]), 0.25),
         (np.array([0.1, 0.2, 0.3, 1]), 0.0),
@@ -168,11 +196,12 @@ def _tables() -> Cases:
     ]
 
 
-def _yearly(q: Array, i: float) -> ak.Basis:
+def _basis_from_q(q: Array, i: float) -> ak.Basis:
+    """A basis with a chance of death for each year from age 0, and an effective rate."""
     return ak.Basis(ak.LifeTable.from_qx(np.arange(len(q)), q), ak.FlatRate(effective=i))
 
 
-_DUE = ak.life_annuity(0, timing="due")
+_ANNUITY_DUE = ak.life_annuity(0, timing="due")
 
 
 @exercise(
@@ -182,20 +211,27 @@ _DUE = ak.life_annuity(0, timing="due")
     "The variance is the mean of the squared distance from the mean.",
     mistakes={
         "That is the mean square. Subtract the square of the mean.": (
-            lambda q, i: ak.variance(_DUE, _yearly(q, i)) + ak.value(_DUE, _yearly(q, i)) ** 2
+            lambda q, i: (
+                ak.variance(_ANNUITY_DUE, _basis_from_q(q, i))
+                + ak.value(_ANNUITY_DUE, _basis_from_q(q, i)) ** 2
+            )
         ),
-        "That is the standard deviation.": lambda q, i: _sd(_DUE, _yearly(q, i)),
+        "That is the standard deviation.": (
+            lambda q, i: _standard_deviation(_ANNUITY_DUE, _basis_from_q(q, i))
+        ),
         "You discounted each payment for a year too long. The first is paid at once.": (
-            lambda q, i: ak.variance(_DUE, _yearly(q, i)) / (1 + i) ** 2
+            lambda q, i: ak.variance(_ANNUITY_DUE, _basis_from_q(q, i)) / (1 + i) ** 2
         ),
     },
-    cases=_tables,
+    cases=_table_cases,
 )
-def variance_due(q: Array, i: float) -> Any:
-    return ak.variance(_DUE, _yearly(q, i))
+def variance_of_annuity_due(q: Array, i: float) -> Any:
+    return ak.variance(_ANNUITY_DUE, _basis_from_q(q, i))
 
 
-_EXAM, _COVER = constant(0.04, 0.06), 1000 * ak.life_insurance(0)
+# The exam question: the insurer's loss on whole-life cover with premiums of 45 a year.
+_EXAM_BASIS = constant(0.04, 0.06)
+_COVER = 1000 * ak.life_insurance(0)
 _LOSS = _COVER - 45 * ak.life_annuity(0)
 
 
@@ -204,14 +240,14 @@ _LOSS = _COVER - 45 * ak.life_annuity(0)
     "Write the loss for a death at t: 1000 v(t), less 45 times equation (1).",
     "It is (1000 + 45 / delta) v(t) - 45 / delta, and the mean of v(t) is mu / (mu + delta).",
     mistakes={
-        "That is the cover alone. Subtract the premiums.": lambda: ak.value(_COVER, _EXAM),
+        "That is the cover alone. Subtract the premiums.": lambda: ak.value(_COVER, _EXAM_BASIS),
         "You took the premiums for certain. They stop at death.": (
-            lambda: ak.value(_COVER - 45 * ak.annuity_certain(None), _EXAM)
+            lambda: ak.value(_COVER - 45 * ak.annuity_certain(None), _EXAM_BASIS)
         ),
     },
 )
 def mean_loss() -> Any:
-    return ak.value(_LOSS, _EXAM)
+    return ak.value(_LOSS, _EXAM_BASIS)
 
 
 @exercise(
@@ -219,15 +255,18 @@ def mean_loss() -> Any:
     "Only v(t) is random. Its mean square is its mean at twice the force of interest.",
     "Multiply the standard deviation of v(t) by 1000 + 45 / delta.",
     mistakes={
-        "That is the cover alone. An early death loses premiums too.": lambda: _sd(_COVER, _EXAM),
-        "You added the two variances. Both parts depend on one life.": (
-            lambda: _sd(_COVER - 45 * ak.life_annuity(1), _EXAM)
+        "That is the cover alone. An early death loses premiums too.": (
+            lambda: _standard_deviation(_COVER, _EXAM_BASIS)
         ),
-        "That is the variance.": lambda: ak.variance(_LOSS, _EXAM),
+        "You added the two variances. Both parts depend on one life.": (
+            # An annuity at another age is on another, independent life.
+            lambda: _standard_deviation(_COVER - 45 * ak.life_annuity(1), _EXAM_BASIS)
+        ),
+        "That is the variance.": lambda: ak.variance(_LOSS, _EXAM_BASIS),
     },
 )
 def sd_of_loss() -> Any:
-    return _sd(_LOSS, _EXAM)
+    return _standard_deviation(_LOSS, _EXAM_BASIS)
 
 
 @exercise(
@@ -235,14 +274,14 @@ def sd_of_loss() -> Any:
     "The loss falls as the lifetime grows. Find the time of death at which it is 0.",
     "There v(t) = 750 / 1750. The policy makes a loss if he dies before then.",
     mistakes={
-        "That is the chance of a profit.": lambda: ak.distribution(_LOSS, _EXAM).cdf(0),
+        "That is the chance of a profit.": lambda: ak.distribution(_LOSS, _EXAM_BASIS).cdf(0),
         "You used a normal curve. One policy's loss is far from normal.": (
             lambda: scipy.special.ndtr(mean_loss() / sd_of_loss())
         ),
     },
 )
 def chance_of_loss() -> Any:
-    return 1 - ak.distribution(_LOSS, _EXAM).cdf(0)
+    return 1 - ak.distribution(_LOSS, _EXAM_BASIS).cdf(0)
 
 
 @exercise(
@@ -260,4 +299,5 @@ def chance_of_loss() -> Any:
     },
 )
 def policies_needed() -> Any:
+    """The fewest policies whose total makes a loss with a chance of 5% or less, if it is normal."""
     return np.ceil((1.645 * sd_of_loss() / mean_loss()) ** 2)

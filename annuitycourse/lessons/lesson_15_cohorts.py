@@ -13,54 +13,80 @@ from ..display.explorer import Explorer, slider
 from ..display.panel import Panel
 from ..marking.register import Cases, exercise
 from .common import rate_slider, us_basis
-from .examples import PENSION, THREE, death_rates, us
+from .examples import PENSION, THREE, death_rates, us, yearly
 
-# Explorers
+# The explorer
 
-_CONVERGENCE = 20  # years
+_CONVERGENCE_YEARS = 20  # the time that improvement takes to reach its long-term rate
 
 
 def diagonal() -> Explorer:
-    """The rates that one life will meet, and what they add to the price of its pension from 65."""
+    """Explore the death rates that one man will meet, and what they add to his pension's price.
+
+    The base table is that of US men in 2019, and the pension starts at 65, or at once if he is
+    older. The left picture shows the force of mortality at each age: on that period table, and in
+    the year when he reaches the age. The right one shows today's value of each year's pension, on
+    both.
+
+    The controls, by the names that `set` takes:
+
+    - `recent` is the rate at which mortality is improving now, in per cent a year.
+    - `later` is the long-term rate, which improvement reaches in 20 years.
+    - `age` is his age now, in years.
+    - `rate` is the flat force of interest, in per cent a year.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
 
     def draw(left: Panel, right: Panel, recent: float, later: float, age: int, rate: float) -> str:
-        period, pension = us_basis(2019, rate), ak.life_annuity(age, deferral=max(65 - age, 0))
+        period = us_basis(2019, rate)
+        pension = ak.life_annuity(age, deferral=max(65 - age, 0))
         table = period.mortality
-        improving = table.improving(recent / 100, long_term=later / 100, years=_CONVERGENCE)
-        price, cost = (ak.value(pension, ak.Basis(x, period.interest)) for x in (table, improving))
+        improving = table.improving(recent / 100, long_term=later / 100, years=_CONVERGENCE_YEARS)
+        period_price = ak.value(pension, period)
+        cohort_price = ak.value(pension, ak.Basis(improving, period.interest))
         terms = np.arange(0.5, 110 - age)
-        left.frame("The rates that he meets", "age (years)", "force of mortality (per year)", True)
+        left.frame(
+            "The rates that he meets", "age (years)", "force of mortality (per year)", log=True
+        )
         left.scale(x=(30, 110), y=(0.0005, 2))
         left.line(age + terms, table.force(age + terms), GREY, "period, 2019")
         left.line(age + terms, improving.force(age, at=terms), LONGEVITY, "his own diagonal")
 
-        paid = period.interest.discount(terms) * (age + terms > 65)
-        before, after = (paid * x.survival(age, terms) for x in (table, improving))
+        discounted_pension = period.interest.discount(terms) * (age + terms > 65)
+        before = discounted_pension * table.survival(age, terms)
+        after = discounted_pension * improving.survival(age, terms)
         right.frame("What his pension is worth", "age (years)", "today's value of a year's pension")
         right.scale(x=(30, 110), y=(0, 1.6))
         right.area(age + terms, before, after, LONGEVITY)
         right.line(age + terms, before, GREY, "period, 2019")
         right.line(age + terms, after, LONGEVITY, "his own diagonal")
         return (
-            f"A pension of 1 a year from {max(age, 65)} costs {price:.2f} on the period table, "
-            f"and {cost:.2f} on his diagonal.\nImprovement changes the price by "
-            f"{cost / price - 1:+z.1%}."
+            f"A pension of 1 a year from {max(age, 65)} costs {period_price:.2f} on the period "
+            f"table, and {cohort_price:.2f} on his diagonal.\n"
+            f"Improvement changes the price by {cohort_price / period_price - 1:+z.1%}."
         )
 
     return Explorer(
         "a cohort's diagonal",
         draw,
         recent=slider("Improving now (% a year)", -1, 4, 1.5, 0.25),
-        later=slider(f"In {_CONVERGENCE} years (% a year)", 0, 3, 1.5, 0.25),
+        later=slider(f"In {_CONVERGENCE_YEARS} years (% a year)", 0, 3, 1.5, 0.25),
         age=slider("Age now (years)", 30, 90, 65),
         rate=rate_slider(),
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
-def _survival(mu: float, rate: float, years: int, lag: int = 0) -> Any:
+def _improving_survival(mu: float, rate: float, years: int, lag: int = 0) -> Any:
+    """The chance of surviving `years`, if the force `mu` falls by the fraction `rate` each year.
+
+    The first year's force has already had `lag` years of that improvement.
+    """
     return ak.LifeTable([0], [mu]).improving(rate, base_year=0, year=lag).survival(0, years)
 
 
@@ -69,26 +95,32 @@ def _survival(mu: float, rate: float, years: int, lag: int = 0) -> Any:
     "In year k, counted from 0, the force is mu x (1 - rate) ** k. Add up the ten hazards.",
     "The sum is geometric: mu x (1 - (1 - rate) ** years) / rate. Survival is exp of minus that.",
     mistakes={
-        "You left the force as it is today.": lambda mu, rate, years: _survival(mu, 0, years),
+        "You left the force as it is today.": (
+            lambda mu, rate, years: _improving_survival(mu, 0, years)
+        ),
         "You improved the first year too. It has today's force.": (
-            lambda mu, rate, years: _survival(mu, rate, years, lag=1)
+            lambda mu, rate, years: _improving_survival(mu, rate, years, lag=1)
         ),
         "That is the hazard. Survival is exp of minus it.": (
-            lambda mu, rate, years: -np.log(_survival(mu, rate, years))
+            lambda mu, rate, years: -np.log(_improving_survival(mu, rate, years))
         ),
     },
     cases=[(0.02, 0.01, 30), (0.3, 0.1, 4)],
 )
 def improving_survival(mu: float = 0.1, rate: float = 0.03, years: int = 10) -> Any:
-    return _survival(mu, rate, years)
+    return _improving_survival(mu, rate, years)
 
 
-def _shortfall(sex: str = "female", own_rate: bool = True, last: int = 2022) -> float:
+def _realised_excess(sex: str = "female", own_rate: bool = True) -> float:
+    """By what percentage the realised cost of a pension bought in 1970 exceeded its price.
+
+    Both are valued at the rate of 1970, or at 3% if `own_rate` is false.
+    """
     data = ak.datasets.load("us", sex)
-    lived, rate = ak.realised(data.mortality.between(1970, last), 1970), data.rates[1970]
-    cost, price = (
-        ak.value(PENSION, ak.Basis(x, rate if own_rate else THREE)) for x in (lived, lived.base)
-    )
+    realised = ak.realised(data.mortality.between(1970, 2022), 1970)
+    interest = data.rates[1970] if own_rate else THREE
+    cost = ak.value(PENSION, ak.Basis(realised, interest))
+    price = ak.value(PENSION, ak.Basis(realised.base, interest))
     return 100 * (cost / price - 1)
 
 
@@ -97,23 +129,26 @@ def _shortfall(sex: str = "female", own_rate: bool = True, last: int = 2022) -> 
     "Value the annuity twice at the rate of 1970: on that year's table, and on ak.realised.",
     "Give 100 x (realised cost / period price - 1).",
     mistakes={
-        "You used the tables for men.": lambda: _shortfall("male"),
-        "You used 3%. Use the rate of 1970.": lambda: _shortfall(own_rate=False),
+        "You used the tables for men.": lambda: _realised_excess("male"),
+        "You used 3%. Use the rate of 1970.": lambda: _realised_excess(own_rate=False),
     },
 )
-def women_of_1970() -> Any:
-    return _shortfall()
+def realised_excess_for_women_of_1970() -> Any:
+    return _realised_excess()
 
 
-def _review(
+def _parts_by_assumption(
     years: tuple[int, int] = (2009, 2019), rates: tuple[float, float] = (0.02, 0.01)
 ) -> Any:
-    old, new = (us(year) for year in years)
-    bases = [
-        ak.Basis(x.mortality.improving(r), x.interest)
-        for x, r in zip((old, new), rates, strict=True)
-    ]
-    return ak.decompose(PENSION, bases[0], bases[1]).by_assumption().tolist()
+    """The parts of a change due to the base table, the improvement and interest.
+
+    `years` and `rates` give the year and the rate of improvement of the old basis and the new.
+    """
+    old, new = (
+        ak.Basis(us(year).mortality.improving(rate), us(year).interest)
+        for year, rate in zip(years, rates, strict=True)
+    )
+    return ak.decompose(PENSION, old, new).by_assumption().tolist()
 
 
 @exercise(
@@ -121,20 +156,25 @@ def _review(
     "Build each basis with .improving(rate), and pass the two to ak.decompose.",
     "The result's by_assumption() has the three parts, in the order asked for.",
     mistakes={
-        "You went from the new basis to the old.": lambda: _review((2019, 2009), (0.01, 0.02)),
-        "You swapped the two rates of improvement.": lambda: _review(rates=(0.01, 0.02)),
+        "You went from the new basis to the old.": (
+            lambda: _parts_by_assumption((2019, 2009), (0.01, 0.02))
+        ),
+        "You swapped the two rates of improvement.": (
+            lambda: _parts_by_assumption(rates=(0.01, 0.02))
+        ),
     },
 )
-def three_assumptions() -> Any:
-    return _review()
+def parts_by_assumption() -> Any:
+    return _parts_by_assumption()
 
 
-def _on(ages: Array, mu: Array, delta: float, timing: str = "due") -> float:
-    basis = ak.Basis(ak.LifeTable(ages, mu), ak.FlatRate(force=delta))
-    return ak.value(ak.life_annuity(0, len(mu), timing=timing), basis)
+def _annuity_on_forces(mu: Array, delta: float, timing: str = "due") -> float:
+    """The value of a yearly annuity that runs for as many years as `mu` has forces."""
+    return ak.value(ak.life_annuity(0, len(mu), timing=timing), yearly(mu, delta))
 
 
-def _surfaces() -> Cases:
+def _surface_cases() -> Cases:
+    """Pairs of (forces by age and year, force of interest) to try a student's function on."""
     return [
         (np.array([[0.1, 0.05], [0.4, 0.2]]), 0.1),
         (np.arange(1, 10).reshape(3, 3) / 10, 0.0),
@@ -148,36 +188,38 @@ def _surfaces() -> Cases:
     "The payment at time k is worth exp(-(the first k forces, added up) - delta x k).",
     mistakes={
         "That is the period price, down the first column.": (
-            lambda mu, delta: _on(np.arange(len(mu), dtype=float), mu[:, 0], delta)
+            lambda mu, delta: _annuity_on_forces(mu[:, 0], delta)
         ),
         "You went along the first row. The life grows older too.": (
-            lambda mu, delta: _on(np.arange(len(mu), dtype=float), mu[0], delta)
+            lambda mu, delta: _annuity_on_forces(mu[0], delta)
         ),
         "You paid at the end of each year. The first payment is certain.": (
-            lambda mu, delta: _on(np.arange(len(mu), dtype=float), np.diag(mu), delta, "immediate")
+            lambda mu, delta: _annuity_on_forces(np.diag(mu), delta, "immediate")
         ),
     },
-    cases=_surfaces,
+    cases=_surface_cases,
 )
-def cohort_due(mu: Array, delta: float) -> Any:
+def cohort_annuity_due(mu: Array, delta: float) -> Any:
     ages = np.arange(len(mu))
-    lived = ak.realised({year: ak.LifeTable(ages, mu[:, year]) for year in range(len(mu))}, 0)
-    return ak.value(
-        ak.life_annuity(0, len(mu), timing="due"), ak.Basis(lived, ak.FlatRate(force=delta))
-    )
+    tables = {year: ak.LifeTable(ages, mu[:, year]) for year in range(len(mu))}
+    basis = ak.Basis(ak.realised(tables, 0), ak.FlatRate(force=delta))
+    return ak.value(ak.life_annuity(0, len(mu), timing="due"), basis)
 
 
-_TABLE = ak.LifeTable.from_qx([80, 81, 82], [0.06, 0.07, 0.08])
-_FIVE = ak.FlatRate(effective=0.05)
+# The exam question: a table of 2015 with an improvement scale, for a woman of 80 in 2025.
+_BASE_TABLE = ak.LifeTable.from_qx([80, 81, 82], [0.06, 0.07, 0.08])
+_EXAM_INTEREST = ak.FlatRate(effective=0.05)
 
 
-def _exam(year: int = 2025, base_year: int = 2015) -> ak.Mortality:
+def _improving_table(year: int = 2025) -> ak.Mortality:
+    """The base table with its improvement scale, for a valuation in `year`."""
     scale = ak.ImprovementScale(pd.Series({80: 0.02, 81: 0.018, 82: 0.016}))
-    return _TABLE.improving(scale, base_year=base_year, year=year)
+    return _BASE_TABLE.improving(scale, base_year=2015, year=year)
 
 
-def _frozen() -> ak.Mortality:
-    return ak.LifeTable([80, 81, 82], _exam().force([80, 81, 82]))
+def _period_table_of_2025() -> ak.Mortality:
+    """The forces of 2025, with no improvement after that year."""
+    return ak.LifeTable([80, 81, 82], _improving_table().force([80, 81, 82]))
 
 
 @exercise(
@@ -185,18 +227,19 @@ def _frozen() -> ak.Mortality:
     "In which calendar year is she 81? Count the years from 2015 to then.",
     "Multiply the table's q at 81 by (1 - 0.018) for each of those 11 years.",
     mistakes={
-        "That is for 2025. She is 81 a year later.": lambda: 1 - _exam().survival(81, 1),
+        "That is for 2025. She is 81 a year later.": lambda: 1 - _improving_table().survival(81, 1),
         "You improved for one year only. The table is for 2015.": (
-            lambda: 1 - _exam(2015).survival(80, 1, at=1)
+            lambda: 1 - _improving_table(2015).survival(80, 1, at=1)
         ),
     },
 )
 def q_at_81() -> Any:
-    return 1 - _exam().survival(80, 1, at=1)
+    return 1 - _improving_table().survival(80, 1, at=1)
 
 
-def _three_years(mortality: ak.Mortality, timing: str = "immediate") -> float:
-    return ak.value(ak.life_annuity(80, 3, timing=timing), ak.Basis(mortality, _FIVE))
+def _three_year_annuity(mortality: ak.Mortality, timing: str = "immediate") -> float:
+    """The value of three yearly payments of 1 to a life of 80."""
+    return ak.value(ak.life_annuity(80, 3, timing=timing), ak.Basis(mortality, _EXAM_INTEREST))
 
 
 @exercise(
@@ -204,13 +247,17 @@ def _three_years(mortality: ak.Mortality, timing: str = "immediate") -> float:
     "Find q at 80 in 2025, at 81 in 2026 and at 82 in 2027.",
     "Multiply up the chances of survival, and discount 1,000 for one, two and three years.",
     mistakes={
-        "You used the table of 2015, with no improvement.": lambda: 1000 * _three_years(_TABLE),
-        "You paid at the start of each year.": lambda: 1000 * _three_years(_exam(), "due"),
+        "You used the table of 2015, with no improvement.": lambda: (
+            1000 * _three_year_annuity(_BASE_TABLE)
+        ),
+        "You paid at the start of each year.": lambda: (
+            1000 * _three_year_annuity(_improving_table(), "due")
+        ),
     },
     figures=4,
 )
-def three_payments() -> Any:
-    return 1000 * _three_years(_exam())
+def value_of_three_payments() -> Any:
+    return 1000 * _three_year_annuity(_improving_table())
 
 
 @exercise(
@@ -219,10 +266,12 @@ def three_payments() -> Any:
     "Value the annuity on it, and subtract that from (b).",
     mistakes={
         "You compared with the table of 2015. Bring it up to 2025 first.": (
-            lambda: three_payments() - 1000 * _three_years(_TABLE)
+            lambda: value_of_three_payments() - 1000 * _three_year_annuity(_BASE_TABLE)
         ),
-        "That is the period price itself.": lambda: 1000 * _three_years(_frozen()),
+        "That is the period price itself.": lambda: (
+            1000 * _three_year_annuity(_period_table_of_2025())
+        ),
     },
 )
-def period_gap() -> Any:
-    return three_payments() - 1000 * _three_years(_frozen())
+def excess_over_period_price() -> Any:
+    return value_of_three_payments() - 1000 * _three_year_annuity(_period_table_of_2025())

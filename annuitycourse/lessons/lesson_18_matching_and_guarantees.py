@@ -13,52 +13,66 @@ from ..display.colours import FINANCIAL, GREY, INK
 from ..display.explorer import Explorer, slider
 from ..display.panel import Panel
 from ..marking.register import Cases, exercise
-from .common import us_basis
 from .examples import PENSION, THREE, constant, us
 
-# Explorers
+_VALUE_AND_DURATION = ("value", "duration")  # what each pair of bonds in this lesson matches
 
-_SHIFTS = np.linspace(-3, 3, 13)
-_PIVOT = 10  # years
+# The explorer
+
+_SHIFTS = np.linspace(-3, 3, 13)  # percentage points
+_TWIST_PIVOT = 10  # years. A steepening lowers the forward rates before it, and raises the rest
 
 
 def redington() -> Explorer:
-    """Two bonds that match a pension's value and duration, under shifts, a twist and longevity."""
-    basis, pension = us_basis(2019, 3), ak.life_annuity(65)
-    price = ak.value(pension, basis)
+    """Explore how two bonds that match a pension's value and duration stand up to shocks.
+
+    The pension is a US man's from 65, on the table of 2019 with a force of interest of 3%. The left
+    picture shows its expected payments, and those of the two zero-coupon bonds. The right one shows
+    the surplus after each parallel shift in interest, on top of the twist and the cut in mortality
+    that you choose.
+
+    The controls, by the names that `set` takes:
+
+    - `long` and `short` are the terms of the bonds, in years.
+    - `twist` steepens the curve by so many percentage points. Forward rates fall by half of it for
+      the first ten years, and rise by half of it after that.
+    - `cut` is the cut in the force of mortality, in per cent.
+
+    Returns
+    -------
+    A new `Explorer`, which shows itself in Jupyter.
+    """
+    basis = us(2019, THREE)
+    price = ak.value(PENSION, basis)
 
     def draw(left: Panel, right: Panel, long: int, short: int, twist: float, cut: int) -> str:
-        bonds = ak.hedge(
-            pension, [ak.bond(short), ak.bond(long)], basis, ["value", "duration"]
-        ).weights.to_numpy()
+        terms = np.array([short, long])
+        bonds = [ak.bond(short), ak.bond(long)]
+        faces = ak.hedge(PENSION, bonds, basis, _VALUE_AND_DURATION).weights.to_numpy()
         mortality = basis.mortality.scaled(1 - cut / 100)
-        twisted = basis.interest.shifted(-twist / 200, terms=(0, _PIVOT)).shifted(
-            twist / 200, terms=(_PIVOT, None)
-        )
+        half_twist = twist / 200  # as a decimal
+        twisted = basis.interest.shifted(-half_twist, terms=(0, _TWIST_PIVOT))
+        twisted = twisted.shifted(half_twist, terms=(_TWIST_PIVOT, None))
 
         def surplus(shift: float) -> float:
+            """The bonds less the pension after a parallel shift too, in per cent of the price."""
             curve = twisted.shifted(shift / 100)
-            held = bonds @ curve.discount([short, long])
-            return float(100 * (held - ak.value(pension, ak.Basis(mortality, curve))) / price)
+            assets = faces @ curve.discount(terms)
+            liability = ak.value(PENSION, ak.Basis(mortality, curve))
+            return float(100 * (assets - liability) / price)
 
-        flows = ak.cash_flows(pension, ak.Basis(mortality, basis.interest))[:51]
+        flows = ak.cash_flows(PENSION, ak.Basis(mortality, basis.interest))[:51]
         left.frame("What is paid", "years from now", "payment (pension of 1 a year)")
         left.scale(x=(0, 51), y=(0, 18))
         left.boxes(flows.index, flows.index + 1, 0, flows, GREY, "pension")
-        left.boxes(
-            np.array([short, long]) - 0.4,
-            np.array([short, long]) + 0.4,
-            0,
-            bonds,
-            FINANCIAL,
-            "bonds",
-        )
+        left.boxes(terms - 0.4, terms + 0.4, 0, faces, FINANCIAL, "bonds")
         left.notes.append(
-            f"The bonds pay {bonds[0]:.1f} at {short} years and {bonds[1]:.1f} at {long}."
+            f"The bonds pay {faces[0]:.1f} at {short} years and {faces[1]:.1f} at {long}."
         )
-        after = pd.Series([surplus(shift) for shift in _SHIFTS], _SHIFTS)
+
+        surplus_by_shift = pd.Series([surplus(shift) for shift in _SHIFTS], _SHIFTS)
         plots.lines(
-            {"value": after},
+            {"value": surplus_by_shift},
             "Bonds less pension",
             "parallel shift in δ (% points)",
             "surplus (% of the price)",
@@ -67,10 +81,10 @@ def redington() -> Explorer:
         )
         right.rule("y", 0, INK, ":")
         right.scale(x=(-3, 3), y=(-18, 18))
+        no_shift, after_fall, after_rise = surplus_by_shift.loc[[0, -1, 1]]
         return (
-            f"With no shift the surplus is {after[0]:+z.2f}% of the price. After a fall of one "
-            "point "
-            f"it is {after[-1]:+z.2f}%, and after a rise {after[1]:+z.2f}%."
+            f"With no shift the surplus is {no_shift:+z.2f}% of the price. After a fall of one "
+            f"point it is {after_fall:+z.2f}%, and after a rise {after_rise:+z.2f}%."
         )
 
     return Explorer(
@@ -83,7 +97,7 @@ def redington() -> Explorer:
     )
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
 @exercise(
@@ -99,13 +113,14 @@ def redington() -> Explorer:
         ),
     },
 )
-def two_sources() -> Any:
+def surplus_by_source() -> Any:
     return ak.surplus(PENSION, constant(0.04, 0.02), constant(0.05, 0.04)).sum().tolist()
 
 
-def _barbell(sex: str = "female", match: Any = ("value", "duration")) -> Any:
+def _face_amounts(sex: str = "female") -> Any:
+    """The face amounts of the bonds of 5 and 30 years that match the pension in 2019, at 3%."""
     bonds = [ak.bond(5), ak.bond(30)]
-    return ak.hedge(PENSION, bonds, us(2019, THREE, sex), match).weights.to_numpy()
+    return ak.hedge(PENSION, bonds, us(2019, THREE, sex), _VALUE_AND_DURATION).weights.to_numpy()
 
 
 @exercise(
@@ -113,17 +128,18 @@ def _barbell(sex: str = "female", match: Any = ("value", "duration")) -> Any:
     "Two bonds can meet two conditions. Use ak.hedge with a list of both.",
     'Pass match=["value", "duration"], and take the result\'s weights.',
     mistakes={
-        "You used the table for men.": lambda: _barbell("male"),
+        "You used the table for men.": lambda: _face_amounts("male"),
         "Those are the bonds' values. Give their face amounts.": (
-            lambda: _barbell() * THREE.discount([5, 30])
+            lambda: _face_amounts() * THREE.discount([5, 30])
         ),
     },
 )
-def two_bonds() -> Any:
-    return _barbell()
+def face_amounts_of_two_bonds() -> Any:
+    return _face_amounts()
 
 
-def _indexation(rate: float = 0.01, money: bool = False) -> Any:
+def _financial_and_benefit_parts(rate: float = 0.01, money: bool = False) -> Any:
+    """The two parts when δ goes from 3% to 4%, and the pension starts to rise by `rate` a year."""
     old, new = us(2019, THREE), us(2019, ak.FlatRate(force=0.04))
     change = ak.decompose(PENSION, old, new, money, revised=ak.indexed(PENSION, rate))
     return [change.financial, change.benefit]
@@ -134,15 +150,16 @@ def _indexation(rate: float = 0.01, money: bool = False) -> Any:
     "The new contract is ak.indexed(pension, 0.01). Pass it to ak.decompose as revised.",
     "Give the result's financial and benefit, in that order.",
     mistakes={
-        "Those are in money. Give log points.": lambda: _indexation(money=True),
-        "You left the pension level.": lambda: _indexation(0),
+        "Those are in money. Give log points.": lambda: _financial_and_benefit_parts(money=True),
+        "You left the pension level.": lambda: _financial_and_benefit_parts(rate=0),
     },
 )
-def inflation() -> Any:
-    return _indexation()
+def parts_of_rise_in_inflation() -> Any:
+    return _financial_and_benefit_parts()
 
 
-def _flows() -> Cases:
+def _cash_flow_cases() -> Cases:
+    """Arguments (flows, delta, short, long) to try a student's function on."""
     return [
         (np.array([0, 0, 0, 1.0]), 0.05, 1, 5),
         (np.array([1, 0.9, 0.7, 0.4, 0.1]), 0.0, 1, 4),
@@ -152,8 +169,8 @@ def _flows() -> Cases:
 
 @exercise(
     "18.4",
-    "Find the liability's value and its duration, which is the mean time of its discounted "
-    "payments.",
+    "Find the liability's value and its duration, "
+    "which is the mean time of its discounted payments.",
     "Share that value between the two bonds so that their mean term is the duration.",
     "Each face amount is its share of the value, times exp(delta x its term).",
     mistakes={
@@ -162,24 +179,28 @@ def _flows() -> Cases:
                 immunise(flows, delta, short, long) * np.exp(-delta * np.array([short, long]))
             )
         ),
-        "You did not discount the payments.": lambda flows, delta, short, long: immunise(
-            flows, 0, short, long
+        "You did not discount the payments.": (
+            lambda flows, delta, short, long: immunise(flows, 0, short, long)
         ),
     },
-    cases=_flows,
+    cases=_cash_flow_cases,
 )
 def immunise(flows: Array, delta: float, short: float, long: float) -> Any:
+    """The face amounts of two zero-coupon bonds that match the flows' value and duration."""
     owed = ak.Contract(amount * ak.bond(time) for time, amount in enumerate(flows))
     bonds = [ak.bond(short), ak.bond(long)]
-    return ak.hedge(owed, bonds, constant(0, delta), ["value", "duration"]).weights.to_numpy()
+    return ak.hedge(owed, bonds, constant(0, delta), _VALUE_AND_DURATION).weights.to_numpy()
 
 
-_EXAM, _OWED = constant(0.05, 0.05), 100 * PENSION
+# The exam question: pensions of 100 a year, backed by bonds of 5 and 20 years.
+_EXAM_BASIS = constant(0.05, 0.05)
+_LIABILITY = 100 * PENSION
 _BONDS = [ak.bond(5), ak.bond(20)]
 
 
-def _hedge() -> ak.Hedge:
-    return ak.hedge(_OWED, _BONDS, _EXAM, ["value", "duration"])
+def _exam_hedge() -> ak.Hedge:
+    """The holding of the two bonds that matches the liability."""
+    return ak.hedge(_LIABILITY, _BONDS, _EXAM_BASIS, _VALUE_AND_DURATION)
 
 
 @exercise(
@@ -187,37 +208,42 @@ def _hedge() -> ak.Hedge:
     "With constant forces, the value of 1 a year and its duration are both 1 / (mu + delta).",
     "The bonds' values add up to 1,000, and their mean term is 10.",
     mistakes={
-        "Those are face amounts. Give what each costs today.": lambda: _hedge().weights.to_numpy(),
-        "You took the expectation of life, 20, for the duration.": lambda: [
-            0,
-            ak.value(_OWED, _EXAM),
-        ],
+        "Those are face amounts. Give what each costs today.": lambda: (
+            _exam_hedge().weights.to_numpy()
+        ),
+        "You took the expectation of life, 20, for the duration.": (
+            lambda: [0, ak.value(_LIABILITY, _EXAM_BASIS)]
+        ),
     },
 )
-def invested() -> Any:
-    return _hedge().weights.to_numpy() * _EXAM.interest.discount([5, 20])
+def amounts_invested() -> Any:
+    return _exam_hedge().weights.to_numpy() * _EXAM_BASIS.interest.discount([5, 20])
 
 
 @exercise(
     "18.5b",
     "Convexity is the mean square of the term, under the discounted payments.",
-    "For the pension it is 2 / (mu + delta) squared. For the bonds, weigh 25 and 400 by their "
-    "shares.",
+    "For the pension it is 2 / (mu + delta) squared. "
+    "For the bonds, weigh 25 and 400 by their shares.",
     mistakes={
         "For the pension, you squared the duration. The mean square is twice that.": (
-            lambda: [convexities()[0], ak.duration(_OWED, _EXAM) ** 2]
+            lambda: [convexities()[0], ak.duration(_LIABILITY, _EXAM_BASIS) ** 2]
         ),
         "Those are the variances of the term. Give the mean squares.": (
-            lambda: np.subtract(convexities(), ak.duration(_OWED, _EXAM) ** 2)
+            lambda: np.subtract(convexities(), ak.duration(_LIABILITY, _EXAM_BASIS) ** 2)
         ),
     },
 )
 def convexities() -> Any:
-    return [ak.convexity(each, _EXAM) for each in (_hedge().portfolio, _OWED)]
+    """The convexity of the bonds, and that of the pensions."""
+    return [
+        ak.convexity(contract, _EXAM_BASIS) for contract in (_exam_hedge().portfolio, _LIABILITY)
+    ]
 
 
-def _gain(mu: float, delta: float, part: str = "hedged") -> float:
-    return float(_hedge().revalue({"": constant(mu, delta)})[part].iloc[0])
+def _gain_on_new_forces(mu: float, delta: float, part: str = "hedged") -> float:
+    """The scheme's gain, "hedged" or "unhedged", when the constant forces change to these."""
+    return float(_exam_hedge().revalue({"": constant(mu, delta)})[part].iloc[0])
 
 
 @exercise(
@@ -225,9 +251,9 @@ def _gain(mu: float, delta: float, part: str = "hedged") -> float:
     "Revalue both sides in full. Each bond's value grows by exp(0.01 x its term).",
     "The pensions are now worth 100 / 0.09. Subtract that from the bonds' new value.",
     mistakes={
-        "You left out the gain on the bonds.": lambda: _gain(0.05, 0.04, "unhedged"),
-        "That is for a rise in interest.": lambda: _gain(0.05, 0.06),
+        "You left out the gain on the bonds.": lambda: _gain_on_new_forces(0.05, 0.04, "unhedged"),
+        "That is for a rise in interest.": lambda: _gain_on_new_forces(0.05, 0.06),
     },
 )
-def after_a_fall() -> Any:
-    return _gain(0.05, 0.04)
+def surplus_after_a_fall() -> Any:
+    return _gain_on_new_forces(0.05, 0.04)

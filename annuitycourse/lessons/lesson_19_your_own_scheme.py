@@ -14,15 +14,39 @@ from ..marking.register import Cases, exercise
 from ..scheme.workbench import Workbench
 from .examples import THREE, constant, us
 
-# Explorers
+# The explorer
 
 
 def workbench(folder: export.PathLike = ".") -> Workbench:
-    """What if, for an invented scheme or for yours. Files are saved under new names in `folder`."""
+    """Explore what other assumptions would do to a pension scheme: an invented one, or yours.
+
+    The pictures show the liability, the sources of its change, the scheme's own deaths against the
+    table, or a hedge. Buttons upload your files, value the scheme in full, and save the assumptions
+    or a workbook.
+
+    The controls, by the names that `set` takes:
+
+    - `level` is the force of mortality, in per cent of the table's.
+    - `improvement` is its yearly fall, in per cent.
+    - `shift` is added to the force of interest at every term, in percentage points.
+    - `escalation` is a yearly rise in every payment, in per cent, on top of each member's own.
+    - `picture` is "the liability", "by age, sex and term", "own deaths" or "the hedge".
+    - `valuation_date`, `spouse_gap` and `table_year` are those assumptions, as text.
+    - `read_members`, `read_mortality`, `read_rates` and `read_deaths` are settings for the reader
+      of each file, as text such as "kind=qx".
+
+    Parameters
+    ----------
+    folder : where the buttons save files. Each file gets a new name, so none is overwritten.
+
+    Returns
+    -------
+    A new `Workbench`, which is an `Explorer` that keeps the scheme as its attribute `scheme`.
+    """
     return Workbench(Path(folder))
 
 
-# Exercises. Each function computes the right answer to the exercise that registers it.
+# The exercises
 
 
 @exercise(
@@ -39,9 +63,19 @@ def deaths_needed(margin: float = 0.05) -> Any:
     return (1.96 / margin) ** 2
 
 
-def _member(**changes: Any) -> float:
-    row = {"age": 55, "sex": "F", "pension": 10_000, "retirement_age": 65, "growth": 0.02}
-    row |= {"spouse_share": 0.5, "spouse_age": 58, "per_year": 12} | changes
+def _value_of_member(**changes: Any) -> float:
+    """The value of the pension in exercise 19.2, with any of its columns changed."""
+    row = {
+        "age": 55,
+        "sex": "F",
+        "pension": 10_000,
+        "retirement_age": 65,
+        "growth": 0.02,
+        "spouse_share": 0.5,
+        "spouse_age": 58,
+        "per_year": 12,
+        **changes,
+    }
     basis = ak.Basis({sex: us(2019, sex=sex).mortality for sex in ("male", "female")}, THREE)
     return -ak.value(ak.book(pd.DataFrame([row])), basis)
 
@@ -49,24 +83,27 @@ def _member(**changes: Any) -> float:
 @exercise(
     "19.2",
     "Make a DataFrame of one row, pass it to ak.book, and value it on both sexes' tables.",
-    "The columns are age, sex, pension, retirement_age, growth, spouse_share, spouse_age, "
-    "per_year.",
+    "The columns are "
+    "age, sex, pension, retirement_age, growth, spouse_share, spouse_age, per_year.",
     mistakes={
-        "You left out her husband's pension.": lambda: _member(spouse_share=0),
-        "You left out the escalation.": lambda: _member(growth=0),
+        "You left out her husband's pension.": lambda: _value_of_member(spouse_share=0),
+        "You left out the escalation.": lambda: _value_of_member(growth=0),
         "You raised it once a year. Here each payment is above the last.": lambda: (
-            _member() * np.mean(1.02 ** -(np.arange(12) / 12))
+            _value_of_member() * np.mean(1.02 ** -(np.arange(12) / 12))
         ),
-        "You started the pension at once.": lambda: _member(retirement_age=55),
+        "You started the pension at once.": lambda: _value_of_member(retirement_age=55),
     },
 )
-def one_member() -> Any:
-    return _member()
+def value_of_one_member() -> Any:
+    return _value_of_member()
 
 
-def _rise(level: float = 0.9, spouses: bool = True) -> float:
+def _rise_in_liability(level: float = 0.9, spouses: bool = True) -> float:
+    """The rise in the sample scheme's liability, in per cent, when μ is multiplied by `level`."""
     rows = ak.read_policies(ak.datasets.sample("members"))
-    owed = -ak.book(rows.assign(spouse_share=rows.spouse_share * spouses), grouped=True)
+    if not spouses:
+        rows = rows.assign(spouse_share=0.0)
+    owed = -ak.book(rows, grouped=True)
     tables = {sex: us(2019, sex=sex).mortality.improving(0.01) for sex in ("male", "female")}
     basis = ak.Basis(tables, ak.datasets.load("us").curves[2019])
     return 100 * (ak.value(owed, basis.scaled(mortality=level)) / ak.value(owed, basis) - 1)
@@ -77,15 +114,16 @@ def _rise(level: float = 0.9, spouses: bool = True) -> float:
     "Make a copy of the members with .assign(spouse_share=0), and build its grouped book.",
     "Value it on start, and on start.scaled(mortality=0.9). Give 100 x (the ratio - 1).",
     mistakes={
-        "That is with the spouses' pensions.": lambda: _rise(),
-        "That is for 10% more mortality.": lambda: _rise(1.1, False),
+        "That is with the spouses' pensions.": lambda: _rise_in_liability(),
+        "That is for 10% more mortality.": lambda: _rise_in_liability(1.1, spouses=False),
     },
 )
-def without_spouses() -> Any:
-    return _rise(spouses=False)
+def rise_without_spouses() -> Any:
+    return _rise_in_liability(spouses=False)
 
 
-def _experience() -> Cases:
+def _experience_cases() -> Cases:
+    """Arrays by age, as (deaths, exposures, mu), to try a student's function on."""
     return [
         (np.array([1.0, 3]), np.array([100.0, 50]), np.array([0.02, 0.04])),
         (np.array([0.0, 9, 16]), np.array([10.0, 400, 200]), np.array([0.01, 0.03, 0.05])),
@@ -93,7 +131,8 @@ def _experience() -> Cases:
     ]
 
 
-def _ratio(deaths: Array, exposures: Array, mu: Array) -> float:
+def _actual_over_expected(deaths: Array, exposures: Array, mu: Array) -> float:
+    """All the deaths, over all those that the forces `mu` would lead one to expect."""
     table = ak.LifeTable(np.arange(len(mu)), mu)
     return float(ak.experience(pd.Series(deaths), pd.Series(exposures), table).ratio.iloc[-1])
 
@@ -109,36 +148,43 @@ def _ratio(deaths: Array, exposures: Array, mu: Array) -> float:
             )
         ),
         "That error is relative. Multiply it by the ratio.": (
-            lambda deaths, exposures, mu: [_ratio(deaths, exposures, mu), deaths.sum() ** -0.5]
+            lambda deaths, exposures, mu: [
+                _actual_over_expected(deaths, exposures, mu),
+                deaths.sum() ** -0.5,
+            ]
         ),
     },
-    cases=_experience,
+    cases=_experience_cases,
 )
 def actual_over_expected(deaths: Array, exposures: Array, mu: Array) -> Any:
-    return _ratio(deaths, exposures, mu) * np.array([1, deaths.sum() ** -0.5])
+    """The ratio of actual to expected deaths, and its standard error."""
+    return _actual_over_expected(deaths, exposures, mu) * np.array([1, deaths.sum() ** -0.5])
 
 
-_RATIO = 144 / 160
+# The exam question: 144 deaths, where the table expects 160.
+_EXAM_RATIO = 144 / 160
 
 
 @exercise(
     "19.5a",
     "The table expects 4,000 x 0.04 deaths. Use (2).",
-    "The ratio is 0.9, and its standard error is that over the root of 144. Go 1.96 of them "
-    "each way.",
+    "The ratio is 0.9, and its standard error is that over the root of 144. "
+    "Go 1.96 of them each way.",
     mistakes={
-        "That is one standard error each way.": lambda: _RATIO * (1 + np.array([-1, 1]) / 12),
-        "You centred the interval on 1. Centre it on the ratio.": lambda: np.add(
-            interval(), 1 - _RATIO
+        "That is one standard error each way.": lambda: _EXAM_RATIO * (1 + np.array([-1, 1]) / 12),
+        "You centred the interval on 1. Centre it on the ratio.": (
+            lambda: np.add(confidence_interval(), 1 - _EXAM_RATIO)
         ),
     },
 )
-def interval() -> Any:
-    return _RATIO * (1 + np.array([-1.96, 1.96]) / 144**0.5)
+def confidence_interval() -> Any:
+    return _EXAM_RATIO * (1 + np.array([-1.96, 1.96]) / 144**0.5)
 
 
 def _liability(level: float, growth: float = 0.01) -> float:
-    return 8 * ak.value(ak.life_annuity(0, growth=np.expm1(growth)), constant(0.04 * level, 0.03))
+    """The liability in millions, at `level` times the table's force, with `growth` as a force."""
+    pension = ak.life_annuity(0, growth=np.expm1(growth))
+    return 8 * ak.value(pension, constant(0.04 * level, 0.03))
 
 
 @exercise(
@@ -146,12 +192,14 @@ def _liability(level: float, growth: float = 0.01) -> float:
     "Escalation acts as negative interest. A pension is worth 1 / (mu + delta - its force).",
     "Value 8 a year with mu = 0.04, and with 0.9 times that. Subtract.",
     mistakes={
-        "You left out the escalation.": lambda: _liability(_RATIO, 0) - _liability(1, 0),
-        "That is the new liability. Give the rise.": lambda: _liability(_RATIO),
+        "You left out the escalation.": lambda: (
+            _liability(_EXAM_RATIO, growth=0) - _liability(1, growth=0)
+        ),
+        "That is the new liability. Give the rise.": lambda: _liability(_EXAM_RATIO),
     },
 )
-def cost_of_believing() -> Any:
-    return _liability(_RATIO) - _liability(1)
+def cost_of_own_estimate() -> Any:
+    return _liability(_EXAM_RATIO) - _liability(1)
 
 
 @exercise(
@@ -159,11 +207,13 @@ def cost_of_believing() -> Any:
     "Value the scheme at each end of the interval in (a).",
     "The least liability goes with the highest mortality.",
     mistakes={
-        "You left out the escalation.": lambda: [_liability(x, 0) for x in interval()[::-1]],
-        "Those are the changes. Give the liabilities.": lambda: np.subtract(
-            its_range(), _liability(1)
+        "You left out the escalation.": (
+            lambda: [_liability(level, growth=0) for level in confidence_interval()[::-1]]
+        ),
+        "Those are the changes. Give the liabilities.": (
+            lambda: np.subtract(range_of_liability(), _liability(1))
         ),
     },
 )
-def its_range() -> Any:
-    return [_liability(level) for level in interval()[::-1]]
+def range_of_liability() -> Any:
+    return [_liability(level) for level in confidence_interval()[::-1]]
