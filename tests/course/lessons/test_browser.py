@@ -35,6 +35,7 @@ def window():
 
 
 def pixels(picture):
+    """A hash of the pixels that the browser shows for a picture."""
     return picture.evaluate(
         """image => {
             const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);

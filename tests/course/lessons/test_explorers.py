@@ -1,3 +1,5 @@
+"""The explorers, driven from code: their controls, their pictures, and their uploads."""
+
 import datetime
 import inspect
 import re
@@ -10,29 +12,39 @@ import annuitykit as ak
 from annuitycourse import explorers, plots
 from annuitycourse.display.explorer import Explorer, slider
 
-NAMES = [
-    pytest.param(n, marks=[pytest.mark.uk] * (n == "uk_study"))
-    for n in explorers.__all__
-    if n != "workbench"
-]
+
+def cases(names):
+    """The explorers' names as test cases, with a mark on the one that needs the UK's data."""
+    return [
+        pytest.param(name, marks=pytest.mark.uk if name == "uk_study" else ()) for name in names
+    ]
 
 
 def ends(control):
+    """The values to try: all of a menu's, the two ends of a slider, and none for other controls."""
     if isinstance(control, widgets.Dropdown):
         return list(control._options_values)
-    return (
-        [] if isinstance(control, widgets.FileUpload | widgets.Text) else [control.min, control.max]
-    )
+    if isinstance(control, widgets.FileUpload | widgets.Text):
+        return []
+    return [control.min, control.max]
 
 
 def scales(explorer):
+    """The limits of the x and y axes of each panel."""
     return [(panel.axes.get_xlim(), panel.axes.get_ylim()) for panel in explorer.chart.panels]
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", cases(explorers.__all__))
+def test_the_docstring_names_every_control(name):
+    function = getattr(explorers, name)
+    assert [key for key in function().controls if f"`{key}`" not in function.__doc__] == []
+
+
+@pytest.mark.parametrize("name", cases(name for name in explorers.__all__ if name != "workbench"))
 def test_every_control_at_both_ends(name):
     explorer = getattr(explorers, name)()
-    figure, start, caption = explorer.chart.figure, explorer.values, explorer.caption
+    figure = explorer.chart.figure
+    start, caption = explorer.values, explorer.caption
     limits = scales(explorer)
     for key, control in explorer.controls.items():
         assert control.description
@@ -106,21 +118,17 @@ def test_upload_asks_and_a_menu_answers():
 
 
 def uploaded(text):
+    """The value of an upload button that has been given a file with this text."""
     file = {"name": "f.csv", "type": "", "size": 1, "content": memoryview(text.encode())}
     return (file | {"last_modified": datetime.datetime.now(datetime.UTC)},)
 
 
 def test_own_data_has_a_control_for_each_argument_of_the_readers():
-    labels = [
-        {x.description for x in group.values()} for group in explorers.own_data()._groups.values()
-    ]
-    for reader, found in zip([ak.read_mortality, ak.read_rates], labels, strict=True):
-        assert found == set(inspect.signature(reader).parameters) - {
-            "path",
-            "exposures",
-            "open_age",
-            "by",
-        }
+    not_settings = {"path", "exposures", "open_age", "by"}
+    groups = explorers.own_data()._groups.values()
+    for reader, group in zip([ak.read_mortality, ak.read_rates], groups, strict=True):
+        labels = {control.description for control in group.values()}
+        assert labels == set(inspect.signature(reader).parameters) - not_settings
 
 
 def test_a_new_file_is_drawn_as_read_before_its_result():

@@ -14,6 +14,7 @@ LESSONS = [path for path in course.notebooks() if path.name[:2].isdigit()]
 
 
 def sources(path, kind):
+    """The text of each "code" or "markdown" cell of a notebook."""
     return [cell.source for cell in course.read(path).cells if cell.cell_type == kind]
 
 
@@ -35,7 +36,8 @@ def test_stored_notebook_reads_without_python(path):
 @pytest.mark.parametrize("path", LESSONS[1:], ids=lambda path: path.name[:2])
 def test_lesson_is_complete(path):
     prose = course.SOLUTION.sub("", "\n".join(sources(path, "markdown")))
-    assert len(re.findall(r"[A-Za-z]{2,}", re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "", prose))) >= 1000
+    without_formulas = re.sub(r"(?s)\$\$.*?\$\$|\$.*?\$", "", prose)
+    assert len(re.findall(r"[A-Za-z]{2,}", without_formulas)) >= 1000
     assert prose.count("### Exercise") >= 4 and "(routine)" in prose
     assert any("explorers." in code for code in sources(path, "code"))
     tags = [int(tag) for tag in re.findall(r"\\tag\{(\d+)\}", prose)]
@@ -44,7 +46,8 @@ def test_lesson_is_complete(path):
 
 @pytest.mark.parametrize("path", LESSONS[1:12] + LESSONS[13:], ids=lambda path: path.name[:2])
 def test_lesson_has_a_function_to_write_and_an_exam_question(path):
-    text, prefix = "\n".join(sources(path, "markdown")), f"{int(path.name[:2])}."
+    text = "\n".join(sources(path, "markdown"))
+    prefix = f"{int(path.name[:2])}."
     written = re.search(r"### Exercise (\S+) \(write the function\)", text)[1]
     assert EXERCISES[written].stated is None
     exam = re.search(r"### Exercise (\S+) \(exam question\)", text)[1]
