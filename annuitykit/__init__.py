@@ -1,7 +1,31 @@
 """When the value of a life annuity moves, how much came from mortality and how much from interest?
 
-The names below are the supported interface. Plots, explorers and exercise checks are in
-the package `annuitycourse`.
+The names in `__all__` are the supported interface. Plots, explorers and exercises are in the
+package `annuitycourse`. Each part of the library builds on those above it::
+
+    inputs        mortality, interest, contracts, books and bases
+    models        projections of mortality and of interest, and smoothing
+    engine        turns a contract and a basis into arrays over the future
+    derivations   one module for each result of the course, written on those arrays
+    simulation    the change in a value on random futures
+    gompertz      closed forms and fits for Gompertz's law
+    study         the yearly sums with which the UK study's figures are reproduced
+    readers       read tables, rates and policies from a user's files
+    datasets      the data that ships with the kit, and the UK files
+    for_course    the few internal names that annuitycourse may use
+    classroom     annuitycourse, under its earlier name
+
+These serve all the rest::
+
+    _checks       checks on input, and the wording of their errors
+    _quadrature   Gauss's rule for integration
+    _types        names for the types that recur
+    _frozen       the base of objects that never change
+    _display      the base of results that print as a small table
+    _locations    where the shipped data is
+    _browser      fetches a library on first use, when the kit runs in a browser
+    _old_paths    keeps the module paths of earlier releases working
+    _old_pickles  opens the objects that earlier releases pickled
 """
 
 from . import _browser, _old_paths, datasets, gompertz  # noqa: F401 - _browser acts as it loads

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from classroom import KEYS, LESSONS, PRESS
+from lessons import KEYS, LESSONS, PRESS
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 import class_hub  # type: ignore[import-not-found]

@@ -10,7 +10,7 @@ import zlib
 from pathlib import Path
 from statistics import median
 
-from classroom import KEYS, LESSONS, PRESS
+from lessons import KEYS, LESSONS, PRESS
 
 from annuitycourse.publishing import site
 

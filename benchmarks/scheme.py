@@ -36,14 +36,14 @@ def members(count: int) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def split(rows: pd.DataFrame, grouped: bool, found: dict[bool, ak.Change]) -> None:
-    found[grouped] = ak.decompose(-ak.book(rows, grouped=grouped), OLD, NEW, money=True)
+def split(rows: pd.DataFrame, grouped: bool, changes: dict[bool, ak.Change]) -> None:
+    changes[grouped] = ak.decompose(-ak.book(rows, grouped=grouped), OLD, NEW, money=True)
 
 
 def valuing() -> None:
-    found: dict[bool, ak.Change] = {}
+    changes: dict[bool, ak.Change] = {}
     for grouped in (True, False):
-        works = [partial(split, members(count), grouped, found) for count in (10_000, 100_000)]
+        works = [partial(split, members(count), grouped, changes) for count in (10_000, 100_000)]
         small, large = race(*works, rounds=1)
         print(
             f"{'grouped' if grouped else 'exact'}: 100,000 members valued and split in "
@@ -52,7 +52,7 @@ def valuing() -> None:
         )
     names = "value_before", "longevity", "financial"
     errors = (
-        f"{x} {abs(getattr(found[True], x) / getattr(found[False], x) - 1):.3%}" for x in names
+        f"{x} {abs(getattr(changes[True], x) / getattr(changes[False], x) - 1):.3%}" for x in names
     )
     print("grouping errs in", ", ".join(errors))
 

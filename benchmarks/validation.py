@@ -1,4 +1,4 @@
-"""The UK study's figures beside ours, as in docs/validation.md: python benchmarks/validation.py"""
+"""The UK study's figures, as in docs/validation.md: python benchmarks/validation.py"""
 
 import numpy as np
 import pandas as pd
@@ -12,16 +12,18 @@ ANNUITY = ak.life_annuity(65)
 
 def main() -> None:
     uk = ak.datasets.load("uk")
-    ours = ak.smooth_mortality(uk.deaths, uk.exposures)
-    series = {"raw files": (ours, ak.smooth_rates(uk.rates, study.RATE_SMOOTHNESS))}
+    smoothed = ak.smooth_mortality(uk.deaths, uk.exposures)
+    series = {"raw files": (smoothed, ak.smooth_rates(uk.rates, study.RATE_SMOOTHNESS))}
     if (place := folder().parent / "uk-reference").is_dir():
         series["authors' series"] = study.from_frames(
             *(pd.read_csv(place / f"smoothed_{name}.csv") for name in ("mortality", "interest"))
         )
-        theirs, ages = series["authors' series"][0], np.arange(65, 96)
-        gap = np.abs([ours[year].force(ages) / theirs[year].force(ages) - 1 for year in theirs])
+        published, ages = series["authors' series"][0], np.arange(65, 96)
+        gap = np.abs(
+            [smoothed[year].force(ages) / published[year].force(ages) - 1 for year in published]
+        )
         print(f"Surfaces at ages 65-95: median gap {np.median(gap):.2%}, largest {gap.max():.1%}")
-    print(ours, study.PUBLISHED, sep="\n")
+    print(smoothed, study.PUBLISHED, sep="\n")
     for name, (mortality, rates) in series.items():
         years, period = study.PUBLISHED.index, mortality.between(1860, 2021)
         sums = pd.DataFrame({y: study.yearly_sums(mortality[y], rates[y], 65) for y in years}).T
@@ -39,7 +41,7 @@ def main() -> None:
             ("first order", ak.history(ANNUITY, period, rates, method="first-order")),
         ]:
             print(f"Residual, {method}: {table.residual.abs().sum() / table.total.abs().sum():.1%}")
-    for name, mortality in [("unsmoothed", uk.mortality), ("smoothed", ours)]:
+    for name, mortality in [("unsmoothed", uk.mortality), ("smoothed", smoothed)]:
         old, new = (
             ak.Basis(mortality[y].with_shares(uk.causes[y]), uk.rates[y]) for y in (2019, 2020)
         )

@@ -1,4 +1,4 @@
-"""Explorers and lessons: python benchmarks/classroom.py. The last part needs Chromium."""
+"""Explorers and lessons: python benchmarks/lessons.py. The last part needs Chromium."""
 
 import gc
 import sys
