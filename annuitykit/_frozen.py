@@ -1,4 +1,4 @@
-"""A base for objects that check their input once and never change."""
+"""The base class of objects that check their input once, and then never change."""
 
 from typing import Any
 
@@ -6,27 +6,33 @@ import numpy as np
 
 
 class Frozen:
-    """Immutable after `_set`, and equal to another of its class with the same `_key`."""
+    """An object whose attributes cannot be assigned or deleted, and which is compared by value.
+
+    A subclass stores its attributes with `_set` while it is being made, and defines `_key`.
+    """
 
     def _set(self, **attributes: Any) -> None:
+        """Store attributes on an object that is being made, without meeting `__setattr__`."""
         self.__dict__.update(attributes)
 
     def _key(self) -> tuple[Any, ...]:
+        """The hashable values that define this object. Two of a class are equal if these are."""
         raise NotImplementedError
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """A copy's arrays are read-only too: `pickle` and `copy` make them writable."""
-        for value in state.values():
-            for each in value.values() if isinstance(value, dict) else [value]:
-                if isinstance(each, np.ndarray):
-                    each.flags.writeable = False
+        """Restore a copy with read-only arrays: `pickle` and `copy` make them writable."""
+        for attribute in state.values():
+            contents = attribute.values() if isinstance(attribute, dict) else [attribute]
+            for item in contents:
+                if isinstance(item, np.ndarray):
+                    item.flags.writeable = False
         self._set(**state)
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"A {type(self).__name__} cannot be changed. Make a new one.")
 
     def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
+        self.__setattr__(name, None)  # raises the same error
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, type(self)) and self._key() == other._key()
