@@ -1,32 +1,52 @@
-"""The age-period-cohort model: ln μ = α(age) + k(year) + γ(year of birth)."""
+"""The age-period-cohort model: ln μ = α(age) + k(year) + γ(year of birth).
+
+This module has the model's formula and its fit to counts of deaths. It is simulated by the base
+class in `mortality_projection`.
+
+A cohort is the people with the same year of birth, which is taken as the year less the age. In the
+fit, the cohorts are numbered from 0 for the oldest: those at the last age in the first year.
+"""
 
 from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .._types import Array, Indices
 from ..inputs.life_tables import LifeTable
-from .fitting_tools import closed, persistence, walk_moments
-from .likelihood import Counts, Estimate, most_likely
+from .fitting_tools import extend_to_last_age, lag_one_autocorrelation, random_walk_moments
+from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import CountedModel
 
-_FEWEST_YEARS = 4  # a cohort that was seen for less has a γ that is mostly noise
-_UNBORN = 300  # cohorts to come, by when γ has faded
+_FEWEST_YEARS_SEEN = 4  # a cohort that was seen in fewer years has a γ that is mostly noise
+_FUTURE_COHORTS = 300  # the number of later cohorts that get a γ; by the last, it has faded to 0
 
 
 class AgePeriodCohort(CountedModel):
-    """ln mu = alpha(age) + k(year) + gamma(year - age). Make it with `fit_counts`.
+    """The age-period-cohort model, in which each year of birth has its own effect on mortality.
 
-    A straight line can be moved among the three terms, so gamma is given no level and no slope over
-    the cohorts seen for four years or more. Then k walks at random with a drift. The gamma of
-    younger cohorts fades from the last of those towards 0, without shocks.
+    Make it with `fit_counts`: it cannot be set up by hand. With Z a new standard normal in each
+    year::
+
+        ln mu(age, year) = alpha(age) + k(year) + gamma(year - age)
+        k(year + 1) = k(year) + drift + volatility Z
+
+    The year of birth is the year less the age, so a straight line can be taken out of gamma and
+    put into alpha and k without changing any rate. To settle this, gamma is given no level and no
+    slope over the cohorts that were seen for four years or more. The gamma of younger cohorts fades
+    from the last of those towards 0, without shocks.
 
     Attributes
     ----------
-    index : k in each past year, and 0 in the last.
-    gamma : the cohorts' terms by year of birth, as it is projected.
+    index : a Series of k in each past year. It is 0 in the last.
+    gamma : a Series of gamma by year of birth, as the projections use it.
     drift, volatility : the mean and standard deviation of the yearly step in k.
+
+    References
+    ----------
+    Cairns and others (2009), A quantitative comparison of stochastic mortality models using data
+    from England and Wales and the United States.
 
     Examples
     --------
@@ -39,73 +59,139 @@ class AgePeriodCohort(CountedModel):
     gamma: pd.Series
     drift: float
     volatility: float
-    _gamma: Array
-    _now: Indices  # the place in `gamma` of the cohort that is now at each age
+    _gamma: Array  # γ by year of birth, starting with cohorts older than those in `gamma`
+    _now: Indices  # the position in `_gamma` of the cohort that is now at each age
 
     def __init__(self) -> None:
         raise ValueError("Make this model with AgePeriodCohort.fit_counts(deaths, exposures).")
 
     @property
     def cohort_step(self) -> Array:
-        """At each age, the gamma of next year's cohort less that of this year's."""
+        """The change in ln mu over the coming year that is due to gamma, at each of `ages`.
+
+        It is the gamma of the cohort that will be at that age next year, less the gamma of the
+        cohort that is at it now.
+        """
         return self._gamma[self._now + 1] - self._gamma[self._now]
 
     @classmethod
     def _from_counts(cls, counts: Counts) -> Self:
-        counts.require_deaths(axis=1)
-        ages, years, deaths, exposures = counts
-        a, k = np.arange(ages.size)[:, None], ages.size + np.arange(years.size)
-        cohort = np.arange(years.size) - a + ages.size - 1  # from 0, for the oldest
-        g = k[-1] + 1 + cohort  # a, k and g are where each parameter is kept
-        # A cohort with no deaths has a fitted rate of 0, and says nothing of the other parameters.
-        died = np.bincount(cohort.ravel(), deaths.ravel()) > 0
-        used = counts._replace(exposures=exposures * died[cohort])
+        """Fit the three terms, move γ's straight line into the other two, and project γ."""
+        counts.require_deaths_at_every_age()
+        ages, years = counts.ages, counts.years
+        # The number of the cohort in each cell, by (age, year).
+        cohort = np.arange(years.size) - np.arange(ages.size)[:, None] + ages.size - 1
+        has_deaths = np.bincount(cohort.ravel(), counts.deaths.ravel()) > 0
+        years_seen = np.bincount(cohort.ravel())
 
-        def surface(x: Array) -> tuple[Array, list[tuple[Indices, Array | float]]]:
-            return x[a] + x[k] + x[g], [(a, 1.0), (k, 1.0), (g, 1.0)]
+        alpha, k, gamma, mu = _fit_three_terms(counts, cohort, has_deaths)
+        # k's level, and γ's level and slope, can be chosen at will.
+        free_parameters = alpha.size + k.size + gamma.size - 3
 
-        start = np.log(deaths.sum(axis=1) / exposures.sum(axis=1))
-        x = most_likely(surface, np.pad(start, (0, years.size + died.size)), used)
-        (seen,) = np.nonzero(died & (np.bincount(cohort.ravel()) >= _FEWEST_YEARS))
-        if seen.size < 3:
+        (reliable,) = np.nonzero(has_deaths & (years_seen >= _FEWEST_YEARS_SEEN))
+        if reliable.size < 3:
             raise ValueError("Too few cohorts have deaths in these counts. Fit more ages or years.")
-        fitted = x[k[-1] + 1 :][seen]
-        slope, level = np.polyfit(seen, fitted, 1)
-        fitted = fitted - level - slope * seen
-        index = x[k] + slope * np.arange(years.size)
-        alpha = x[a].ravel() + level + slope * cohort[:, 0] + index[-1]
 
-        every_age, alpha = closed(ages, alpha)
-        places = np.arange(ages.size - every_age.size, died.size + _UNBORN)
-        gamma = np.interp(places, seen, fitted)
-        gamma *= persistence(fitted) ** np.maximum(places - seen[-1], 0)
-        born = (places + years[0] - ages[-1]).astype(int)
-        now = (years[-1] - every_age - born[0]).astype(int)
-        (drift,), ((variance,),) = walk_moments(index[:, None], 1)
+        # Take the least-squares line out of γ. A cell's cohort number is the number of its year,
+        # plus the cohort number of its age in the first year. So the line splits between k and α.
+        slope, level = np.polyfit(reliable, gamma[reliable], 1)
+        reliable_gamma = gamma[reliable] - level - slope * reliable
+        k = k + slope * np.arange(years.size)
+        alpha = alpha + level + slope * cohort[:, 0]
 
-        model = cls.__new__(cls)
-        today = LifeTable(every_age, np.exp(alpha + gamma[now]))
-        model._hold(today, drift, variance**0.5, years.size - 1)
-        model._set(_gamma=gamma, _now=now)
+        # Move k's last value into α too, so that the model starts from k = 0.
+        all_ages, alpha = extend_to_last_age(ages, alpha + k[-1])
+        index = pd.Series(k - k[-1], pd.Index(years.astype(int), name="year"), name="k")
+
+        # The added ages bring in older cohorts, whose numbers are negative.
+        all_cohorts = np.arange(ages.size - all_ages.size, gamma.size + _FUTURE_COHORTS)
+        all_gamma = _project_gamma(all_cohorts, reliable, reliable_gamma)
+        born = (all_cohorts + years[0] - ages[-1]).astype(int)
+        cohort_now = (years[-1] - all_ages - born[0]).astype(int)
+        gamma_by_birth = pd.Series(all_gamma, pd.Index(born, name="born"), name="gamma")
+
+        today = LifeTable(all_ages, np.exp(alpha + all_gamma[cohort_now]))
+        drift, variance = random_walk_moments(k[:, None], step=1)
+        model = cls.__new__(cls)  # __init__ only refuses
+        model._set_random_walk(today, drift[0], variance[0, 0] ** 0.5, years.size - 1)
         model._set(
-            index=pd.Series(index - index[-1], pd.Index(years.astype(int), name="year"), name="k"),
-            gamma=pd.Series(gamma, pd.Index(born, name="born"), name="gamma")[seen[0] <= places],
-            estimate=Estimate(counts, np.exp(surface(x)[0]) * died[cohort], x.size - 3),
+            _gamma=all_gamma,
+            _now=cohort_now,
+            index=index,
+            gamma=gamma_by_birth[all_cohorts >= reliable[0]],
+            estimate=Estimate(counts, mu, free_parameters),
         )
         return model
 
-    def _hold(self, today: LifeTable, drift: float, volatility: float, years: int) -> None:
-        self._begin(today, [0.0, 0.0], [drift, 1.0], [[volatility], [0.0]], years)
+    def _set_random_walk(
+        self, today: LifeTable, drift: float, volatility: float, years: int
+    ) -> None:
+        """Set up a state of two factors: k, and a clock that counts the years from now.
+
+        The clock has a drift of 1 and no shocks. It tells `_rates` which cohort is at each age.
+        """
+        self._set_process(
+            today, start=[0.0, 0.0], drift=[drift, 1.0], loading=[[volatility], [0.0]], years=years
+        )
         self._set(drift=drift, volatility=volatility)
 
-    def _rates(self, states: Array, rows: Indices) -> Array:
-        """The state is k, and the years from now."""
-        k, years, now = states[..., 0], np.rint(states[..., 1]).astype(int), self._now[rows]
-        moved = self._gamma.take(now + years, mode="clip") - self._gamma[now]
-        return self.table.mu[rows] * np.exp(k + moved)
+    def _rates(self, states: Array, age_rows: Indices) -> Array:
+        k = states[..., 0]
+        years_from_now = np.rint(states[..., 1]).astype(int)
+        cohort_now = self._now[age_rows]
+        gamma_then = self._gamma.take(cohort_now + years_from_now, mode="clip")
+        change_in_gamma = gamma_then - self._gamma[cohort_now]
+        return self.table.mu[age_rows] * np.exp(k + change_in_gamma)
 
     def __repr__(self) -> str:
         return (
             f"AgePeriodCohort(ages {self.ages[0]:g} to {self.ages[-1]:g}+, "
             f"drift={self.drift:.4f}, volatility={self.volatility:.4f})"
         )
+
+
+def _fit_three_terms(
+    counts: Counts, cohort: Indices, has_deaths: NDArray[np.bool_]
+) -> tuple[Array, Array, Array, Array]:
+    """Fit α, k and γ by maximum likelihood, with no constraint on them.
+
+    Parameters
+    ----------
+    cohort : (age, year) the number of the cohort in each cell.
+    has_deaths : (cohort,) whether the cohort has any deaths. One that has none has a fitted rate
+        of 0, and says nothing of the other parameters. So its cells are left out of the fit.
+
+    Returns
+    -------
+    α by age, k by year, γ by cohort, and the fitted μ by (age, year).
+    """
+    ages, years, deaths, exposures = counts
+
+    # The positions of the parameters in theta: every α, then every k, then every γ.
+    alpha_at = np.arange(ages.size)[:, None]
+    k_at = ages.size + np.arange(years.size)
+    first_gamma_at = ages.size + years.size
+    gamma_at = first_gamma_at + cohort
+
+    def predictor(theta: Array) -> tuple[Array, Derivatives]:
+        log_mu = theta[alpha_at] + theta[k_at] + theta[gamma_at]
+        return log_mu, [(alpha_at, 1.0), (k_at, 1.0), (gamma_at, 1.0)]
+
+    # The first guess is each age's overall rate, with k = γ = 0.
+    rate_by_age = deaths.sum(axis=1) / exposures.sum(axis=1)
+    guess = np.append(np.log(rate_by_age), np.zeros(years.size + has_deaths.size))
+    used = has_deaths[cohort]
+    theta = maximise_likelihood(predictor, guess, counts._replace(exposures=exposures * used))
+    log_mu, _ = predictor(theta)
+    return theta[alpha_at].ravel(), theta[k_at], theta[first_gamma_at:], np.exp(log_mu) * used
+
+
+def _project_gamma(cohorts: Indices, reliable: Indices, reliable_gamma: Array) -> Array:
+    """γ for each of `cohorts`, from its estimates for the `reliable` ones.
+
+    Older cohorts take the first estimate, and gaps are filled by straight lines. After the last
+    estimate γ shrinks towards 0, by the estimates' autocorrelation for each later year of birth.
+    """
+    gamma = np.interp(cohorts, reliable, reliable_gamma)
+    years_after_last = np.maximum(cohorts - reliable[-1], 0)
+    return gamma * lag_one_autocorrelation(reliable_gamma) ** years_after_last

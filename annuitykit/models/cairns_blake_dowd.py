@@ -1,4 +1,13 @@
-"""Cairns, Blake and Dowd's model: logit q is a straight line in age, which moves."""
+"""Cairns, Blake and Dowd's model: logit q is a straight line in age, and the line moves.
+
+This module has the model's formula and its two fits, to life tables and to counts of deaths. It is
+simulated by the base class in `mortality_projection`.
+
+The model is written in q, the chance of dying within a year, and the library works with the force
+μ. With a constant force within each year of age, q = 1 − exp(−μ). So
+
+    logit q = ln(q / (1 − q)) = ln(exp(μ) − 1),    μ = ln(1 + exp(logit q))
+"""
 
 from collections.abc import Mapping
 from typing import Self
@@ -11,21 +20,43 @@ from .._types import Array, Indices, Label
 from ..inputs.force_interface import force_of
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
-from .fitting_tools import LAST_AGE, observed, run_of, shared_groups, square_root, walk_moments
-from .likelihood import Counts, Estimate, most_likely
+from .fitting_tools import (
+    LAST_AGE,
+    common_age_edges,
+    covariance_square_root,
+    evenly_spaced_tables,
+    observed_rates,
+    random_walk_moments,
+)
+from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import CountedModel
 
 
 class CairnsBlakeDowd(CountedModel):
-    """Cairns, Blake and Dowd's (2006) model: logit q(age) = k1 + k2 (age - centre).
+    """Cairns, Blake and Dowd's (2006) model, in which the log-odds of dying is a line in age.
+
+    q is the chance of dying within a year. The line's level k1 and its slope k2 follow a random
+    walk together. With t in years from now, k = (k1, k2), and a new pair of normal shocks in each
+    year::
+
+        ln(q / (1 - q)) = k1(t) + k2(t) (age - centre)
+        k(t + 1) = k(t) + drift + shocks
+
+    Give the parameters yourself, or estimate them with `fit` or `fit_counts`.
 
     Parameters
     ----------
-    k, drift : today's (k1, k2), and the mean of their yearly steps.
+    k, drift : today's (k1, k2), and the means of their yearly steps.
     covariance : the 2 by 2 covariance of those steps.
-    centre : the age at which k1 is the level.
-    from_age : the first of the single ages, up to 120, that its tables cover.
-    years : the years of data behind the drift, if it is to be uncertain or estimated again.
+    centre : the age at which the log-odds is k1.
+    from_age : the first age of the model's tables. They have a rate at each single age up to 120.
+    years : the number of years of data from which the drift was estimated. It is needed only if a
+        simulation is to treat the drift as uncertain, or to estimate it again.
+
+    References
+    ----------
+    Cairns and others (2009), A quantitative comparison of stochastic mortality models using data
+    from England and Wales and the United States.
     """
 
     k: Array
@@ -43,66 +74,95 @@ class CairnsBlakeDowd(CountedModel):
         *,
         years: float | None = None,
     ) -> None:
-        k, drift = check.numbers("k", k), check.numbers("drift", drift)
-        matrix = check.numbers("covariance", covariance)
-        if (k.shape, drift.shape, matrix.shape) != ((2,), (2,), (2, 2)):
+        k = check.numbers("k", k)
+        drift = check.numbers("drift", drift)
+        covariance = check.numbers("covariance", covariance)
+        if k.shape != (2,) or drift.shape != (2,) or covariance.shape != (2, 2):
             raise ValueError("k and drift must each be two numbers, and covariance 2 by 2.")
-        ages = check.increasing(
-            "ages", np.arange(check.whole("from_age", from_age, least=0), LAST_AGE + 1)
-        )
-        self._set(k=k, drift=drift, covariance=matrix, centre=check.number("centre", centre))
-        self._set(ages=ages)
+        from_age = check.whole("from_age", from_age, least=0)
+        ages = check.increasing("ages", np.arange(from_age, LAST_AGE + 1))
+        centre = check.number("centre", centre)
+        self._set(k=k, drift=drift, covariance=covariance, centre=centre, ages=ages)
+
         today = LifeTable(ages, self._rates(k, np.arange(ages.size)))
-        self._begin(today, k, drift, square_root(matrix), years)
+        loading = covariance_square_root(covariance)
+        self._set_process(today, start=k, drift=drift, loading=loading, years=years)
 
     @classmethod
     def fit(
         cls, mortality: Mapping[Label, Mortality], *, from_age: int = 60, to_age: int = 95
     ) -> "CairnsBlakeDowd":
-        """Fit a least-squares line to logit q in each year. The model starts from the last line.
+        """Fit the model to a series of tables, by a least-squares line to logit q in each year.
 
-        A table's last rate holds on, but is no observation of any one age. So the fit stops
-        below it, even if that is short of `to_age`. An age group counts once, at its middle.
+        An age group counts once, at its middle. The drift and the covariance come from the steps
+        in the lines' levels and slopes.
+
+        Parameters
+        ----------
+        mortality : three or more life tables or laws, by evenly spaced dates.
+        from_age, to_age : the ages to fit, both included. A table's last rate applies to all
+            older ages, so it is not an observation of any one age. The fit stops below it, even
+            if that is short of `to_age`.
+
+        Returns
+        -------
+        A `CairnsBlakeDowd` that starts from the last year's line. Its `centre` is the mean of the
+        fitted ages.
         """
-        years, step, tables = run_of(mortality)
+        years, step, tables = evenly_spaced_tables(mortality)
         from_age = check.whole("from_age", from_age, least=0)
         to_age = check.whole("to_age", to_age, least=from_age + 1)
-        edges = np.arange(from_age, min(to_age, 2 * LAST_AGE) + 2.0)
         for table in tables:
-            force_of(table).require_alive(from_age, 0)
-        edges = shared_groups(tables, edges)
-        logits = np.log(np.expm1(observed(years, tables, edges, fewest=2)))
-        ages = (edges[:-1] + edges[1:] - 1) / 2  # the year of age from x has its middle at x + ½
-        k = np.polyfit(ages - ages.mean(), logits.T, 1)[::-1].T
-        return cls(
-            k[-1],
-            *walk_moments(k, step),
-            float(ages.mean()),
-            from_age,
-            years=step * (len(years) - 1),
-        )
+            force_of(table).require_alive(from_age, 0)  # refuses a table that starts too late
+
+        oldest = min(to_age, 2 * LAST_AGE)  # or a huge to_age would make a huge array
+        edges = common_age_edges(tables, np.arange(from_age, oldest + 2.0))
+        mu = observed_rates(years, tables, edges, fewest_groups=2)  # (year, age group)
+        logit_q = np.log(np.expm1(mu))
+
+        # The group from 60 to 65 holds the single ages 60 to 64, so it counts as age 62.
+        ages = (edges[:-1] + edges[1:] - 1) / 2
+        centre = float(ages.mean())
+        slopes, levels = np.polyfit(ages - centre, logit_q.T, 1)
+        k = np.array([levels, slopes]).T  # (year, factor)
+
+        drift, covariance = random_walk_moments(k, step)
+        return cls(k[-1], drift, covariance, centre, from_age, years=step * (len(years) - 1))
 
     @classmethod
     def _from_counts(cls, counts: Counts) -> Self:
+        """Fit each year's level k1 and slope k2 by maximum likelihood."""
         ages, years, deaths, exposures = counts
-        k1, z = np.arange(years.size), ages[:, None] - ages.mean()
-        k2 = k1 + years.size  # where each parameter is kept
+        centre = ages.mean()
+        from_centre = ages[:, None] - centre
 
-        def surface(x: Array) -> tuple[Array, list[tuple[Indices, Array | float]]]:
-            mu = np.logaddexp(0, x[k1] + x[k2] * z) + 1e-300
+        # The positions of the parameters in theta: every year's k1, then every year's k2.
+        k1_at = np.arange(years.size)
+        k2_at = k1_at + years.size
+
+        def predictor(theta: Array) -> tuple[Array, Derivatives]:
+            logit_q = theta[k1_at] + theta[k2_at] * from_centre
+            mu = np.logaddexp(0, logit_q) + 1e-300  # never 0, so that it has a logarithm
             q = -np.expm1(-mu)
-            return np.log(mu), [(k1, q / mu), (k2, q / mu * z)]
+            response = q / mu  # the derivative of ln μ in logit q
+            return np.log(mu), [(k1_at, response), (k2_at, response * from_centre)]
 
-        level = np.log(deaths.sum(axis=0) / exposures.sum(axis=0))
-        x = most_likely(surface, np.append(level, np.zeros(years.size)), counts)
-        k = np.column_stack([x[k1], x[k2]])
-        model = cls(k[-1], *walk_moments(k, 1), ages.mean(), int(ages[0]), years=years.size - 1)
-        model._set(estimate=Estimate(counts, np.exp(surface(x)[0]), x.size))
+        # The first guess is a level line in each year, at about that year's overall rate.
+        rate_by_year = deaths.sum(axis=0) / exposures.sum(axis=0)
+        guess = np.append(np.log(rate_by_year), np.zeros(years.size))
+        theta = maximise_likelihood(predictor, guess, counts)
+        log_mu, _ = predictor(theta)
+
+        k = np.column_stack([theta[k1_at], theta[k2_at]])
+        drift, covariance = random_walk_moments(k, step=1)
+        model = cls(k[-1], drift, covariance, centre, int(ages[0]), years=years.size - 1)
+        model._set(estimate=Estimate(counts, np.exp(log_mu), theta.size))
         return model
 
-    def _rates(self, states: Array, rows: Indices) -> Array:
-        logit = states[..., 0] + states[..., 1] * (self.ages[rows] - self.centre)
-        return np.logaddexp(0, logit)  # −ln(1 − q)
+    def _rates(self, states: Array, age_rows: Indices) -> Array:
+        k1, k2 = states[..., 0], states[..., 1]
+        logit_q = k1 + k2 * (self.ages[age_rows] - self.centre)
+        return np.logaddexp(0, logit_q)  # ln(1 + exp(logit q)), which is −ln(1 − q)
 
     def __repr__(self) -> str:
         return (

@@ -1,5 +1,11 @@
-"""Steps that the fits of the mortality models share."""
+"""Steps that the fits of the mortality models share.
 
+The first three functions turn a series of life tables into an array of death rates. The others
+estimate how a fitted index moves from year to year, and extend a fitted table to the oldest ages.
+Fitting to deaths and exposures is in `likelihood`.
+"""
+
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -11,26 +17,36 @@ from ..inputs.groups import require_mortality
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 
-LAST_AGE = 120
-_CLOSING_AGES = 10
+LAST_AGE = 120  # the age to which the models extend their tables
+_AGES_FOR_SLOPE = 10  # the number of oldest ages whose slope is used to extend a table
 
 
-def run_of(mortality: object) -> tuple[list[Any], float, list[Any]]:
-    """The dates of a series, the years between them, and its tables."""
-    tables, step = evenly_spaced("mortality", mortality)
-    for year, table in tables.items():
+def evenly_spaced_tables(mortality: object) -> tuple[list[Any], float, list[Any]]:
+    """Check a series of tables. Return its dates, the years between two dates, and its tables."""
+    series, step = evenly_spaced("mortality", mortality)
+    for year, table in series.items():
         require_mortality(table, f"mortality[{year}]")
-    return list(tables), step, list(tables.values())
+    return list(series), step, list(series.values())
 
 
-def shared_groups(tables: list[Mortality], edges: Array) -> Array:
-    """Those of `edges` at which every table starts a new rate. A law has a rate at every age."""
-    return reduce(np.intersect1d, [t.ages for t in tables if isinstance(t, LifeTable)], edges)
+def common_age_edges(tables: Sequence[Mortality], edges: Array) -> Array:
+    """Keep those of the ages `edges` at which every table starts a new age group.
+
+    A law such as Gompertz's has a rate of its own at every age, so it rules out no edge.
+    """
+    ages_of_tables = [table.ages for table in tables if isinstance(table, LifeTable)]
+    return reduce(np.intersect1d, ages_of_tables, edges)
 
 
-def observed(years: list[Any], tables: list[Mortality], edges: Array, fewest: int) -> Array:
-    """The mean force between successive edges, in each year."""
-    if edges.size <= fewest:
+def observed_rates(
+    years: list[Any], tables: list[Mortality], edges: Array, fewest_groups: int
+) -> Array:
+    """The mean force of mortality between successive `edges`, by (year, age group).
+
+    The fits take logarithms, so a rate of 0 is refused. So are edges that make fewer than
+    `fewest_groups` age groups.
+    """
+    if edges.size - 1 < fewest_groups:
         raise ValueError(
             "Over these ages the tables have too few age groups in common below their last rates. "
             "Use a wider range of ages, or tables with the same groups."
@@ -46,30 +62,52 @@ def observed(years: list[Any], tables: list[Mortality], edges: Array, fewest: in
     return rates
 
 
-def walk_moments(states: Array, step: float) -> tuple[Array, Array]:
-    """The yearly drift and covariance of a random walk seen every `step` years."""
+def random_walk_moments(states: Array, step: float) -> tuple[Array, Array]:
+    """Estimate the drift and the covariance of a random walk's yearly steps.
+
+    `states` has the axes (date, factor), and its dates are `step` years apart. The mean and the
+    covariance of a walk's move both grow in proportion to the time, so both are divided by `step`.
+    The drift has the axis (factor,) and the covariance (factor, factor).
+    """
     moves = np.diff(states, axis=0)
-    return moves.mean(axis=0) / step, np.atleast_2d(np.cov(moves.T)) / step
+    drift = moves.mean(axis=0) / step
+    covariance = np.atleast_2d(np.cov(moves.T)) / step
+    return drift, covariance
 
 
-def closed(ages: Array, log_mu: Array) -> tuple[Array, Array]:
-    """Single ages up to 120 and ln μ, which goes on at the slope of the last ten ages given."""
-    slope = np.polyfit(ages[-_CLOSING_AGES:], log_mu[-_CLOSING_AGES:], 1)[0]
-    beyond = np.arange(1, LAST_AGE - ages[-1] + 1)
-    return np.append(ages, ages[-1] + beyond), np.append(
-        log_mu, log_mu[-1] + max(slope, 0) * beyond
-    )
+def extend_to_last_age(ages: Array, log_mu: Array) -> tuple[Array, Array]:
+    """Extend ln μ at single ages up to age 120. Return the longer lists of ages and of ln μ.
+
+    From the last age given, ln μ goes on in a straight line, with the least-squares slope of the
+    last ten ages. If that slope is negative, ln μ stays level.
+    """
+    slope = np.polyfit(ages[-_AGES_FOR_SLOPE:], log_mu[-_AGES_FOR_SLOPE:], 1)[0]
+    years_beyond = np.arange(1, LAST_AGE - ages[-1] + 1)
+    older_ages = ages[-1] + years_beyond
+    older_log_mu = log_mu[-1] + max(slope, 0) * years_beyond
+    return np.append(ages, older_ages), np.append(log_mu, older_log_mu)
 
 
-def persistence(series: Array) -> Array:
-    """The share of a distance from the mean that is left a year later, by Yule and Walker."""
+def lag_one_autocorrelation(series: Array) -> Array:
+    """The correlation of a yearly series with itself a year later. Time is the first axis.
+
+    This is Yule and Walker's estimate of the coefficient of a first-order autoregression: the
+    share of a distance from the mean that is expected to be left a year later.
+    """
     centred = series - series.mean(axis=0)
-    return (centred[1:] * centred[:-1]).sum(axis=0) / ((centred**2).sum(axis=0) + 1e-300)
+    lagged_products = (centred[1:] * centred[:-1]).sum(axis=0)
+    squares = (centred**2).sum(axis=0)
+    return lagged_products / (squares + 1e-300)  # a constant series gives 0, and not 0 / 0
 
 
-def square_root(covariance: Array) -> Array:
-    """The symmetric matrix that turns independent normals into shocks with this covariance."""
-    values, vectors = np.linalg.eigh(covariance)
-    if not np.allclose(covariance, covariance.T, atol=0) or values[0] < -1e-12 * abs(values[-1]):
+def covariance_square_root(covariance: Array) -> Array:
+    """The symmetric matrix S for which S @ S is `covariance`.
+
+    If z holds independent standard normals, then S @ z holds shocks with that covariance.
+    """
+    eigenvalues, eigenvectors = np.linalg.eigh(covariance)  # the smallest comes first
+    is_symmetric = np.allclose(covariance, covariance.T, atol=0)
+    rounding = 1e-12 * abs(eigenvalues[-1])
+    if not is_symmetric or eigenvalues[0] < -rounding:
         raise ValueError("covariance must be symmetric, with a correlation from -1 to 1.")
-    return vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+    return (eigenvectors * np.sqrt(np.maximum(eigenvalues, 0))) @ eigenvectors.T

@@ -1,4 +1,10 @@
-"""Stochastic mortality: a small state moves at random, and each state gives a life table."""
+"""Stochastic mortality: a small state moves at random, and each state gives a life table.
+
+The state is a short vector of factors, such as Lee and Carter's k. `MortalityModel` moves it from
+year to year, and each model in this folder adds only its formula from a state to death rates, and
+its fits. A `Projection` holds the simulated states, and turns them into tables when they are asked
+for. The functions after it give `annuitykit.simulation` the rates of many scenarios at once.
+"""
 
 from functools import partial
 from typing import NamedTuple, Self
@@ -20,25 +26,38 @@ from .fitting_tools import LAST_AGE
 from .likelihood import Counts, Estimate
 
 _MOST_REFITS = 10_000
+_FEWEST_REFITS_FOR_PROGRESS_BAR = 300
+
+# One seed serves several independent streams of random numbers: default_rng([seed, stream]).
+# Stream 1 is the short rate's, and stream 3 is for sampled deaths.
+_YEARLY_SHOCKS_STREAM = 0
+_DRIFT_ERROR_STREAM = 2
+_BOOTSTRAP_STREAM = 4
+_UNSHARED_STREAM_OFFSET = 10  # added to a stream for the normals that follow a shared first one
 
 
 class StateProcess(NamedTuple):
-    """Each year, a state becomes ``kept * state + drift + loading @ normals``."""
+    """How a model's state moves. Each year it becomes ``kept * state + drift + loading @ normals``.
 
-    start: Array  # (factor,)
-    drift: Array
-    kept: Array  # 1 for a random walk
-    loading: Array  # (factor, normal)
+    The normals are independent and standard, and are drawn afresh in each year.
+    """
+
+    start: Array  # (factor,) today's state
+    drift: Array  # (factor,)
+    kept: Array  # (factor,) 1 for a random walk, and less for a factor that reverts to a mean
+    loading: Array  # (factor, normal) how far each normal moves each factor
 
 
 class MortalityModel(Frozen):
-    """What the models share.
+    """The base of the mortality models: a state that moves at random, and gives death rates.
+
+    A subclass calls `_set_process` as it is made, and defines `_rates`.
 
     Attributes
     ----------
-    motion : how its state moves.
-    ages : the lower edges of its tables.
-    years : the years of data behind the drift; None if they are not known.
+    motion : the `StateProcess` that says how the state moves.
+    ages : the lower edges of the age groups in the model's tables.
+    years : the number of years of data from which the drift was estimated; None if it is not known.
     """
 
     motion: StateProcess
@@ -46,7 +65,7 @@ class MortalityModel(Frozen):
     years: float | None
     _table: LifeTable
 
-    def _begin(
+    def _set_process(
         self,
         table: LifeTable,
         start: ArrayLike,
@@ -55,77 +74,118 @@ class MortalityModel(Frozen):
         years: float | None,
         kept: ArrayLike = 1,
     ) -> None:
-        parts = start, drift, np.broadcast_to(kept, np.shape(start)), loading
-        motion = StateProcess(*(check.numbers("the model's parameters", part) for part in parts))
-        self._set(_table=table, ages=table.ages, motion=motion)
-        self._set(years=None if years is None else check.number("years", years, above=0))
+        """Check and keep today's `table`, the parts of the `StateProcess`, and `years`."""
+        kept = np.broadcast_to(kept, np.shape(start))
+        parts = [
+            check.numbers("the model's parameters", part) for part in (start, drift, kept, loading)
+        ]
+        if years is not None:
+            years = check.number("years", years, above=0)
+        self._set(_table=table, ages=table.ages, motion=StateProcess(*parts), years=years)
 
     @property
     def table(self) -> LifeTable:
-        """Today's table, from which the model starts."""
+        """Today's life table, from which the model starts."""
         return self._table
 
     def simulate(
         self, years: int, scenarios: int, *, seed: int, uncertain_drift: bool = False
     ) -> "Projection":
-        """Simulate `scenarios` futures of `years` yearly steps.
+        """Simulate futures of mortality, in yearly steps.
 
-        With `uncertain_drift`, each future has its own drift, drawn about the estimate with its
-        standard error: the volatility over the root of the years of data.
+        Parameters
+        ----------
+        years : the number of yearly steps in each future.
+        scenarios : the number of futures.
+        seed : a whole number, 0 or more. The same call with the same seed gives the same futures.
+        uncertain_drift : if true, each future has its own drift. It is drawn about the estimate,
+            with the estimate's standard error: the volatility divided by the square root of the
+            number of years of data.
+
+        Returns
+        -------
+        A `Projection`, whose methods `period`, `cohort` and `generational` give the death rates in
+        any one future.
         """
         size = check.simulation_size(scenarios, check.whole("years", years))
         return projected(self, size, check.whole("seed", seed, least=0), uncertain_drift)
 
     def central(self, years: int) -> "Projection":
-        """The one future in which the state follows its trend, without shocks."""
-        shape = (*check.simulation_size(1, check.whole("years", years)), self.motion.start.size)
-        return self._walk(np.zeros(shape))
+        """Project the one future in which the state follows its trend, without shocks.
 
-    def _normals(self, size: tuple[int, int], seed: int, stream: int) -> Array:
+        Parameters
+        ----------
+        years : the number of yearly steps.
+
+        Returns
+        -------
+        A `Projection` with a single scenario.
+        """
+        scenarios, steps = check.simulation_size(1, check.whole("years", years))
+        no_shocks = np.zeros((scenarios, steps, self.motion.start.size))
+        return self._project(no_shocks)
+
+    def _draw_normals(self, size: tuple[int, int], seed: int, stream: int) -> Array:
+        """Standard normals by (scenario, year, normal), for the `size` (scenarios, years)."""
         generator = np.random.default_rng([seed, stream])
         return generator.standard_normal((*size, self.motion.loading.shape[1]))
 
-    def _walk(self, shocks: Array) -> "Projection":
-        states = np.empty((len(shocks), shocks.shape[1] + 1, self.motion.start.size))
-        states[:, 0] = self.motion.start
-        for year in range(shocks.shape[1]):
-            states[:, year + 1] = (
-                self.motion.kept * states[:, year] + self.motion.drift + shocks[:, year]
-            )
+    def _project(self, shocks: Array) -> "Projection":
+        """Move the state on from today, a year at a time, by `shocks` (scenario, year, factor)."""
+        scenarios, years, _ = shocks.shape
+        start, drift, kept, _ = self.motion
+        states = np.empty((scenarios, years + 1, start.size))
+        states[:, 0] = start
+        for year in range(years):
+            states[:, year + 1] = kept * states[:, year] + drift + shocks[:, year]
         return Projection(self, check.numbers("states", states))
 
-    def _expected(self, states: Array, ahead: Indices, drift: Array) -> Array:
-        """The states `ahead` years on, if there are no more shocks."""
-        years = np.asarray(ahead)[..., None]
-        left, walks = self.motion.kept**years, self.motion.kept == 1
-        return left * states + drift * np.where(
-            walks, years, (1 - left) / (1 - self.motion.kept + walks)
-        )
+    def _expected_states(self, states: Array, years_ahead: Indices, drift: Array) -> Array:
+        """What `states` become in `years_ahead` years, if there are no more shocks.
+
+        After n years a factor is keptⁿ × state + drift × (1 + kept + ... + keptⁿ⁻¹). The sum is n
+        for a random walk, and otherwise (1 − keptⁿ) / (1 − kept).
+        """
+        n = np.asarray(years_ahead)[..., None]
+        kept = self.motion.kept
+        is_random_walk = kept == 1
+        share_left = kept**n
+        denominator = np.where(is_random_walk, 1, 1 - kept)  # never 0
+        years_of_drift = np.where(is_random_walk, n, (1 - share_left) / denominator)
+        return share_left * states + drift * years_of_drift
 
     def _years_of_data(self) -> float:
+        """`years`, for a calculation that cannot do without it."""
         if self.years is None:
             raise ValueError(
-                f"{self!r} does not know how many years of data its drift rests on. Fit a model, "
-                "or set one up with years=."
+                f"{self!r} does not know how many years of data its drift rests on. "
+                "Fit a model, or set one up with years=."
             )
         return self.years
 
-    def _rates(self, states: Array, rows: Indices) -> Array:
-        """μ at the ages numbered `rows`, which broadcast against ``states[..., 0]``."""
+    def _rates(self, states: Array, age_rows: Indices) -> Array:
+        """The model's formula: μ in the given `states`, whose last axis is the factor.
+
+        `age_rows` are positions in `ages`. They broadcast against ``states[..., 0]``.
+        """
         raise NotImplementedError
 
     def _key(self) -> tuple[object, ...]:
-        moved = self._rates(self.motion.start + 1, np.arange(self.ages.size))
-        parts = (moved, self.motion.drift, self.motion.kept, self.motion.loading)
-        return self.table, *(part.tobytes() for part in parts)
+        # The rates in a second state stand for the parameters of a subclass, such as b.
+        shifted_rates = self._rates(self.motion.start + 1, np.arange(self.ages.size))
+        arrays = (shifted_rates, self.motion.drift, self.motion.kept, self.motion.loading)
+        return self.table, *(array.tobytes() for array in arrays)
 
 
 class CountedModel(MortalityModel):
-    """A model that can be fitted to deaths and exposures.
+    """A mortality model that can be fitted to counts of deaths and exposures.
+
+    A subclass defines `_from_counts`.
 
     Attributes
     ----------
-    estimate : from `fit_counts`, its `rates`, `residuals`, `deviance` and `bic`; otherwise None.
+    estimate : for a model from `fit_counts`, an `Estimate` with the fitted `rates`, the
+        `residuals`, the `deviance` and the `bic`. Otherwise it is None.
     """
 
     estimate: Estimate | None = None
@@ -139,21 +199,40 @@ class CountedModel(MortalityModel):
         from_age: int = 60,
         to_age: int | None = None,
     ) -> Self:
-        """Fit by Poisson maximum likelihood. The model starts from the last year's fitted rates.
+        """Fit the model to deaths and exposures, by maximum likelihood.
+
+        The deaths at each age in each year are taken to be Poisson, with the mean exposure × mu.
 
         Parameters
         ----------
-        deaths, exposures : single ages down and successive years across, as from `read_counts`.
-            Cells may have no deaths. To choose the years, pass ``deaths.loc[:, 1980:2010]``.
-        from_age, to_age : the ages to fit, both included. By default the last row is taken for an
-            open group, and left out. The model's tables go on to age 120.
+        deaths, exposures : tables with single ages down and successive years across, as from
+            `read_counts`. Cells may have no deaths. To choose the years, cut both tables, as in
+            ``deaths.loc[:, 1980:2010]``.
+        from_age, to_age : the ages to fit, both included. By default the last row is taken to be
+            an open age group, and is left out.
+
+        Returns
+        -------
+        The fitted model, whose `estimate` says how well it fits. It starts from the last year's
+        fitted rates, and its tables go on to age 120.
         """
-        return cls._from_counts(Counts.of(deaths, exposures, from_age, to_age))
+        return cls._from_counts(Counts.from_tables(deaths, exposures, from_age, to_age))
 
     def bootstrap(self, count: int, *, seed: int) -> list[Self]:
-        """`count` refits to deaths drawn from the fitted rates: the sampling error of the fit.
+        """Fit the model again and again, to new deaths that are drawn from its fitted rates.
 
-        It leaves out the larger doubt about the drift, which is `simulate`'s `uncertain_drift`.
+        The spread of the refitted models is the sampling error of the fit. It leaves out the
+        larger doubt about the drift, which `simulate` adds with `uncertain_drift`. The model must
+        have come from `fit_counts`.
+
+        Parameters
+        ----------
+        count : the number of refits, up to 10,000.
+        seed : a whole number, 0 or more. The same seed gives the same refits.
+
+        Returns
+        -------
+        A list of `count` models of the same class.
         """
         from tqdm import tqdm
 
@@ -161,17 +240,25 @@ class CountedModel(MortalityModel):
             raise ValueError(f"{self!r} was not fitted to counts. Make it with fit_counts.")
         if check.whole("count", count) > _MOST_REFITS:
             raise ValueError(f"count is {count:,}, but the limit is {_MOST_REFITS:,}.")
-        generator = np.random.default_rng([check.whole("seed", seed, least=0), 4])
-        rounds = tqdm(range(int(count)), unit=" fits", disable=count < 300, leave=False)
-        return [self._from_counts(self.estimate.resampled(generator)) for _ in rounds]
+        generator = np.random.default_rng([check.whole("seed", seed, least=0), _BOOTSTRAP_STREAM])
+        is_quick = count < _FEWEST_REFITS_FOR_PROGRESS_BAR
+        refits = tqdm(range(int(count)), unit=" fits", disable=is_quick, leave=False)
+        return [self._from_counts(self.estimate.resampled(generator)) for _ in refits]
 
     @classmethod
     def _from_counts(cls, counts: Counts) -> Self:
+        """Fit the model to counts that have been checked, and set its `estimate`."""
         raise NotImplementedError
 
 
 class Projection(Frozen):
-    """Simulated futures. `states` has the axes (scenario, year from 0, factor)."""
+    """Futures of mortality, from a model's `simulate` or `central`, or from `projection_from`.
+
+    Attributes
+    ----------
+    model : the model that turns a state into death rates.
+    states : the model's state, by (scenario, year, factor). Year 0 is today.
+    """
 
     model: MortalityModel
     states: Array
@@ -180,24 +267,54 @@ class Projection(Frozen):
         self._set(model=model, states=states)
 
     def period(self, year: int, scenario: int = 0) -> LifeTable:
-        """The table of the rates in force `year` years from now."""
-        model, state = self.model, self.states[self._row(scenario)[0]]
-        rates = model._rates(state[_index("year", year, len(state))], np.arange(model.ages.size))
+        """The period table of a future year: the rates at all ages in that one year.
+
+        Parameters
+        ----------
+        year : the number of years from now, from 0 to the last that was simulated.
+        scenario : the number of the future, from 0.
+
+        Returns
+        -------
+        A `LifeTable` at the model's ages.
+        """
+        model = self.model
+        path = self.states[self._checked_scenario(scenario)]
+        state = path[_checked_index("year", year, len(path))]
+        rates = model._rates(state, np.arange(model.ages.size))
         return LifeTable(model.ages, rates, limit=model.table.limit)
 
     def cohort(self, age: float, scenario: int = 0) -> LifeTable:
-        """The rates that a life now aged `age` will meet: each age at the year it is reached.
+        """The cohort table of one life: the rate at each age in the year when the life reaches it.
 
-        Past the last simulated year the state follows its trend, until age 120.
+        Past the last simulated year the state follows its trend, until the life is 120.
+
+        Parameters
+        ----------
+        age : the life's age today.
+        scenario : the number of the future, from 0.
+
+        Returns
+        -------
+        A `LifeTable` that starts at `age`. It is right only for lives of that age today.
         """
-        ages, years = _diagonal(self.model, age)
-        rates = outlook(self, self._row(scenario), self.states.shape[1] - 1, ages, years)
-        return LifeTable(ages, rates[0], limit=self.model.table.limit)
+        ages, years = _cohort_diagonal(self.model, age)
+        rows = np.array([self._checked_scenario(scenario)])
+        (rates,) = outlook(self, rows, self._last_year, ages, years)
+        return LifeTable(ages, rates, limit=self.model.table.limit)
 
     def generational(self, scenario: int = 0) -> Mortality:
-        """One future, for lives of any age: in year k from now, each meets that year's table.
+        """One future, for lives of any age: in each year from now, they meet that year's table.
 
         Past the last simulated year the state follows its trend.
+
+        Parameters
+        ----------
+        scenario : the number of the future, from 0.
+
+        Returns
+        -------
+        A `Mortality` that depends on both the age and the time from now, for use in a `Basis`.
 
         Examples
         --------
@@ -205,34 +322,54 @@ class Projection(Frozen):
         >>> model.central(1).generational().force(65, at=[0, 1, 2]).round(4).tolist()
         [0.02, 0.0181, 0.0164]
         """
-        return as_known(self, int(self._row(scenario)[0]), self.states.shape[1] - 1)
+        return as_known(self, self._checked_scenario(scenario), self._last_year)
 
-    def _row(self, scenario: int) -> Indices:
-        return np.array([_index("scenario", scenario, len(self.states))])
+    @property
+    def _last_year(self) -> int:
+        return self.states.shape[1] - 1
+
+    def _checked_scenario(self, scenario: int) -> int:
+        return _checked_index("scenario", scenario, len(self.states))
 
     def _key(self) -> tuple[object, ...]:
         return self.model, self.states.shape, self.states.tobytes()
 
     def __repr__(self) -> str:
-        count, years, _ = self.states.shape
-        return f"Projection({count:,} simulated futures of {years - 1} years from {self.model!r})"
+        count, years = len(self.states), self._last_year
+        return f"Projection({count:,} simulated futures of {years} years from {self.model!r})"
 
 
 def projected(
     model: MortalityModel, size: tuple[int, int], seed: int, uncertain: bool, shared: bool = False
 ) -> Projection:
-    """Futures of the `size` (scenarios, years). If `shared`, the first shock is every model's."""
+    """Simulate a model, once the size and the seed have been checked.
 
-    def shocks(shape: tuple[int, int], stream: int) -> Array:
-        normals = model._normals(shape, seed, stream + 10 * shared)
+    Parameters
+    ----------
+    size : the numbers of scenarios and of years.
+    uncertain : if true, each scenario has its own error in the drift, the same in every year.
+    shared : if true, each year's first normal is drawn apart from the rest. It is then the same
+        for every model with this seed, however many normals the model needs. That makes the
+        mortality of several groups of lives move together.
+    """
+
+    def draw_shocks(shape: tuple[int, int], stream: int) -> Array:
+        """Shocks with the model's yearly covariance, by (scenario, year, factor)."""
         if shared:
+            normals = model._draw_normals(shape, seed, stream + _UNSHARED_STREAM_OFFSET)
             normals[..., 0] = np.random.default_rng([seed, stream]).standard_normal(shape)
+        else:
+            normals = model._draw_normals(shape, seed, stream)
         return normals @ model.motion.loading.T
 
-    steps = shocks(size, 0)
+    shocks = draw_shocks(size, _YEARLY_SHOCKS_STREAM)
     if uncertain:
-        steps += shocks((size[0], 1), 2) * (model.motion.kept == 1) / model._years_of_data() ** 0.5
-    return model._walk(steps)
+        # A drift is the mean of n yearly steps, so its error is like one shock divided by √n.
+        scenarios, _ = size
+        one_shock = draw_shocks((scenarios, 1), _DRIFT_ERROR_STREAM)
+        is_random_walk = model.motion.kept == 1
+        shocks += np.where(is_random_walk, one_shock, 0) / model._years_of_data() ** 0.5
+    return model._project(shocks)
 
 
 def outlook(
@@ -243,59 +380,92 @@ def outlook(
     years: Indices,
     refit: bool = False,
 ) -> Array:
-    """μ in each scenario at `ages` in `years`: as it was up to `now`, and then as expected then.
+    """μ as it is known in the year `now`: as simulated up to then, and on the trend after that.
 
-    With `refit`, the drift is the mean step over the years of data and the simulated years.
+    Parameters
+    ----------
+    rows : the numbers of the scenarios.
+    now : the year from which the future is viewed. If it is past the last simulated year, that
+        year is used.
+    ages, years : the points at which μ is wanted, as ages and as whole years from today. They
+        broadcast together.
+    refit : if true, each random walk's drift is estimated again, as the mean step over the n years
+        of data and the `now` simulated years.
+
+    Returns
+    -------
+    μ, with an axis for the scenario followed by the axes of `ages` and `years`.
     """
-    model, now = projection.model, min(now, projection.states.shape[1] - 1)
-    paths, known = projection.states[rows, : now + 1], np.minimum(years, now)
+    model = projection.model
+    now = min(now, projection._last_year)
+    paths = projection.states[rows, : now + 1]  # (scenario, year, factor)
     drift = np.broadcast_to(model.motion.drift, paths[:, 0].shape)
     if refit:
         n = model._years_of_data()
-        drift = np.where(
-            model.motion.kept == 1, (n * drift + paths[:, -1] - paths[:, 0]) / (n + now), drift
-        )
-    drift = np.expand_dims(drift, tuple(range(1, years.ndim + 1)))
-    states = model._expected(paths[:, known], years - known, drift)
+        mean_step = (n * drift + paths[:, -1] - paths[:, 0]) / (n + now)
+        drift = np.where(model.motion.kept == 1, mean_step, drift)  # for random walks only
+    drift = np.expand_dims(drift, tuple(range(1, years.ndim + 1)))  # add the axes of `years`
+    last_known = np.minimum(years, now)
+    states = model._expected_states(paths[:, last_known], years - last_known, drift)
     return model._rates(states, interval_of(model.ages, ages))
 
 
 def as_known(
     projection: Projection, scenario: int, now: int, refit: bool = False, start: float = 0
 ) -> Mortality:
-    """One scenario's `outlook` as a mortality, whose year 0 begins at the policy time `start`."""
+    """One scenario's `outlook` from the year `now`, as a `Mortality` for lives of any age.
+
+    It is today's table, multiplied by a factor for each age and year. The projection's year 0
+    begins at the policy time `start`.
+    """
     table = projection.model.table
-    years = np.arange(years_followed(force_of(table))[1])[None]
-    with np.errstate(over="ignore"):
-        (mu,) = outlook(projection, np.array([scenario]), now, table.ages[:, None], years, refit)
-    factors = np.divide(mu, table.mu[:, None], out=np.ones(mu.shape), where=table.mu[:, None] > 0)
-    call = f"projected by {type(projection.model).__name__}, scenario {scenario}"
-    step = Adjustment(
-        f"generational({call})", (factors.tobytes(), start), pro_rata=True, improves=True
+    _, year_count = years_followed(force_of(table))
+    ages, years = table.ages[:, None], np.arange(year_count)[None]
+    with np.errstate(over="ignore"):  # a rising trend may overflow; `times_factors` caps it
+        (mu,) = outlook(projection, np.array([scenario]), now, ages, years, refit)
+    mu_today = table.mu[:, None]
+    factors = np.divide(mu, mu_today, out=np.ones(mu.shape), where=mu_today > 0)  # (age, year)
+
+    origin = f"projected by {type(projection.model).__name__}, scenario {scenario}"
+    adjustment = Adjustment(
+        f"generational({origin})", (factors.tobytes(), start), pro_rata=True, improves=True
     )
-    return AdjustedMortality(table, partial(times_factors, table.ages, factors, start=start), step)
+    apply_factors = partial(times_factors, table.ages, factors, start=start)
+    return AdjustedMortality(table, apply_factors, adjustment)
 
 
 def year_tables(projection: Projection, age: float | None, rows: Indices, year: int) -> StepForce:
-    """A future year's period tables; or the tables, on the trend, of a life then of that age."""
+    """The table that is used in a future `year`, for each of the scenarios numbered `rows`.
+
+    If `age` is None, it is that year's period table. Otherwise it is the cohort table of a life
+    who is of that age in that year, with the state following its trend from then on.
+    """
     model = projection.model
-    ages, ahead = (model.ages, np.zeros(1, int)) if age is None else _diagonal(model, age)
-    return StepForce(ages, outlook(projection, rows, year, ages, year + ahead)).ending(
-        model.table.limit
-    )
+    if age is None:
+        ages, years_ahead = model.ages, np.zeros(1, int)
+    else:
+        ages, years_ahead = _cohort_diagonal(model, age)
+    mu = outlook(projection, rows, year, ages, year + years_ahead)
+    return StepForce(ages, mu).ending(model.table.limit)
 
 
-def _diagonal(model: MortalityModel, age: float) -> tuple[Array, Indices]:
-    """The ages at which a cohort's rate changes, and the whole years until it reaches each."""
+def _cohort_diagonal(model: MortalityModel, age: float) -> tuple[Array, Indices]:
+    """The ages at which the rate changes for a life now aged `age`, and the year of each change.
+
+    The rate changes when a new year of the projection begins, up to age 120, and when the life
+    enters a new age group of the model. The years are counted from 0 for the present one.
+    """
     age = check.number("age", age, least=model.ages[0])
-    birthdays = age + np.arange(max(LAST_AGE - age, 0) + 1)
-    ages = np.union1d(birthdays, model.ages[model.ages > age])
+    ages_at_new_year = age + np.arange(max(LAST_AGE - age, 0) + 1)
+    ages = np.union1d(ages_at_new_year, model.ages[model.ages > age])
     ages = ages[ages < model.table.limit - SLIVER_YEARS]
     force_of(model.table).require_alive(age, age)
-    return ages, birthdays.searchsorted(ages, "right") - 1
+    years = ages_at_new_year.searchsorted(ages, "right") - 1
+    return ages, years
 
 
-def _index(name: str, value: int, count: int) -> int:
+def _checked_index(name: str, value: int, count: int) -> int:
+    """Return `value` if it is a whole number from 0 to ``count - 1``."""
     if check.whole(name, value, least=0) >= count:
         raise ValueError(f"{name} is {value}, but this projection has only 0 to {count - 1}.")
     return int(value)

@@ -1,4 +1,8 @@
-"""Smoothing: Poisson P-splines for mortality by age and year, and a spline for rates."""
+"""Smoothing the past: Poisson P-splines for mortality by age and year, and a spline for rates.
+
+Yearly data is noisy, and a split of each year's change inherits the noise. Both functions here
+return a smoother series by date, which can be used wherever the raw one can. They project nothing.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,9 +16,15 @@ from .._types import Array, Label
 from ..inputs.dated import Dated, by_date, in_years
 from ..inputs.interest import FlatRate
 from ..inputs.life_tables import LifeTable
+from .likelihood import ages_and_years, cell_deviances
 
+_DEGREE = 3  # the splines are cubic, so n intervals need n + 3 of them
 _MOST_SPLINES = 6000
-_LOG_RANGE = (-3.0, 7.0)  # BIC is searched between smoothness 0.001 and 10,000,000
+_MOST_ITERATIONS = 100
+_TOLERANCE = 1e-6  # a fit has settled when an iteration moves no exposed cell's ln μ by this much
+_LARGEST_STEP = 3  # in an exposed cell's ln μ, in one iteration, so that exp cannot overflow
+# The search for the lowest BIC tries a smoothness from 0.001 to 10,000,000, and starts at 100.
+_LOWEST_LOG10, _FIRST_LOG10, _HIGHEST_LOG10 = -3.0, 2.0, 7.0
 
 
 def smooth_mortality(
@@ -24,164 +34,264 @@ def smooth_mortality(
     *,
     spacing: float = 5,
 ) -> Dated[LifeTable]:
-    """Smooth death rates over age and year at once.
+    """Smooth death rates over age and year at once, with P-splines.
 
-    Deaths are Poisson, and log mu is a surface of cubic B-splines whose coefficients pay a penalty
-    on their second differences. Cells with no exposure carry no weight, and the surface runs on
-    through them. A one-year shock is spread over its neighbours. Age 0 is unlike age 1, so its
-    observed rates are kept.
+    Deaths are taken to be Poisson, and ln mu is a surface of cubic B-splines in age and year. The
+    fit chooses the splines' coefficients to minimise::
+
+        deviance + smoothness[0] (roughness across ages) + smoothness[1] (roughness across years)
+
+    where a roughness is the sum of the squared second differences of the coefficients.
+
+    Cells with no exposure carry no weight, and the surface runs on through them. A shock in one
+    year is spread over its neighbours. Mortality at age 0 is unlike that at age 1, so its observed
+    rates are kept, provided that it has exposure in every year.
 
     Parameters
     ----------
     deaths, exposures : tables with ages down and years across, as `read_counts` gives.
-    smoothness : the penalty's weight, or a pair (across ages, across years). None chooses the
-        pair with the lowest BIC, to within a factor of sqrt(10). The result's `notes` state it.
-    spacing : years between knots.
+    smoothness : the weight of the roughness: one number, or a pair (across ages, across years).
+        None searches for the pair with the lowest Bayesian information criterion (BIC), to within
+        a factor of sqrt(10).
+    spacing : the years between the splines' knots, both in age and in time. It is adjusted so that
+        equal intervals cover the data.
+
+    Returns
+    -------
+    A `Dated` series with a `LifeTable` for each year. Its `notes` state the smoothness.
 
     References
     ----------
     Currie, Durban and Eilers (2004), Smoothing and forecasting mortality rates.
     """
-    for name, frame in [("deaths", deaths), ("exposures", exposures)]:
-        check.instance(name, frame, pd.DataFrame, "a DataFrame with ages down and years across")
-    if not (deaths.index.equals(exposures.index) and deaths.columns.equals(exposures.columns)):
-        raise ValueError("deaths and exposures must have the same ages and the same years.")
-    ages, years = check.increasing("ages", deaths.index), check.increasing("years", deaths.columns)
+    ages, years = ages_and_years(deaths, exposures)
     died = check.numbers("deaths", deaths, least=0)
     exposed = check.numbers("exposures", exposures, least=0)
-    infant = int(ages[0] == 0 and (exposed[0] > 0).all())
-    seen = (died * exposed)[infant:] > 0
-    if min(seen.any(axis=0).sum(), seen.any(axis=1).sum()) < 4:
+
+    keep_age_zero = ages[0] == 0 and (exposed[0] > 0).all()
+    first = 1 if keep_age_zero else 0  # the first row that is smoothed
+    has_deaths = (died * exposed)[first:] > 0
+    ages_with_deaths = has_deaths.any(axis=1).sum()
+    years_with_deaths = has_deaths.any(axis=0).sum()
+    if ages_with_deaths < 4 or years_with_deaths < 4:
         raise ValueError("Smoothing needs deaths at four or more ages and in four or more years.")
+
     spacing = check.number("spacing", spacing, above=0)
-    surface = _Surface(ages[infant:], years, died[infant:], exposed[infant:], spacing)
+    surface = _SplineSurface(ages[first:], years, died[first:], exposed[first:], spacing)
     if smoothness is None:
-        fit, how = _lowest_bic(surface), "chosen by BIC"
+        fit = _fit_with_lowest_bic(surface)
+        choice = "chosen by BIC"
     else:
-        pair = np.ravel(smoothness) if np.ndim(smoothness) else np.array([smoothness] * 2)
-        if len(pair) != 2:
-            raise ValueError(f"smoothness has {len(pair)} numbers, but it must have one or two.")
-        fit, how = surface.fit([check.number("smoothness", x, above=0) for x in pair]), "as given"
-    rates = np.vstack([died[:infant] / exposed[:infant], np.exp(fit.log_rates)])
-    note = (
-        f"P-splines with a knot every {spacing:g} years; smoothness {fit.weights[0]:.3g} across "
-        f"ages and {fit.weights[1]:.3g} across years, {how}."
-    )
+        fit = surface.fit(_smoothness_pair(smoothness))
+        choice = "as given"
+
+    rates = np.vstack([died[:first] / exposed[:first], np.exp(fit.log_mu)])
     tables = {year: LifeTable(ages, mu) for year, mu in zip(deaths.columns, rates.T, strict=True)}
+    across_ages, across_years = fit.smoothness
+    note = (
+        f"P-splines with a knot every {spacing:g} years; "
+        f"smoothness {across_ages:.3g} across ages and {across_years:.3g} across years, {choice}."
+    )
     return Dated(tables, "Smoothed mortality", [note])
 
 
 def smooth_rates(
     rates: Mapping[Label, FlatRate], smoothness: float | None = None
 ) -> Dated[FlatRate]:
-    """Smooth the force of interest through time with SciPy's cubic smoothing spline.
+    """Smooth the force of interest through time, with SciPy's cubic smoothing spline.
 
-    `smoothness` weighs the squared second derivative, with time in years; for yearly rates the
-    spline averages over about ``smoothness ** 0.25`` years to each side. None chooses it by
-    generalised cross-validation, which smooths little when shocks persist, as they do in rates.
+    With the time t in years, the spline f minimises::
+
+        sum of (force - f(t))^2  +  smoothness (integral of f''(t)^2 dt)
+
+    Parameters
+    ----------
+    rates : five or more flat rates, by date.
+    smoothness : the weight of the second term. For yearly rates, the spline averages over about
+        ``smoothness ** 0.25`` years to each side. None chooses it by generalised cross-validation.
+        That smooths little when shocks persist, as they do in rates of interest.
+
+    Returns
+    -------
+    A `Dated` series with a `FlatRate` for each of the same dates. Its `notes` state the
+    smoothness, or that it was chosen by cross-validation.
     """
-    dated = by_date("rates", rates)
-    dates = list(dated)
-    for date, rate in dated.items():
+    series = by_date("rates", rates)
+    dates = list(series)
+    for date, rate in series.items():
         check.instance(f"rates[{date}]", rate, FlatRate, "a FlatRate")
     if len(dates) < 5:
         raise ValueError(f"There are {len(dates)} rates, but smoothing needs five or more.")
-    weight = None if smoothness is None else check.number("smoothness", smoothness, least=0)
+    if smoothness is None:
+        choice = "chosen by cross-validation"
+    else:
+        smoothness = check.number("smoothness", smoothness, least=0)
+        choice = f"{smoothness:g}"
+
     times = in_years(dates)
-    forces = [rate.force for rate in dated.values()]
-    fitted = scipy.interpolate.make_smoothing_spline(times, forces, lam=weight)(times)
-    how = "chosen by cross-validation" if weight is None else f"{weight:g}"
+    forces = [rate.force for rate in series.values()]
+    spline = scipy.interpolate.make_smoothing_spline(times, forces, lam=smoothness)
+    fitted = spline(times)
     smoothed = {date: FlatRate(force=force) for date, force in zip(dates, fitted, strict=True)}
-    return Dated(smoothed, "Smoothed rates", [f"Cubic smoothing spline; smoothness {how}."])
+    return Dated(smoothed, "Smoothed rates", [f"Cubic smoothing spline; smoothness {choice}."])
+
+
+def _smoothness_pair(smoothness: float | tuple[float, float]) -> list[float]:
+    """Check a user's smoothness, and return it as [across ages, across years]."""
+    pair = np.ravel(smoothness) if np.ndim(smoothness) else np.array([smoothness, smoothness])
+    if len(pair) != 2:
+        raise ValueError(f"smoothness has {len(pair)} numbers, but it must have one or two.")
+    return [check.number("smoothness", weight, above=0) for weight in pair]
 
 
 @dataclass(frozen=True)
-class _Fit:
-    weights: list[float]
-    log_rates: Array
+class _SplineFit:
+    """A surface that has been fitted at one smoothness, with what its BIC needs."""
+
+    smoothness: list[float]  # across ages, and across years
+    log_mu: Array  # (age, year)
     deviance: float
     information: Array  # BᵀWB
-    factor: Array  # banded Cholesky factor of information + penalty
+    cholesky: Array  # the Cholesky factor of information + penalty, in banded form
 
 
-class _Surface:
-    """Penalised iterative least squares. Coefficients run (year, age), so matrices are banded."""
+class _SplineSurface:
+    """The P-spline model of ln μ for one table of counts, ready to be fitted at any smoothness.
+
+    Each coefficient multiplies one spline in age times one spline in year. Write B for the matrix
+    of those products by (cell, coefficient). It is large, so it is never formed: all the work is
+    done with `age_basis` and `year_basis`.
+
+    The coefficients are ordered by year, and by age within a year. A cubic spline overlaps only
+    three others on each side, so the matrices by (coefficient, coefficient) are then banded.
+    """
 
     def __init__(
         self, ages: Array, years: Array, deaths: Array, exposures: Array, spacing: float
     ) -> None:
-        self.deaths, self.exposures = deaths * (exposures > 0), exposures
-        m, n = (max(round((x[-1] - x[0]) / spacing), 1) + 3 for x in (ages, years))
-        if m * n > _MOST_SPLINES:
+        self.deaths = np.where(exposures > 0, deaths, 0)
+        self.exposures = exposures
+        self.age_splines = _spline_count(ages, spacing)
+        self.year_splines = _spline_count(years, spacing)
+        coefficient_count = self.age_splines * self.year_splines
+        if coefficient_count > _MOST_SPLINES:
             raise ValueError(
-                f"A spacing of {spacing:g} needs {m * n:,} splines, but the limit is "
-                f"{_MOST_SPLINES:,}. Use a wider one."
+                f"A spacing of {spacing:g} needs {coefficient_count:,} splines, "
+                f"but the limit is {_MOST_SPLINES:,}. Use a wider one."
             )
-        self.by_age, self.by_year = _splines(ages, m - 3), _splines(years, n - 3)
-        self.penalties = (
-            scipy.sparse.kron(scipy.sparse.eye(n), _roughness(m)).toarray(),
-            scipy.sparse.kron(_roughness(n), scipy.sparse.eye(m)).toarray(),
-        )
+        self.age_basis = _spline_basis(ages, self.age_splines)  # (age, age spline)
+        self.year_basis = _spline_basis(years, self.year_splines)  # (year, year spline)
 
-    def fit(self, weights: list[float], start: Array | None = None) -> _Fit:
-        a, y = self.by_age, self.by_year
-        m, n = a.shape[1], y.shape[1]
-        penalty = weights[0] * self.penalties[0] + weights[1] * self.penalties[1]
-        eta = np.log((self.deaths + 0.5) / (self.exposures + 1)) if start is None else start
-        for _ in range(100):
-            expected = self.exposures * np.exp(eta)
-            information = _row_products(y).T @ expected.T @ _row_products(a)
-            information = information.reshape(n, n, m, m).swapaxes(1, 2).reshape(n * m, -1)
-            system = information + penalty
-            band = [np.pad(system.diagonal(k), (k, 0)) for k in range(3 * m + 3, -1, -1)]
-            factor = scipy.linalg.cholesky_banded(band)
-            right = y.T @ (expected * eta + self.deaths - expected).T @ a
-            coefficients = scipy.linalg.cho_solve_banded((factor, False), right.ravel()).reshape(
-                n, m
-            )
-            step = a @ coefficients.T @ y.T - eta
+        # The Kronecker product repeats the roughness in one direction for each spline in the other.
+        kron, eye = scipy.sparse.kron, scipy.sparse.eye
+        self.age_penalty = kron(eye(self.year_splines), _roughness(self.age_splines)).toarray()
+        self.year_penalty = kron(_roughness(self.year_splines), eye(self.age_splines)).toarray()
+
+    def fit(self, smoothness: list[float], start: Array | None = None) -> _SplineFit:
+        """Fit by penalised iteratively reweighted least squares, from the ln μ in `start`.
+
+        With W the diagonal matrix of the expected deaths, each iteration solves
+
+            (BᵀWB + penalty) coefficients = Bᵀ (expected × ln μ + deaths − expected)
+
+        and moves ln μ towards B @ coefficients.
+        """
+        penalty = smoothness[0] * self.age_penalty + smoothness[1] * self.year_penalty
+        # By default, start from the observed rates, nudged so that every cell has a logarithm.
+        log_mu = np.log((self.deaths + 0.5) / (self.exposures + 1)) if start is None else start
+        for _ in range(_MOST_ITERATIONS):
+            expected = self.exposures * np.exp(log_mu)
+            information = self._information(expected)
+            cholesky = self._banded_cholesky(information + penalty)
+            weighted_response = expected * log_mu + self.deaths - expected
+            right_side = self.year_basis.T @ weighted_response.T @ self.age_basis
+            solution = scipy.linalg.cho_solve_banded((cholesky, False), right_side.ravel())
+            coefficients = solution.reshape(self.year_splines, self.age_splines)
+
+            step = self.age_basis @ coefficients.T @ self.year_basis.T - log_mu
             largest = np.abs(step[self.exposures > 0]).max()
-            eta = eta + step * min(1, 3 / max(largest, 3))  # damped, so that exp cannot overflow
-            if largest < 1e-6:
-                deviance = 2 * scipy.special.kl_div(self.deaths, self.exposures * np.exp(eta)).sum()
-                return _Fit(weights, eta, float(deviance), information, factor)
-        raise ValueError(f"The fit did not settle at smoothness {weights}. Use a larger one.")
+            damping = _LARGEST_STEP / largest if largest > _LARGEST_STEP else 1
+            log_mu = log_mu + step * damping
+            if largest < _TOLERANCE:
+                deviance = cell_deviances(self.deaths, self.exposures * np.exp(log_mu)).sum()
+                return _SplineFit(smoothness, log_mu, float(deviance), information, cholesky)
+        raise ValueError(f"The fit did not settle at smoothness {smoothness}. Use a larger one.")
 
-    def bic(self, fit: _Fit) -> float:
-        dimension = np.trace(scipy.linalg.cho_solve_banded((fit.factor, False), fit.information))
-        return float(fit.deviance + np.log(np.count_nonzero(self.exposures)) * dimension)
+    def bic(self, fit: _SplineFit) -> float:
+        """The deviance, plus ln(cells with exposure) for each effective parameter.
+
+        The effective number of parameters is the trace of (BᵀWB + penalty)⁻¹ BᵀWB. It falls as the
+        smoothness rises.
+        """
+        ratio = scipy.linalg.cho_solve_banded((fit.cholesky, False), fit.information)
+        effective_parameters = np.trace(ratio)
+        exposed_cells = np.count_nonzero(self.exposures)
+        return float(fit.deviance + np.log(exposed_cells) * effective_parameters)
+
+    def _information(self, expected: Array) -> Array:
+        """BᵀWB by (coefficient, coefficient), from the `expected` deaths by (age, year)."""
+        m, n = self.age_splines, self.year_splines
+        # Sum over the cells, for each pair of year splines and each pair of age splines.
+        sums = _pair_products(self.year_basis).T @ expected.T @ _pair_products(self.age_basis)
+        # Reorder the splines from (year, year, age, age) to (year, age, year, age).
+        return sums.reshape(n, n, m, m).swapaxes(1, 2).reshape(n * m, n * m)
+
+    def _banded_cholesky(self, matrix: Array) -> Array:
+        """The Cholesky factor of a matrix by (coefficient, coefficient), in SciPy's banded form."""
+        # Two coefficients interact if they are within three splines in both year and age.
+        bandwidth = _DEGREE * self.age_splines + _DEGREE
+        diagonals = [np.pad(matrix.diagonal(k), (k, 0)) for k in range(bandwidth, -1, -1)]
+        return scipy.linalg.cholesky_banded(diagonals)
 
 
-def _lowest_bic(surface: _Surface) -> _Fit:
-    """Walk downhill on a grid of log smoothness, one direction at a time."""
-    here = (2.0, 2.0)
-    best = surface.fit([10.0**x for x in here])
-    scores = {here: surface.bic(best)}
+def _fit_with_lowest_bic(surface: _SplineSurface) -> _SplineFit:
+    """Search for the smoothness with the lowest BIC, and return the fit there.
+
+    A point of the search is log10 of the smoothness (across ages, across years). The search goes
+    on in one direction while the BIC falls, and then tries the next direction. When none helps, it
+    repeats this once with half the stride.
+    """
+    best_point = (_FIRST_LOG10, _FIRST_LOG10)
+    best_fit = surface.fit([10.0**power for power in best_point])
+    bic_at = {best_point: surface.bic(best_fit)}
     for stride in (1.0, 0.5):
-        moved = True
-        while moved:
-            moved = False
-            for across, along in [(stride, 0), (-stride, 0), (0, stride), (0, -stride)]:
-                while (there := (here[0] + across, here[1] + along)) not in scores:
-                    if min(there) < _LOG_RANGE[0] or max(there) > _LOG_RANGE[1]:
+        improved = True
+        while improved:
+            improved = False
+            for age_step, year_step in [(stride, 0), (-stride, 0), (0, stride), (0, -stride)]:
+                while True:
+                    point = (best_point[0] + age_step, best_point[1] + year_step)
+                    if point in bic_at or min(point) < _LOWEST_LOG10 or max(point) > _HIGHEST_LOG10:
                         break
-                    fit = surface.fit([10.0**x for x in there], best.log_rates)
-                    scores[there] = surface.bic(fit)
-                    if scores[there] < scores[here]:
-                        here, best, moved = there, fit, True
-    return best
+                    fit = surface.fit([10.0**power for power in point], start=best_fit.log_mu)
+                    bic_at[point] = surface.bic(fit)
+                    if bic_at[point] < bic_at[best_point]:
+                        best_point, best_fit = point, fit
+                        improved = True
+    return best_fit
 
 
-def _splines(x: Array, count: int) -> Array:
-    """Cubic B-splines on `count` equal intervals."""
-    knots = x[0] + (x[-1] - x[0]) * np.arange(-3, count + 4) / count
-    return scipy.interpolate.BSpline.design_matrix(x, knots, 3, extrapolate=True).toarray()
+def _spline_count(points: Array, spacing: float) -> int:
+    """The number of cubic B-splines that cover `points`, with knots about `spacing` apart."""
+    intervals = max(round((points[-1] - points[0]) / spacing), 1)
+    return intervals + _DEGREE
+
+
+def _spline_basis(points: Array, count: int) -> Array:
+    """The values of `count` cubic B-splines with evenly spaced knots, by (point, spline)."""
+    intervals = count - _DEGREE
+    knot_numbers = np.arange(-_DEGREE, intervals + _DEGREE + 1)  # three more beyond each end
+    knots = points[0] + (points[-1] - points[0]) * knot_numbers / intervals
+    basis = scipy.interpolate.BSpline.design_matrix(points, knots, _DEGREE, extrapolate=True)
+    return basis.toarray()
 
 
 def _roughness(count: int) -> Array:
-    second = np.diff(np.eye(count), 2, axis=0)
-    return second.T @ second
+    """The matrix R for which c @ R @ c sums the squared second differences of `count` numbers c."""
+    second_differences = np.diff(np.eye(count), 2, axis=0)
+    return second_differences.T @ second_differences
 
 
-def _row_products(basis: Array) -> Array:
+def _pair_products(basis: Array) -> Array:
+    """The product of every pair of splines at each point, by (point, pair)."""
     return (basis[:, :, None] * basis[:, None, :]).reshape(len(basis), -1)

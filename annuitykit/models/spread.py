@@ -1,4 +1,8 @@
-"""A small population as a spread on a large one: the structure of the SAINT model."""
+"""A small population as a spread on a large one: the structure of the SAINT model.
+
+`Spread` wraps any other mortality model of this folder. Its state is that model's state, followed
+by two more factors: the level and the slope of the spread.
+"""
 
 from collections.abc import Mapping
 from typing import Self
@@ -14,28 +18,38 @@ from ..inputs.dated import by_date
 from ..inputs.groups import require_mortality
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
-from .fitting_tools import persistence, square_root
-from .likelihood import Counts, Estimate, most_likely
+from .fitting_tools import covariance_square_root, lag_one_autocorrelation
+from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import MortalityModel
 
 
 class Spread(MortalityModel):
-    """mu = the `large` model's mu × exp(level + slope × z), with a spread that reverts to a mean.
+    """A small population's mortality, as a spread on the model of a large population.
+
+    The spread in ln mu is a straight line in age. Its level and its slope each revert to a mean.
+    With t in years from now, y = (level, slope), z the age on a scale from -1 to 1, and a new pair
+    of normal shocks in each year::
+
+        mu(age, t) = mu_large(age, t) exp(level(t) + slope(t) z(age))
+        y(t + 1) = mean + kept (y(t) - mean) + shocks
 
     The trend comes from the large population, so the two never drift apart. On the same seed,
     this model and `large` share that population's future.
 
     Parameters
     ----------
-    large : the large population's model.
+    large : the large population's model, such as a `LeeCarter`.
     spread, mean : (level, slope) today, and in the long run.
-    kept : for each, the share of its distance from the mean that is left a year later.
+    kept : for the level and for the slope, the share of its distance from the mean that is left a
+        year later. Each must be between -1 and 1.
     covariance : the 2 by 2 covariance of their yearly shocks.
     ages : z runs from -1 to 1 between these two ages, and is constant outside them.
 
     Attributes
     ----------
-    index, estimate : from `fit_counts`, the level and slope in each past year, and how they fit.
+    index : for a model from `fit_counts`, a table of the level and the slope in each past year.
+        Otherwise it is None.
+    estimate : for a model from `fit_counts`, how well it fits the counts. Otherwise it is None.
 
     References
     ----------
@@ -49,7 +63,7 @@ class Spread(MortalityModel):
     covariance: Array
     index: pd.DataFrame | None = None
     estimate: Estimate | None = None
-    _z: Array
+    _z: Array  # z at each of the model's ages
 
     def __init__(
         self,
@@ -61,23 +75,33 @@ class Spread(MortalityModel):
         ages: tuple[float, float] = (60, 90),
     ) -> None:
         _require_model(large)
-        given = {"spread": spread, "mean": mean, "kept": kept, "covariance": covariance}
-        self._set(large=large, **{name: check.numbers(name, x) for name, x in given.items()})
-        if [getattr(self, name).shape for name in given] != [(2,), (2,), (2,), (2, 2)]:
+        spread = check.numbers("spread", spread)
+        mean = check.numbers("mean", mean)
+        kept = check.numbers("kept", kept)
+        covariance = check.numbers("covariance", covariance)
+        are_pairs = spread.shape == mean.shape == kept.shape == (2,)
+        if not are_pairs or covariance.shape != (2, 2):
             raise ValueError(
                 "spread, mean and kept must each be two numbers, and covariance 2 by 2."
             )
-        if np.abs(self.kept).max() >= 1:
-            raise ValueError(f"kept is {self.kept}, but a spread reverts only if both are below 1.")
-        self._set(_z=np.interp(large.ages, check.band("ages", ages), [-1, 1]))
-        mu = large.table.mu * np.exp(self.spread[0] + self.spread[1] * self._z)
-        self._begin(
-            LifeTable(large.ages, mu, limit=large.table.limit),
-            np.append(large.motion.start, self.spread),
-            np.append(large.motion.drift, (1 - self.kept) * self.mean),
-            scipy.linalg.block_diag(large.motion.loading, square_root(self.covariance)),
-            large.years,
-            np.append(large.motion.kept, self.kept),
+        if np.abs(kept).max() >= 1:
+            raise ValueError(f"kept is {kept}, but a spread reverts only if both are below 1.")
+        z = np.interp(large.ages, check.band("ages", ages), [-1, 1])
+        self._set(large=large, spread=spread, mean=mean, kept=kept, covariance=covariance, _z=z)
+
+        level, slope = spread
+        mu_today = large.table.mu * np.exp(level + slope * z)
+        self._set_process(
+            LifeTable(large.ages, mu_today, limit=large.table.limit),
+            start=np.append(large.motion.start, spread),
+            # mean + kept × (y − mean) is kept × y, plus this drift.
+            drift=np.append(large.motion.drift, (1 - kept) * mean),
+            # The spread's shocks are independent of the large population's.
+            loading=scipy.linalg.block_diag(
+                large.motion.loading, covariance_square_root(covariance)
+            ),
+            years=large.years,
+            kept=np.append(large.motion.kept, kept),
         )
 
     @classmethod
@@ -91,46 +115,75 @@ class Spread(MortalityModel):
         from_age: int = 60,
         to_age: int | None = None,
     ) -> Self:
-        """Fit each year's level and slope by maximum likelihood, and an autoregression to each.
+        """Fit the spread to a small population's deaths and exposures.
 
-        `reference` has the large population's table for each year of the counts. It can be left
-        out if `large` was fitted to counts itself. `large` must start in the last of those years.
-        Chance in a very small population passes for a spread that is volatile and short-lived.
+        Each year's level and slope are fitted by Poisson maximum likelihood. A first-order
+        autoregression is then fitted to each of those two series. In a very small population the
+        yearly estimates are mostly chance, which the fit mistakes for a spread that is volatile
+        and short-lived.
+
+        Parameters
+        ----------
+        deaths, exposures : the small population's tables, with single ages down and successive
+            years across, as from `read_counts`.
+        large : the large population's model. It must start in the last year of the counts.
+        reference : the large population's table for each year of the counts. It can be left out if
+            `large` was fitted to counts itself, and its fitted rates are then used.
+        from_age, to_age : the ages to fit, both included. z runs from -1 to 1 between them. By
+            default the last row is taken to be an open age group, and is left out.
+
+        Returns
+        -------
+        A `Spread` that starts from the last year's level and slope, with an `index` and an
+        `estimate`.
         """
         _require_model(large)
-        counts = Counts.of(deaths, exposures, from_age, to_age)
-        offset = np.log(_large_rates(counts, large, reference))
-        level, z = np.arange(counts.years.size), np.linspace(-1, 1, counts.ages.size)[:, None]
-        slope = level + level.size  # where each parameter is kept
+        counts = Counts.from_tables(deaths, exposures, from_age, to_age)
+        log_mu_large = np.log(_large_population_rates(counts, large, reference))
+        z = np.linspace(-1, 1, counts.ages.size)[:, None]
 
-        def surface(x: Array) -> tuple[Array, list[tuple[Indices, Array | float]]]:
-            return offset + x[level] + x[slope] * z, [(level, 1.0), (slope, z)]
+        # The positions of the parameters in theta: every year's level, then every year's slope.
+        level_at = np.arange(counts.years.size)
+        slope_at = level_at + counts.years.size
 
-        x = most_likely(surface, np.zeros(2 * level.size), counts)
-        y = np.column_stack([x[level], x[slope]])
-        mean, kept = y.mean(axis=0), persistence(y)
-        shocks = (y[1:] - mean) - kept * (y[:-1] - mean)
-        model = cls(large, y[-1], mean, kept, np.cov(shocks.T), (counts.ages[0], counts.ages[-1]))
+        def predictor(theta: Array) -> tuple[Array, Derivatives]:
+            log_mu = log_mu_large + theta[level_at] + theta[slope_at] * z
+            return log_mu, [(level_at, 1.0), (slope_at, z)]
+
+        no_spread = np.zeros(2 * counts.years.size)
+        theta = maximise_likelihood(predictor, no_spread, counts)
+        log_mu, _ = predictor(theta)
+
+        spreads = np.column_stack([theta[level_at], theta[slope_at]])  # (year, factor)
+        mean = spreads.mean(axis=0)
+        kept = lag_one_autocorrelation(spreads)
+        shocks = (spreads[1:] - mean) - kept * (spreads[:-1] - mean)
+
+        age_range = (counts.ages[0], counts.ages[-1])
+        model = cls(large, spreads[-1], mean, kept, np.cov(shocks.T), age_range)
         years = pd.Index(counts.years.astype(int), name="year")
-        model._set(index=pd.DataFrame(y, years, ["level", "slope"]))
-        model._set(estimate=Estimate(counts, np.exp(surface(x)[0]), x.size))
+        model._set(index=pd.DataFrame(spreads, years, ["level", "slope"]))
+        model._set(estimate=Estimate(counts, np.exp(log_mu), theta.size))
         return model
 
     @property
     def spread_step(self) -> Array:
-        """At each age, the expected change in the spread of ln mu over the coming year."""
-        level, slope = (1 - self.kept) * (self.mean - self.spread)
-        return np.asarray(level + slope * self._z)
+        """The expected change in the spread of ln mu over the coming year, at each of `ages`."""
+        level_step, slope_step = (1 - self.kept) * (self.mean - self.spread)
+        return np.asarray(level_step + slope_step * self._z)
 
-    def _normals(self, size: tuple[int, int], seed: int, stream: int) -> Array:
-        own = np.random.default_rng([seed, stream, self.motion.start.size]).standard_normal(
-            (*size, 2)
-        )
-        return np.concatenate([self.large._normals(size, seed, stream), own], axis=-1)
+    def _draw_normals(self, size: tuple[int, int], seed: int, stream: int) -> Array:
+        """The normals that `large` would draw on this seed, followed by two for the spread."""
+        # The number of factors sets this stream apart from that of `large`, which may be a Spread.
+        generator = np.random.default_rng([seed, stream, self.motion.start.size])
+        spread_normals = generator.standard_normal((*size, 2))
+        large_normals = self.large._draw_normals(size, seed, stream)
+        return np.concatenate([large_normals, spread_normals], axis=-1)
 
-    def _rates(self, states: Array, rows: Indices) -> Array:
-        spread = states[..., -2] + states[..., -1] * self._z[rows]
-        return self.large._rates(states[..., :-2], rows) * np.exp(spread)
+    def _rates(self, states: Array, age_rows: Indices) -> Array:
+        large_states, level, slope = states[..., :-2], states[..., -2], states[..., -1]
+        spread = level + slope * self._z[age_rows]
+        return self.large._rates(large_states, age_rows) * np.exp(spread)
 
     def __repr__(self) -> str:
         return (
@@ -143,25 +196,13 @@ def _require_model(large: object) -> None:
     check.instance("large", large, MortalityModel, "a model, such as a LeeCarter")
 
 
-def _large_rates(counts: Counts, large: MortalityModel, reference: object) -> Array:
-    """The large population's μ in the cells of `counts`."""
-    estimate, index = getattr(large, "estimate", None), getattr(large, "index", None)
-    known = estimate.counts.years if estimate else [] if index is None else index.index
-    if len(known) and known[-1] != counts.years[-1]:
-        raise ValueError(
-            f"The large model starts from {known[-1]:g}, but the counts end in "
-            f"{counts.years[-1]:g}. Fit both up to the same year."
-        )
-    if reference is not None:
-        tables = by_date("reference", reference)
-    elif estimate:
-        tables = {year: LifeTable(mu.index, mu) for year, mu in estimate.rates.items()}
-        if estimate.counts.ages[-1] < counts.ages[-1]:
-            raise ValueError(
-                f"The large model was fitted to age {estimate.counts.ages[-1]:g}. Lower to_age."
-            )
+def _large_population_rates(counts: Counts, large: MortalityModel, reference: object) -> Array:
+    """The large population's μ at the ages and in the years of `counts`, by (age, year)."""
+    _require_same_last_year(counts, large)
+    if reference is None:
+        tables = _fitted_tables(large, counts.ages[-1])
     else:
-        raise ValueError("large was not fitted to counts, so give its tables by year as reference.")
+        tables = by_date("reference", reference)
     for year in counts.years:
         if year not in tables:
             raise ValueError(f"The large population has no table for {year:g}. Fit other years.")
@@ -172,3 +213,34 @@ def _large_rates(counts: Counts, large: MortalityModel, reference: object) -> Ar
             "The large population has a death rate of 0. Smooth it, or fit other ages."
         )
     return rates
+
+
+def _require_same_last_year(counts: Counts, large: MortalityModel) -> None:
+    """Refuse a `large` that was fitted up to another year than the last of the counts.
+
+    A model that does not record the years of its fit passes.
+    """
+    estimate = getattr(large, "estimate", None)
+    past_states = getattr(large, "index", None)
+    if estimate is not None:
+        fitted_years = estimate.counts.years
+    elif past_states is not None:
+        fitted_years = past_states.index
+    else:
+        fitted_years = []
+    if len(fitted_years) > 0 and fitted_years[-1] != counts.years[-1]:
+        raise ValueError(
+            f"The large model starts from {fitted_years[-1]:g}, "
+            f"but the counts end in {counts.years[-1]:g}. Fit both up to the same year."
+        )
+
+
+def _fitted_tables(large: MortalityModel, oldest_age: float) -> dict[int, LifeTable]:
+    """A table of the rates that `large` fitted in each past year. They must reach `oldest_age`."""
+    estimate = getattr(large, "estimate", None)
+    if estimate is None:
+        raise ValueError("large was not fitted to counts, so give its tables by year as reference.")
+    oldest_fitted = estimate.counts.ages[-1]
+    if oldest_fitted < oldest_age:
+        raise ValueError(f"The large model was fitted to age {oldest_fitted:g}. Lower to_age.")
+    return {year: LifeTable(mu.index, mu) for year, mu in estimate.rates.items()}

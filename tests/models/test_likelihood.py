@@ -14,7 +14,7 @@ THIN = (
     FULL[0].apply(lambda d: np.random.default_rng(d.name).binomial(d.astype(int), 0.004)),
     FULL[1] * 0.004,
 )
-THREE, PENSION = ak.FlatRate(force=0.03), ak.life_annuity(65)
+THREE_PER_CENT, PENSION = ak.FlatRate(force=0.03), ak.life_annuity(65)
 
 
 def fit(model, counts=FULL):
@@ -39,23 +39,23 @@ def glm(formula, frame, offset=0):
 def test_against_statsmodels(counts):
     frame = cells(counts)
     assert (frame.d == 0).any() == (counts is THIN)
-    theirs, ours = (
-        glm("d ~ C(age) + C(year) + C(born)", frame),
-        fit(ak.AgePeriodCohort, counts).estimate,
+    reference = glm("d ~ C(age) + C(year) + C(born)", frame)
+    estimate = fit(ak.AgePeriodCohort, counts).estimate
+    assert estimate.rates.stack().to_numpy() == approx(reference.mu / frame.e, rel=1e-7, abs=1e-9)
+    assert estimate.residuals.stack().to_numpy() == approx(reference.resid_deviance, abs=1e-4)
+    assert (estimate.deviance, estimate.parameters) == approx(
+        (reference.deviance, reference.df_model + 1)
     )
-    assert ours.rates.stack().to_numpy() == approx(theirs.mu / frame.e, rel=1e-7, abs=1e-9)
-    assert ours.residuals.stack().to_numpy() == approx(theirs.resid_deviance, abs=1e-4)
-    assert (ours.deviance, ours.parameters) == approx((theirs.deviance, theirs.df_model + 1))
 
     # Lee-Carter, as linear models in turn: for a and b given k, and for a and k given b.
     frame["k"] = frame.year - 2012.0
     for _ in range(40 if counts is THIN else 8):
         by_age = glm("d ~ 0 + C(age) + C(age):k", frame)
         frame["b"] = by_age.params.to_numpy()[15:][frame.age.astype(int) - 70]
-        theirs = glm("d ~ 0 + C(age) + C(year):b", frame)
-        frame["k"] = theirs.params.to_numpy()[15:][frame.year.astype(int) - 1993]
-    ours = fit(ak.LeeCarter, counts).estimate
-    assert ours.deviance == approx(theirs.deviance, rel=1e-6)
+        reference = glm("d ~ 0 + C(age) + C(year):b", frame)
+        frame["k"] = reference.params.to_numpy()[15:][frame.year.astype(int) - 1993]
+    estimate = fit(ak.LeeCarter, counts).estimate
+    assert estimate.deviance == approx(reference.deviance, rel=1e-6)
 
 
 @pytest.mark.parametrize("counts", [FULL, THIN], ids=["full", "thin"])
@@ -93,7 +93,7 @@ def test_the_cohort_effect_moves_with_its_cohort():
 def test_parameter_uncertainty():
     # The level of a year is known to about one over the root of its deaths.
     model = fit(ak.CairnsBlakeDowd)
-    levels = [each.k[0] for each in model.bootstrap(150, seed=1)]
+    levels = [refit.k[0] for refit in model.bootstrap(150, seed=1)]
     assert np.std(levels) == approx(FULL[0][2012].sum() ** -0.5, rel=0.2)
     model = ak.LeeCarter(ak.LifeTable([0], [0.02]), 1, -0.01, 0.02, years=10)
     ends = model.simulate(30, 20_000, seed=1, uncertain_drift=True).states[:, -1, 0]
@@ -112,10 +112,10 @@ def test_a_spread_is_recovered_and_shares_its_future():
         ]
     )
     exposures = pd.DataFrame(1e5, ages, list(us))
-    found = ak.Spread.fit_counts(exposures * mu.T, exposures, large, us, to_age=90)
-    assert found.index.to_numpy() == approx(y, abs=1e-9)
-    assert found.kept == approx(true.kept, abs=0.2) and found.mean == approx(true.mean, abs=0.02)
-    assert np.diag(found.covariance) ** 0.5 == approx([0.02, 0.01], rel=0.2)
+    fitted = ak.Spread.fit_counts(exposures * mu.T, exposures, large, us, to_age=90)
+    assert fitted.index.to_numpy() == approx(y, abs=1e-9)
+    assert fitted.kept == approx(true.kept, abs=0.2) and fitted.mean == approx(true.mean, abs=0.02)
+    assert np.diag(fitted.covariance) ** 0.5 == approx([0.02, 0.01], rel=0.2)
 
     small, big = true.simulate(60, 4000, seed=5), large.simulate(60, 4000, seed=5)
     assert (small.states[..., :1] == big.states).all()
@@ -130,16 +130,17 @@ def test_a_spread_is_recovered_and_shares_its_future():
 
 def test_own_scenarios_are_followed():
     model = ak.LeeCarter.fit(ak.datasets.load("us").mortality.between(1970, 2019), from_age=60)
-    ours, trend = model.simulate(70, 3, seed=1), model.central(70)
-    rates = [[ours.period(year, s).mu for year in range(71)] for s in range(3)]
-    theirs = ak.projection_from(model.ages, rates, [trend.period(year).mu for year in range(71)])
+    simulated, trend = model.simulate(70, 3, seed=1), model.central(70)
+    rates = [[simulated.period(year, s).mu for year in range(71)] for s in range(3)]
+    rebuilt = ak.projection_from(model.ages, rates, [trend.period(year).mu for year in range(71)])
     values = [
-        ak.value(PENSION, ak.Basis(x, THREE))
-        for x in (theirs.generational(2), ours.generational(2), ours.cohort(65, 2))
+        ak.value(PENSION, ak.Basis(x, THREE_PER_CENT))
+        for x in (rebuilt.generational(2), simulated.generational(2), simulated.cohort(65, 2))
     ]
     assert values == approx([values[0]] * 3, rel=1e-10)
     runs = [
-        ak.simulate(PENSION, x, THREE, seed=0, years=2, ageing=True).total for x in (ours, theirs)
+        ak.simulate(PENSION, x, THREE_PER_CENT, seed=0, years=2, ageing=True).total
+        for x in (simulated, rebuilt)
     ]
     assert runs[0].shape == (3, 3) and runs[0].to_numpy() == approx(runs[1].to_numpy(), abs=1e-12)
 
@@ -170,7 +171,7 @@ def test_a_likelihood_with_no_maximum_says_so():
             "at age 75",
         ),
         (lambda: ak.LeeCarter(ak.LifeTable([0], [1]), 1, 0, 0).bootstrap(5, seed=1), "fit_counts"),
-        (lambda: ak.Basis(fit(ak.LeeCarter).central(5), THREE), "generational"),
+        (lambda: ak.Basis(fit(ak.LeeCarter).central(5), THREE_PER_CENT), "generational"),
         (
             lambda: ak.Spread.fit_counts(
                 *(x.loc[:, :2010] for x in FULL), fit(ak.LeeCarter), from_age=70

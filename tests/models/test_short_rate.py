@@ -26,10 +26,10 @@ def test_bond_prices_against_riccati_and_monte_carlo(model):
 @pytest.mark.parametrize("model", RATE_MODELS, ids=repr)
 def test_rate_models_recover_their_parameters(model):
     path = model.simulate(10_000, 1, seed=6)[0]
-    found = type(model).fit({year: ak.FlatRate(force=r) for year, r in enumerate(path)})
-    assert found.speed == approx(0.2, abs=0.025)
-    assert found.mean == approx(0.04, abs=0.0025)
-    assert found.volatility == approx(model.volatility, rel=0.03)
+    fitted = type(model).fit({year: ak.FlatRate(force=r) for year, r in enumerate(path)})
+    assert fitted.speed == approx(0.2, abs=0.025)
+    assert fitted.mean == approx(0.04, abs=0.0025)
+    assert fitted.volatility == approx(model.volatility, rel=0.03)
 
 
 @pytest.mark.parametrize("speed", [0, 1e-12, 1e-8, 1e-4, 0.0999, 0.1001, 3])
