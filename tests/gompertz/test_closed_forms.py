@@ -24,14 +24,14 @@ def test_closed_forms_against_mpmath(law, force):
 
     with mpmath.workdps(50):
         expected = np.array([exact(age) for age in AGES], dtype=float).T
-    found = [
+    computed = [
         gompertz.annuity(law, AGES, force),
         gompertz.insurance(law, AGES, force),
         gompertz.moment(law, AGES, force, 2.5),
         gompertz.annuity_derivative(law, AGES, force),
         gompertz.insurance_derivative(law, AGES, force),
     ]
-    assert np.array(found) == approx(expected, rel=1e-10, abs=1e-40)
+    assert np.array(computed) == approx(expected, rel=1e-10, abs=1e-40)
 
 
 @pytest.mark.parametrize("force", [-0.02, 0, 0.1])

@@ -24,8 +24,8 @@ def central_rates(edges):
 )
 def test_fit_recovers_the_law_from_its_own_expected_deaths(ages, end):
     exposures = np.linspace(3000, 200, ages.size)
-    found = gompertz.fit(ages, exposures * central_rates([*ages, end or 160]), exposures, end=end)
-    assert [found.law.beta0, found.law.kappa] == approx([-11, 10], rel=1e-6)
+    fitted = gompertz.fit(ages, exposures * central_rates([*ages, end or 160]), exposures, end=end)
+    assert [fitted.law.beta0, fitted.law.kappa] == approx([-11, 10], rel=1e-6)
 
 
 def test_standard_errors_match_the_spread_of_repeated_samples():
@@ -39,9 +39,9 @@ def test_standard_errors_match_the_spread_of_repeated_samples():
         weight = ak.hedge(ak.life_annuity(65), -ak.life_insurance(45), basis).weights[0]
         return np.array([law.kappa, gompertz.annuity(law, 65, 0.04), weight])
 
-    spread = np.std([quantities(found.law) for found in fits], axis=0)
+    spread = np.std([quantities(fitted.law) for fitted in fits], axis=0)
     assert truth.standard_error(quantities) == approx(spread, rel=3 / np.sqrt(2 * 150))
-    assert np.mean([found.deviance for found in fits]) == approx(3, abs=3 * np.sqrt(6 / 150))
+    assert np.mean([fitted.deviance for fitted in fits]) == approx(3, abs=3 * np.sqrt(6 / 150))
 
 
 @pytest.mark.parametrize("ages", [[62.5, 82.5], [60, 61, 70, 93]])
