@@ -1,4 +1,12 @@
-"""Real data, loaded in one call. data/README.md gives each source and its terms."""
+"""Real data, loaded in one call. data/README.md gives each source and its terms.
+
+`load` gives a dataset by one of the `NAMES`, and `sample` gives the path of a small file on which
+to try the readers. Three modules stand behind them:
+
+- `dataset`: the class `Dataset`, which reads each of its parts when it is first used.
+- `shipped`: the datasets whose files come with the kit.
+- `uk`: the data of England and Wales, which is downloaded once.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -23,7 +31,9 @@ NAMES = (*_SHIPPED, "uk")
 
 
 def load(name: str, sex: str = "male") -> Dataset:
-    """Load a dataset for "male" or "female" lives. Only "uk" can need a network.
+    """Load one population's data, for one sex.
+
+    These are the datasets. Only "uk" can need a network.
 
     - "us": mortality for 1933-2022; 10-year Treasury `rates` and `curves` for 1953-2022.
     - "denmark": mortality by 15 causes, in five-year periods keyed 1943 to 1988. The last is
@@ -36,6 +46,15 @@ def load(name: str, sex: str = "male") -> Dataset:
       taken from the folder `uk` under the variable ANNUITYKIT_DATA, or else from your cache
       folder, into which they are downloaded once (8 MB).
 
+    Parameters
+    ----------
+    name : one of the names above.
+    sex : "male" or "female".
+
+    Returns
+    -------
+    A `Dataset`. Print it to see which parts it has, and whom to credit.
+
     Examples
     --------
     >>> us = ak.datasets.load("us", sex="female")
@@ -44,15 +63,28 @@ def load(name: str, sex: str = "male") -> Dataset:
     """
     check.choice("name", name, NAMES)
     check.choice("sex", sex, ("male", "female"))
-    return england_and_wales(sex) if name == "uk" else _shipped(name, sex)
+    if name == "uk":
+        return england_and_wales(sex)
+    return _load_shipped(name, sex)
 
 
 def sample(name: str) -> Path:
-    """The path of a sample: "mortality", "rates", "causes", "policies", "members" or "deaths"."""
+    """Find a small file that comes with the kit, on which to try the readers.
+
+    Parameters
+    ----------
+    name : "mortality", "rates", "causes", "policies", "members" or "deaths". data/README.md says
+        what each file holds.
+
+    Returns
+    -------
+    The `Path` of a CSV file.
+    """
     files = {path.stem: path for path in sorted((DATA / "samples").iterdir())}
     return files[check.choice("name", name, list(files))]
 
 
 @cache
-def _shipped(name: str, sex: str) -> Dataset:
+def _load_shipped(name: str, sex: str) -> Dataset:
+    """Make each dataset only once, so that a later `load` does not read its files again."""
     return _SHIPPED[name](sex)

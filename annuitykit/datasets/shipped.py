@@ -1,4 +1,8 @@
-"""The datasets that ship with the kit."""
+"""The datasets whose files come with the kit, in its folder data/.
+
+Each public function makes one `Dataset` for `load`. It only says how each part is to be read: no
+file is opened until that part is used.
+"""
 
 from functools import cache, partial
 from typing import cast
@@ -24,7 +28,8 @@ _DIABETES_NOTES = (
 
 
 @cache
-def _treasury(column: str | None) -> Dated[Interest]:
+def _treasury_yields(column: str | None) -> Dated[Interest]:
+    """One column of yields as flat rates, or all as curves if None. Both sexes share the result."""
     return cast(Dated[Interest], read_rates(DATA / "us_treasury.csv", column=column))
 
 
@@ -35,13 +40,13 @@ def us(sex: str) -> Dataset:
         sex,
         "Human Mortality Database; Federal Reserve Board, through FRED.",
         mortality=partial(read_mortality, DATA / "us_mortality.csv", sex=sex),
-        rates=partial(_treasury, "GS10"),
-        curves=partial(_treasury, None),
+        rates=partial(_treasury_yields, "GS10"),  # the 10-year yield
+        curves=partial(_treasury_yields, None),
     )
 
 
 def denmark(sex: str) -> Dataset:
-    """Denmark: five-year periods. Each table is the sum of its causes."""
+    """Denmark: death rates by cause in five-year periods. Each table is the sum of its causes."""
     path = DATA / "denmark.csv"
 
     @cache
@@ -51,7 +56,8 @@ def denmark(sex: str) -> Dataset:
         return Dated(tables, tables.name, _DANISH_NOTES)
 
     def counts() -> tuple[pd.DataFrame, pd.DataFrame]:
-        return read_counts(pd.read_csv(path).iloc[:, :5], sex=sex)
+        without_causes = pd.read_csv(path)[["year", "sex", "age", "deaths", "exposure"]]
+        return read_counts(without_causes, sex=sex)
 
     source = (
         "Statistics Denmark and the National Board of Health; causes grouped by Michael Andersson."
@@ -77,9 +83,8 @@ def denmark_diabetes(sex: str) -> Dataset:
     def models() -> Dated[MultiState]:
         counts = pd.read_csv(DATA / "denmark_diabetes.csv")
         used = counts[(counts.sex == sex) & (counts.age >= 1)]
-        return Dated(
-            {year: _diabetes(x) for year, x in used.groupby("year")}, "Diabetes", _DIABETES_NOTES
-        )
+        by_year = {year: _diabetes_model(rows) for year, rows in used.groupby("year")}
+        return Dated(by_year, "Diabetes", _DIABETES_NOTES)
 
     source = (
         "Danish registers, through the R package Epi. Small counts are permuted, and the data is "
@@ -88,13 +93,14 @@ def denmark_diabetes(sex: str) -> Dataset:
     return Dataset("denmark-diabetes", sex, source, models=models)
 
 
-def _diabetes(counts: pd.DataFrame) -> MultiState:
+def _diabetes_model(counts: pd.DataFrame) -> MultiState:
+    """One year's model. A transition's rate is its count over the years lived in the state left."""
     rates = {
         ("well", "diabetes"): counts.onsets / counts.years_without,
         ("well", "dead"): counts.deaths_without / counts.years_without,
         ("diabetes", "dead"): counts.deaths_with / counts.years_with,
     }
-    return MultiState({move: LifeTable(counts.age, mu) for move, mu in rates.items()})
+    return MultiState({transition: LifeTable(counts.age, mu) for transition, mu in rates.items()})
 
 
 def ghana(sex: str) -> Dataset:
