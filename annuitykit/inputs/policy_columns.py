@@ -1,4 +1,8 @@
-"""A table of policies: the usual names of its columns, and the checks on every row."""
+"""A table of policies: the usual names of its columns, and the checks on every row.
+
+`checked_policies` gives `books` a table in which every column is present and valid. The reader of
+policy files uses the same names to find its columns.
+"""
 
 import datetime
 import re
@@ -13,110 +17,102 @@ from .._types import Array
 Day: TypeAlias = str | datetime.date
 
 AMOUNTS = ("benefit", "premium", "pension")
-SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]
+SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]  # the words for a spouse
 
 
-def _of_spouse(endings: str) -> str:
+def _spouse_labels(endings: str) -> str:
+    """Every word for a spouse with each of the endings: "spouseage spousesage partnerage ..."."""
     return " ".join(
-        word + s + ending for word in SPOUSE for s in ("", "s") for ending in endings.split()
+        word + possessive + ending
+        for word in SPOUSE
+        for possessive in ("", "s")
+        for ending in endings.split()
     )
 
 
-# Each column's labels, in lower case and without spaces.
-NAMES = {
-    name: (name.replace("_", ""), *others.split())
-    for name, others in {
-        "age": "currentage attainedage memberage",
-        "benefit": "deathbenefit sumassured suminsured faceamount",
-        "premium": "annualpremium yearlypremium premiumpa",
-        "pension": "annualpension yearlypension annuity pensionpa pensionperannum pensionperyear",
-        "count": "policies lives numberofpolicies policycount",
-        "term": "remainingterm yearsleft",
-        "deferral": "defermentperiod deferredperiod deferment yearsdeferred",
-        "retirement_age": "normalretirementage pensionage normalpensionage nra npa retage",
-        "growth": "escalation escalationrate indexation increase increases pensionincrease cola "
-        "escalation% indexation% increase% growth%",
-        "guarantee": "guaranteed guaranteeperiod guaranteedperiod guaranteeyears certainperiod",
-        "per_year": "paymentsperyear frequency paymentfrequency",
-        "sex": "gender",
-        "group": "",
-        "birth": "dateofbirth birthdate dob born",
-        "valuation_date": "dateofvaluation",
-        "spouse_share": "spouse reversion " + _of_spouse("share fraction percentage percent pct %"),
-        "spouse_pension": _of_spouse("pension"),
-        "spouse_age": "ageofspouse " + _of_spouse("age"),
-        "spouse_birth": _of_spouse("dob dateofbirth birthdate"),
-        "spouse_sex": _of_spouse("sex gender group"),
-    }.items()
+# Each column that a book uses, and the other labels that it goes by, with spaces between them.
+_OTHER_LABELS = {
+    "age": "currentage attainedage memberage",
+    "benefit": "deathbenefit sumassured suminsured faceamount",
+    "premium": "annualpremium yearlypremium premiumpa",
+    "pension": "annualpension yearlypension annuity pensionpa pensionperannum pensionperyear",
+    "count": "policies lives numberofpolicies policycount",
+    "term": "remainingterm yearsleft",
+    "deferral": "defermentperiod deferredperiod deferment yearsdeferred",
+    "retirement_age": "normalretirementage pensionage normalpensionage nra npa retage",
+    "growth": "escalation escalationrate indexation increase increases pensionincrease cola "
+    "escalation% indexation% increase% growth%",
+    "guarantee": "guaranteed guaranteeperiod guaranteedperiod guaranteeyears certainperiod",
+    "per_year": "paymentsperyear frequency paymentfrequency",
+    "sex": "gender",
+    "group": "",
+    "birth": "dateofbirth birthdate dob born",
+    "valuation_date": "dateofvaluation",
+    "spouse_share": "spouse reversion " + _spouse_labels("share fraction percentage percent pct %"),
+    "spouse_pension": _spouse_labels("pension"),
+    "spouse_age": "ageofspouse " + _spouse_labels("age"),
+    "spouse_birth": _spouse_labels("dob dateofbirth birthdate"),
+    "spouse_sex": _spouse_labels("sex gender group"),
 }
+# All the labels of each column, its own name first, in lower case and without spaces.
+NAMES = {name: (name.replace("_", ""), *others.split()) for name, others in _OTHER_LABELS.items()}
+
+# The number of payments a year, for each way of writing it in words.
 FREQUENCIES = {"annual": 1, "annually": 1, "yearly": 1, "quarterly": 4, "monthly": 12, "weekly": 52}
 FREQUENCIES |= {"a": 1, "y": 1, "half-yearly": 2, "q": 4, "m": 12}
 _SEXES = dict.fromkeys(["m", "male", "man", "men"], "male")
 _SEXES |= dict.fromkeys(["f", "female", "woman", "women"], "female")
 _OTHER_SEX = {"male": "female", "female": "male"}
-_OLDEST, _MOST_GROWTH = 130, 0.25
-_ADULT, _VERY_OLD, _EARLY_RETIREMENT = 16, 110, 50  # beyond these, a warning
+
+# A row beyond one of these limits is refused.
+_MAX_AGE = 130
+_MAX_GROWTH = 0.25  # a year, up or down
+_MAX_GUARANTEE = 50  # years
+
+# An age beyond one of these may be a mistake or a placeholder, so it gets a warning.
+_ADULT = 16
+_VERY_OLD = 110
+_EARLY_RETIREMENT = 50
 
 
-def checked(policies: pd.DataFrame, date: Day | None, gap: float | None) -> pd.DataFrame:
-    """Every column that a book uses, filled in. `spouse` is an amount; `term` may be infinite."""
-    rows = _Rows(_named(policies))
-    found = {"age": rows.age("age", "birth", date)}
-    rows.refuse(np.isnan(found["age"]), "has no age. Give one, or a date of birth.")
-    found |= {name: rows.number(name, 0, needed=True) for name in AMOUNTS}
-    found["count"], found["term"] = (
-        rows.number("count", 1, needed=True),
-        rows.number("term", np.inf),
-    )
-    found["retirement_age"] = rows.number("retirement_age", np.nan, most=_OLDEST)
-    wait, until = rows.number("deferral", 0), np.fmax(found["retirement_age"] - found["age"], 0)
-    rows.refuse(
-        (wait > 0) & (np.abs(wait - until) > 1) & ~np.isnan(found["retirement_age"]),
-        "has a deferral and a retirement age that disagree. Keep one.",
-    )
-    paid_now = (found["pension"] > 0) & (wait == 0) & np.isnan(found["retirement_age"])
-    if not np.isnan(found["retirement_age"]).all():
-        rows.doubt(
-            paid_now & (found["age"] < _EARLY_RETIREMENT),
-            f"is under {_EARLY_RETIREMENT} with no retirement age, so the pension is paid from "
-            "today.",
-        )
-    if "birth" in rows.table:
-        rows.doubt(
-            (found["pension"] > 0) & (found["age"] < _ADULT),
-            "has a pension and a child's date of birth. Check the century.",
-        )
-    found["deferral"] = np.where(wait > 0, wait, until * (found["pension"] > 0))
-    found["retirement_age"][(wait > 0) | (found["pension"] == 0)] = np.nan
-    rows.refuse(
-        (found["deferral"] > 0) & (found["benefit"] + found["premium"] > 0),
-        "has a deferral beside a premium or a benefit, but only a pension can be deferred. Give "
-        "those a row of their own, with their own term.",
-    )
-    found["growth"] = rows.number("growth", 0, least=-_MOST_GROWTH, most=_MOST_GROWTH)
-    found["guarantee"] = rows.number("guarantee", 0, most=50)
-    rows.refuse(found["guarantee"] > found["term"], "has a guarantee beyond its term. Shorten it.")
-    found["per_year"] = rows.number("per_year", 0, least=1, most=365)
-    rows.refuse(found["per_year"] % 1 > 0, "has payments a year that are not a whole number.")
-    share, amount = rows.number("spouse_share", 0, most=1), rows.number("spouse_pension", 0)
-    rows.refuse(
-        (share > 0) & (amount > 0), "has a spouse's share and a spouse's pension. Keep one."
-    )
-    found["spouse"] = share * found["pension"] + amount
-    rows.refuse(
-        (found["pension"] == 0)
-        & (np.abs(found["growth"]) + found["guarantee"] + share > 0)
-        & (found["benefit"] + found["premium"] > 0),
-        "has growth, a guarantee or a spouse's share, but no pension for it to apply to.",
-    )
-    table = pd.DataFrame(found).assign(
-        group=rows.groups("group" if "group" in rows.table else "sex")
-    )
-    return _with_spouses(table, rows, date, gap)
+def checked_policies(
+    policies: pd.DataFrame, valuation_date: Day | None, spouse_gap: float | None
+) -> pd.DataFrame:
+    """The user's table of policies, checked, and with every column that a book uses filled in.
+
+    Parameters
+    ----------
+    policies, valuation_date, spouse_gap : as for `book`.
+
+    Returns
+    -------
+    A DataFrame with a row for each row of `policies`, and these columns.
+
+    age, benefit, premium, pension, count, growth, guarantee : as `book` describes them.
+    term : infinite for life.
+    deferral : the years until the pension starts, even where the user gave a retirement age.
+    retirement_age : NaN unless it is what decides when the pension starts.
+    per_year : 0 where the user did not say.
+    group : the group or else the sex, or "" for neither.
+    spouse_amount, spouse_age, spouse_group : the spouse's yearly pension, age and group. They are
+        0, 0 and "" where there is no spouse's pension.
+    """
+    reader = _ColumnReader(_with_standard_names(policies))
+    columns = {"age": reader.age("age", "birth", valuation_date)}
+    reader.refuse(np.isnan(columns["age"]), "has no age. Give one, or a date of birth.")
+    for name in AMOUNTS:
+        columns[name] = reader.number(name, default=0, allow_blanks=False)
+    columns["count"] = reader.number("count", default=1, allow_blanks=False)
+    columns["term"] = reader.number("term", default=np.inf)
+    columns |= _pension_start(reader, columns)
+    columns |= _pension_terms(reader, columns)
+    group = reader.groups("group" if "group" in reader.table else "sex")
+    table = pd.DataFrame(columns).assign(group=group)
+    return _with_spouses(table, reader, valuation_date, spouse_gap)
 
 
 def warn_of_unused(columns: list[str]) -> None:
-    """Say which columns of a table of policies will not count, if any."""
+    """Warn that these columns of a table of policies are left out, if there are any."""
     if columns:
         check.warn(
             f"These columns are not used: {', '.join(map(repr, columns))}. If one of them changes "
@@ -125,58 +121,180 @@ def warn_of_unused(columns: list[str]) -> None:
 
 
 def require_share(label: object, values: Any) -> None:
-    """Refuse a column "Spouse" of ones and zeros, which may only say who has one."""
-    if str(label).strip().lower() == "spouse" and set(pd.Series(values).dropna()) - {0} == {1}:
+    """Refuse a column "Spouse" of ones and zeros, which may only say who is married.
+
+    It would otherwise be read as the spouse's share, and give each spouse the whole pension.
+    """
+    if str(label).strip().lower() != "spouse":
+        return
+    if set(pd.Series(values).dropna()) - {0} == {1}:
         raise ValueError(
             f"The column {label!r} holds only 1 and 0, so it may say who is married. Put each "
             "spouse's share there, or name it spouse_share if 1 does mean the whole pension."
         )
 
 
+def _with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
+    """The table with its columns renamed to the keys of `NAMES`, where their labels are known.
+
+    A table that cannot make a book is refused, and a column that is not used gets a warning.
+    """
+    check.instance("policies", policies, pd.DataFrame, "a DataFrame; read_policies reads a file")
+    name_of_label = {label: name for name, labels in NAMES.items() for label in labels}
+
+    def standard_name(label: object) -> object:
+        return name_of_label.get(re.sub(r"[\s_'’.-]", "", str(label).lower()), label)
+
+    table = policies.rename(columns=standard_name)
+    present = set(table)
+    has_age = "age" in present or "birth" in present
+    has_amount = any(name in present for name in AMOUNTS)
+    if not has_age or not has_amount or table.empty:
+        raise ValueError(
+            f"policies has {len(table)} rows and the columns {list(table.columns)}. It needs "
+            "a row or more, the column 'age', and one or more of 'benefit', 'premium', 'pension'."
+        )
+    # Where there is a column of groups, it takes the place of the sex.
+    used = table.columns.isin(NAMES.keys() - {"sex"} if "group" in table else NAMES.keys())
+    check.mapping("policies", table.loc[:, used], "a DataFrame")  # refuses a name that repeats
+    for label, values in policies.items():
+        require_share(label, values)
+    warn_of_unused([str(label) for label in policies.columns[~used]])
+    return table
+
+
+def _pension_start(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[str, Array]:
+    """The columns `retirement_age` and `deferral`. `columns` has the ages and the amounts."""
+    age = columns["age"]
+    has_pension = columns["pension"] > 0
+    retirement_age = reader.number("retirement_age", default=np.nan, most=_MAX_AGE)
+    has_retirement_age = ~np.isnan(retirement_age)
+    years_to_retirement = np.fmax(retirement_age - age, 0)  # fmax gives 0 in place of NaN
+    stated_deferral = reader.number("deferral", default=0)
+    has_deferral = stated_deferral > 0
+
+    reader.refuse(
+        has_deferral & has_retirement_age & (np.abs(stated_deferral - years_to_retirement) > 1),
+        "has a deferral and a retirement age that disagree. Keep one.",
+    )
+    if has_retirement_age.any():
+        reader.warn(
+            has_pension & ~has_deferral & ~has_retirement_age & (age < _EARLY_RETIREMENT),
+            f"is under {_EARLY_RETIREMENT} with no retirement age, "
+            "so the pension is paid from today.",
+        )
+    if "birth" in reader.table:
+        reader.warn(
+            has_pension & (age < _ADULT),
+            "has a pension and a child's date of birth. Check the century.",
+        )
+
+    # A retirement age counts only for a pension, and only where no deferral is stated.
+    uses_retirement_age = has_pension & ~has_deferral
+    implied_deferral = np.where(has_pension, years_to_retirement, 0)
+    deferral = np.where(has_deferral, stated_deferral, implied_deferral)
+    reader.refuse(
+        (deferral > 0) & (columns["benefit"] + columns["premium"] > 0),
+        "has a deferral beside a premium or a benefit, but only a pension can be deferred. Give "
+        "those a row of their own, with their own term.",
+    )
+    return {
+        "retirement_age": np.where(uses_retirement_age, retirement_age, np.nan),
+        "deferral": deferral,
+    }
+
+
+def _pension_terms(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[str, Array]:
+    """The columns `growth`, `guarantee`, `per_year` and `spouse_amount`.
+
+    `columns` has the amounts and the terms.
+    """
+    growth = reader.number("growth", default=0, least=-_MAX_GROWTH, most=_MAX_GROWTH)
+    guarantee = reader.number("guarantee", default=0, most=_MAX_GUARANTEE)
+    reader.refuse(guarantee > columns["term"], "has a guarantee beyond its term. Shorten it.")
+
+    per_year = reader.number("per_year", default=0, least=1, most=365)
+    reader.refuse(per_year % 1 > 0, "has payments a year that are not a whole number.")
+
+    spouse_share = reader.number("spouse_share", default=0, most=1)
+    spouse_pension = reader.number("spouse_pension", default=0)
+    reader.refuse(
+        (spouse_share > 0) & (spouse_pension > 0),
+        "has a spouse's share and a spouse's pension. Keep one.",
+    )
+
+    has_pension_terms = (growth != 0) | (guarantee > 0) | (spouse_share > 0)
+    has_other_amounts = columns["benefit"] + columns["premium"] > 0
+    reader.refuse(
+        (columns["pension"] == 0) & has_pension_terms & has_other_amounts,
+        "has growth, a guarantee or a spouse's share, but no pension for it to apply to.",
+    )
+    return {
+        "growth": growth,
+        "guarantee": guarantee,
+        "per_year": per_year,
+        "spouse_amount": spouse_share * columns["pension"] + spouse_pension,
+    }
+
+
 def _with_spouses(
-    table: pd.DataFrame, rows: "_Rows", date: Day | None, gap: float | None
+    table: pd.DataFrame,
+    reader: "_ColumnReader",
+    valuation_date: Day | None,
+    spouse_gap: float | None,
 ) -> pd.DataFrame:
-    """A spouse is of the other sex, or else of the member's group, unless a column says."""
-    married, age = table.spouse.to_numpy() > 0, rows.age("spouse_age", "spouse_birth", date)
-    stated = rows.groups("spouse_sex")
-    group = np.where(stated != "", stated, table.group.replace(_OTHER_SEX))
-    if gap is not None:
-        older = np.where(table.group == "female", 1, -1) * check.number("spouse_gap", gap)
-        age = np.where(np.isnan(age), np.maximum(table.age + older, 0), age)
-    rows.refuse(
-        married & np.isnan(age),
+    """`table`, with the columns `spouse_age` and `spouse_group` added.
+
+    Unless the user's `spouse_sex` says otherwise, the spouse of a male or a female is of the other
+    sex, and the spouse of any other member is in the member's own group.
+    """
+    has_spouse = table.spouse_amount.to_numpy() > 0
+    age = reader.age("spouse_age", "spouse_birth", valuation_date)
+    stated_group = reader.groups("spouse_sex")
+    group = np.where(stated_group != "", stated_group, table.group.replace(_OTHER_SEX))
+    if spouse_gap is not None:
+        older_by = np.where(table.group == "female", 1, -1) * check.number("spouse_gap", spouse_gap)
+        age = np.where(np.isnan(age), np.maximum(table.age + older_by, 0), age)
+
+    reader.refuse(
+        has_spouse & np.isnan(age),
         "has a spouse's pension, but no spouse's age. Add the column spouse_age, or say how many "
         "years younger a wife is, with spouse_gap=3.",
     )
-    rows.doubt(
-        married & ((age < _ADULT) | (age > _VERY_OLD)),
-        f"has a spouse under {_ADULT} or over {_VERY_OLD}. If the age is not known, leave it "
-        "blank.",
+    reader.warn(
+        has_spouse & ((age < _ADULT) | (age > _VERY_OLD)),
+        f"has a spouse under {_ADULT} or over {_VERY_OLD}. "
+        "If the age is not known, leave it blank.",
     )
-    if not {"spouse_share", "spouse_pension"} & {*rows.table}:
-        rows.doubt(
-            ("spouse_age" in rows.table or "spouse_birth" in rows.table) & ~np.isnan(age),
+    gives_ages = "spouse_age" in reader.table or "spouse_birth" in reader.table
+    gives_amounts = "spouse_share" in reader.table or "spouse_pension" in reader.table
+    if gives_ages and not gives_amounts:
+        reader.warn(
+            ~np.isnan(age),
             "has a spouse's age, but there is no spouse_share, so the spouse gets nothing.",
         )
     return table.assign(
-        spouse_age=np.where(married, age, 0), spouse_group=np.where(married, group, "")
+        spouse_age=np.where(has_spouse, age, 0), spouse_group=np.where(has_spouse, group, "")
     )
 
 
-class _Rows:
-    """The columns of a table, each checked so that an error names its row."""
+class _ColumnReader:
+    """Reads the columns of a table as arrays, with errors and warnings that name the row."""
 
     def __init__(self, table: pd.DataFrame) -> None:
         self.table = table
 
     def refuse(self, bad: Any, problem: str) -> None:
+        """Raise "Row ... `problem`" for the first row at which `bad` is true, if there is one."""
         if np.any(bad):
             raise ValueError(f"Row {self.table.index[np.argmax(bad)]} {problem}")
 
-    def doubt(self, odd: Any, problem: str) -> None:
-        if count := np.sum(odd):
+    def warn(self, doubtful: Any, problem: str) -> None:
+        """Warn of the first row at which `doubtful` is true, and say how many more there are."""
+        count = np.sum(doubtful)
+        if count:
             others = f" (like {count - 1:,} more)" if count > 1 else ""
-            check.warn(f"Row {self.table.index[np.argmax(odd)]}{others} {problem}")
+            check.warn(f"Row {self.table.index[np.argmax(doubtful)]}{others} {problem}")
 
     def number(
         self,
@@ -184,88 +302,98 @@ class _Rows:
         default: float,
         least: float = 0,
         most: float = np.inf,
-        needed: bool = False,
+        allow_blanks: bool = True,
     ) -> Array:
+        """A column of numbers, each of which must be from `least` to `most`.
+
+        `default` fills a column that is absent. It fills blank cells too, if they are allowed.
+        """
         if name not in self.table:
             return np.full(len(self.table), float(default))
-        given = self.table[name]
+        cells = self.table[name]
         if name == "per_year":
-            given = given.map(lambda x: FREQUENCIES.get(str(x).strip().lower(), x))
-        values = pd.to_numeric(given, errors="coerce").to_numpy(float, na_value=np.nan)
-        blank = given.isna().to_numpy() & (not needed)
-        right = (values >= least) & (values <= most) & (np.isfinite(values) | (name == "term"))
-        if (bad := ~(right | blank)).any():
+            cells = cells.map(lambda cell: FREQUENCIES.get(str(cell).strip().lower(), cell))
+        values = pd.to_numeric(cells, errors="coerce").to_numpy(float, na_value=np.nan)
+        use_default = cells.isna().to_numpy() & allow_blanks
+        valid = (values >= least) & (values <= most)
+        if name != "term":  # only a term may be infinite
+            valid &= np.isfinite(values)
+        bad = ~(valid | use_default)
+        if bad.any():
             rule = f"{least:g} or more" if most == np.inf else f"from {least:g} to {most:g}"
-            unit = " Write 3% as 0.03." if most <= 1 else ""
-            shown = given.iloc[int(bad.argmax())]
-            self.refuse(bad, f"has the {name} {shown}, but it must be a number, {rule}.{unit}")
-        return np.where(blank, default, values)
+            hint = " Write 3% as 0.03." if most <= 1 else ""
+            cell = cells.iloc[int(bad.argmax())]
+            self.refuse(bad, f"has the {name} {cell}, but it must be a number, {rule}.{hint}")
+        return np.where(use_default, default, values)
 
-    def age(self, name: str, born: str, date: Day | None) -> Array:
-        """The age in a column, or else from a date of birth."""
-        stated = self.number(name, np.nan, most=_OLDEST if name != "age" else np.inf)
-        if born not in self.table:
-            return stated
-        if date is None and "valuation_date" not in self.table:
-            if name not in self.table:
-                raise ValueError(
-                    "A date of birth needs the valuation date: valuation_date='2025-12-31'."
-                )
-            warn_of_unused([born])
-            return stated
-        today = self.table["valuation_date"] if date is None else pd.Series(date, self.table.index)
-        now = self._years(today, "valuation date")
-        self.refuse(now != now[0], "has another valuation date than the first row, or none.")
-        age = now - self._years(self.table[born], "date of birth")
+    def age(self, age_column: str, birth_column: str, valuation_date: Day | None) -> Array:
+        """Each row's age: from its date of birth if it has one, or else as stated, or else NaN.
+
+        Where a row has both, they must agree to within a year.
+        """
+        most = np.inf if age_column == "age" else _MAX_AGE
+        stated_age = self.number(age_column, default=np.nan, most=most)
+        if birth_column not in self.table:
+            return stated_age
+
+        if valuation_date is not None:
+            valuation_dates = pd.Series(valuation_date, self.table.index)
+        elif "valuation_date" in self.table:
+            valuation_dates = self.table["valuation_date"]
+        elif age_column in self.table:
+            warn_of_unused([birth_column])
+            return stated_age
+        else:
+            raise ValueError(
+                "A date of birth needs the valuation date: valuation_date='2025-12-31'."
+            )
+        today = self._in_years(valuation_dates, "valuation date")
+        self.refuse(today != today[0], "has another valuation date than the first row, or none.")
+
+        age = today - self._in_years(self.table[birth_column], "date of birth")
         self.refuse(
-            (age < 0) | (age > _OLDEST), f"has a {born} that gives no age from 0 to {_OLDEST}."
+            (age < 0) | (age > _MAX_AGE),
+            f"has a {birth_column} that gives no age from 0 to {_MAX_AGE}.",
         )
-        self.refuse(np.abs(age - stated) > 1, f"has a {born} that disagrees with its {name}.")
-        return np.where(np.isnan(age), stated, age.round(9))
+        self.refuse(
+            np.abs(age - stated_age) > 1,
+            f"has a {birth_column} that disagrees with its {age_column}.",
+        )
+        # Rounding makes an age exactly whole on a birthday, whatever the subtraction left over.
+        return np.where(np.isnan(age), stated_age, age.round(9))
 
     def groups(self, name: str) -> Any:
-        """Each row's group; "" for none. A sex is "male" or "female", however it was written."""
+        """Each row's group, from the column "group", "sex" or "spouse_sex". "" stands for none.
+
+        A sex becomes "male" or "female", however it was written.
+        """
         if name not in self.table:
             return np.full(len(self.table), "", object)
-        names = self.table[name].astype("string").str.strip().fillna("")
+        cells = self.table[name].astype("string").str.strip().fillna("")
         if name == "group":
-            self.refuse((names == "").to_numpy(bool), "has no group. Give every policy one.")
-            return names.to_numpy(object)
-        sexes = names.str.lower().map(_SEXES)
-        if name == "sex" and (odd := sexes.isna().to_numpy()).any():
+            self.refuse((cells == "").to_numpy(bool), "has no group. Give every policy one.")
+            return cells.to_numpy(object)
+        sexes = cells.str.lower().map(_SEXES)
+        unknown = sexes.isna().to_numpy()
+        if name == "sex" and unknown.any():
             check.warn(
-                f"Row {names.index[odd][0]} has the sex {names[odd].iloc[0]!r}, which is neither "
-                "male nor female. It is kept as a group of its own."
+                f"Row {cells.index[unknown][0]} has the sex {cells[unknown].iloc[0]!r}, "
+                "which is neither male nor female. It is kept as a group of its own."
             )
-        return sexes.fillna(names).to_numpy(object)
+        return sexes.fillna(cells).to_numpy(object)
 
-    def _years(self, dates: pd.Series, what: str) -> Array:
-        """Dates in years, so that two birthdays are a whole number apart."""
-        text = dates.astype("string").str.strip().str[:10]
+    def _in_years(self, dates: pd.Series, description: str) -> Array:
+        """Dates as numbers of years, or NaN where blank. `description` names them in an error.
+
+        Leap days are not counted, so that two birthdays are a whole number of years apart.
+        """
+        text = dates.astype("string").str.strip().str[:10]  # without any time of day
         days = pd.to_datetime(text, format="%Y-%m-%d", errors="coerce").dt
         self.refuse(
             (days.year.isna() & dates.notna()).to_numpy(bool),
-            f"has a {what} that is not written as 1960-12-31. read_policies knows other ways.",
+            f"has a {description} that is not written as 1960-12-31. "
+            "read_policies knows other ways.",
         )
-        leap = days.is_leap_year & (days.month > 2)
-        return (days.year + (days.day_of_year - leap) / 365).to_numpy(float, na_value=np.nan)
-
-
-def _named(policies: pd.DataFrame) -> pd.DataFrame:
-    """The table under the book's own names, once its columns are known to make a book."""
-    check.instance("policies", policies, pd.DataFrame, "a DataFrame; read_policies reads a file")
-    usual = {label: name for name, labels in NAMES.items() for label in labels}
-    named = policies.rename(
-        columns=lambda x: usual.get(re.sub(r"[\s_'’.-]", "", str(x).lower()), x)
-    )
-    if not ({"age", "birth"} & {*named} and {*AMOUNTS} & {*named}) or named.empty:
-        raise ValueError(
-            f"policies has {len(named)} rows and the columns {list(named.columns)}. It needs "
-            "a row or more, the column 'age', and one or more of 'benefit', 'premium', 'pension'."
-        )
-    used = named.columns.isin(NAMES.keys() - {"sex"} if "group" in named else NAMES.keys())
-    check.mapping("policies", named.loc[:, used], "a DataFrame")
-    for label, values in policies.items():
-        require_share(label, values)
-    warn_of_unused([str(name) for name in policies.columns[~used]])
-    return named
+        after_leap_day = days.is_leap_year & (days.month > 2)
+        years = days.year + (days.day_of_year - after_leap_day) / 365
+        return years.to_numpy(float, na_value=np.nan)

@@ -1,4 +1,9 @@
-"""The contracts from which all others are made: annuities, insurances and bonds."""
+"""The contracts from which all others are made: annuities, insurances and bonds.
+
+Each function checks its arguments, builds one or two legs (see `legs`), and returns them as a
+`Contract`. It also gives each leg a label, which is the call that made it, so that a contract
+prints as it was written. A leg has no age, so its label has "{:g}" where the age goes.
+"""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +11,7 @@ from collections.abc import Sequence
 from .. import _checks as check
 from .._types import Function
 from .composite_forces import Move
-from .contracts import Contract, from_holdings, holdings, lives, mapped
+from .contracts import Contract, from_holdings, holdings, lives, map_holdings
 from .legs import (
     SAME_INSTANT,
     ContinuousIncome,
@@ -36,45 +41,68 @@ def life_annuity(
 ) -> Contract:
     """An income of 1 a year while a life now aged `age` survives.
 
+    Let E(t) be the chance of surviving t years, times the discount factor for t years. With m
+    payments a year, a level annuity for life has the value::
+
+        continuous   integral from 0 to infinity of E(t) dt
+        due          (E(0) + E(1/m) + E(2/m) + ...) / m
+        immediate    (E(1/m) + E(2/m) + ...) / m
+
     Parameters
     ----------
-    term : the most years for which it is paid, counted from the end of the deferral.
-        None is for life.
-    deferral : years until the income starts.
+    age : the life's age now, at policy time 0. It need not be a whole number.
+    term : the most years for which it is paid, counted from the end of the deferral. None means
+        for life.
+    deferral : the years until the income starts.
     timing : "continuous", "due" (at the start of each period) or "immediate" (at its end).
-    per_year : payments a year, each of 1 / `per_year`, for "due" and "immediate".
-    growth : effective yearly growth. A payment at time t is multiplied by
-        ``(1 + growth) ** (t - deferral)``.
-    benefit : your own function of policy time t, which multiplies the payment at t.
+    per_year : the number of payments in a year, each of 1 / `per_year`, for "due" and "immediate".
+    growth : the effective yearly rate at which the income grows. A payment at the time t is
+        multiplied by ``(1 + growth) ** (t - deferral)``.
+    benefit : your own function of the policy time t, which multiplies the payment at t.
     guarantee : the payments of this many years are made even if the life dies, provided that it
         reaches the end of the deferral.
     group : which mortality the life has, on a basis with several.
-    start, state : in a `MultiState`, where the life is now, and the state or states in which it is
-        paid. By default it is paid in every state that can be left.
+    start : in a `MultiState`, the state that the life is in now.
+    state : in a `MultiState`, the state or states in which the income is paid. By default it is
+        paid in every state that can be left.
+
+    Returns
+    -------
+    A `Contract`. Multiply it by the yearly amount, and pass it to `value` with a `Basis`.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 5.
 
     Examples
     --------
     >>> ak.life_annuity(55, deferral=10, timing="due", per_year=12)
     life_annuity(55, deferral=10, timing='due', per_year=12)
     """
-    whole = _income("life_annuity({:g}", term, deferral, timing, per_year, growth, benefit)
-    whole = whole if start is None and state is None else _in_states(whole, start, "state", state)
-    if not (years := check.number("guarantee", guarantee, least=0)):
-        return _on(age, whole, group=group)
-    if years > _years(term):
+    income = _income_leg("life_annuity({:g}", term, deferral, timing, per_year, growth, benefit)
+    if start is not None or state is not None:
+        income = _with_states(income, start, "state", state)
+    guaranteed_years = check.number("guarantee", guarantee, least=0)
+    if not guaranteed_years:
+        return _contract(age, income, group=group)
+    if guaranteed_years > _term_in_years(term):
         raise ValueError(
-            f"guarantee is {years:g} years, but the term is only {term:g}. Shorten it."
+            f"guarantee is {guaranteed_years:g} years, but the term is only {term:g}. Shorten it."
         )
-    label = f"{whole.label[:-1]}, guarantee={years:g})"
-    certain = _income("", years, deferral, timing, per_year, growth, benefit)
-    if timing != "continuous":  # the rest starts with the first payment that is not guaranteed
-        years = certain.dates(math.inf).size / whole.per_year
-    size = whole.size * math.exp(whole.growth * years)
-    rest = whole.replace(start=whole.start + years, size=size, label=label)
-    certain = certain.replace(
-        first_state=whole.first_state, label=label, certain_from=float(deferral), listed=False
+
+    # A guarantee needs two legs: the guaranteed payments, and the later ones that need survival.
+    label = _extend_label(income.label, f", guarantee={guaranteed_years:g}")
+    guaranteed = _income_leg("", guaranteed_years, deferral, timing, per_year, growth, benefit)
+    guaranteed = guaranteed.replace(
+        first_state=income.first_state, label=label, certain_from=float(deferral), listed=False
     )
-    return _on(age, rest, certain, group=group)
+    if timing == "continuous":
+        delay = guaranteed_years
+    else:  # the later leg starts with the first payment that is not guaranteed
+        delay = guaranteed.dates(math.inf).size / income.per_year
+    grown_size = income.size * math.exp(income.growth * delay)
+    later = income.replace(start=income.start + delay, size=grown_size, label=label)
+    return _contract(age, later, guaranteed, group=group)
 
 
 def annuity_certain(
@@ -86,9 +114,26 @@ def annuity_certain(
     *,
     benefit: Function | None = None,
 ) -> Contract:
-    """An income of 1 a year for `term` years, whoever lives or dies. None is for ever.
+    """An income of 1 a year for `term` years, whoever lives or dies.
 
-    The other arguments are those of `life_annuity`.
+    Paid continuously from now, at a constant force of interest delta, it has the value::
+
+        (1 - exp(-delta * term)) / delta
+
+    Parameters
+    ----------
+    term : the years for which it is paid, counted from the end of the deferral. None means for
+        ever.
+    deferral : the years until the income starts.
+    timing : "continuous", "due" (at the start of each period) or "immediate" (at its end).
+    per_year : the number of payments in a year, each of 1 / `per_year`, for "due" and "immediate".
+    growth : the effective yearly rate at which the income grows. A payment at the time t is
+        multiplied by ``(1 + growth) ** (t - deferral)``.
+    benefit : your own function of the policy time t, which multiplies the payment at t.
+
+    Returns
+    -------
+    A `Contract` on no life, so its value does not depend on the mortality of the basis.
 
     Examples
     --------
@@ -97,14 +142,26 @@ def annuity_certain(
     8.1078
     """
     opening = "annuity_certain(None" if term is None else "annuity_certain("
-    leg = _income(opening, term, deferral, timing, per_year, growth, benefit)
-    return _on(
-        0, leg.replace(label=leg.label.replace(", term=", ""), certain_from=0.0, lifeless=True)
-    )
+    leg = _income_leg(opening, term, deferral, timing, per_year, growth, benefit)
+    label = leg.label.replace(", term=", "")  # the term comes first here, and needs no name
+    return _contract(0, leg.replace(label=label, certain_from=0.0, lifeless=True))
 
 
 def bond(term: float, coupon: float = 0) -> Contract:
     """A certain payment of 1 at `term`, and of `coupon` at the times 1, 2, ... up to then.
+
+    With v(t) for the discount factor, and n for the whole years in the term, it has the value::
+
+        v(term) + coupon * (v(1) + v(2) + ... + v(n))
+
+    Parameters
+    ----------
+    term : the years until the face value of 1 is repaid.
+    coupon : the yearly coupon, as a decimal. The default gives a zero-coupon bond.
+
+    Returns
+    -------
+    A `Contract` on no life, so its value does not depend on the mortality of the basis.
 
     Examples
     --------
@@ -112,11 +169,14 @@ def bond(term: float, coupon: float = 0) -> Contract:
     >>> round(ak.value(ak.bond(10, coupon=0.05), basis), 9)
     1.0
     """
-    date, size = check.number("term", term, least=0), check.rate("coupon", coupon)
-    label = _label(f"bond({date:g}", None, coupon=(size, 0))
-    principal = LumpSums(date, date, label, certain_from=0.0, lifeless=True)
-    coupons = [principal.replace(start=1.0, size=size, listed=False)] if size else []
-    return _on(0, principal, *coupons)
+    maturity = check.number("term", term, least=0)
+    coupon = check.rate("coupon", coupon)
+    label = _label(f"bond({maturity:g}", benefit=None, coupon=(coupon, 0))
+    principal = LumpSums(maturity, maturity, label, certain_from=0.0, lifeless=True)
+    if not coupon:
+        return _contract(0, principal)
+    coupons = principal.replace(start=1.0, size=coupon, listed=False)
+    return _contract(0, principal, coupons)
 
 
 def life_insurance(
@@ -133,36 +193,61 @@ def life_insurance(
 ) -> Contract:
     """A payment of 1 on the death of a life now aged `age`.
 
+    Let S(t) be the chance of surviving t years, and v(t) the discount factor. Cover for life has
+    the value::
+
+        continuous   integral from 0 to infinity of v(t) S(t) mu(age + t) dt
+        year-end     sum over k = 0, 1, ... of v(k + 1) (S(k) - S(k + 1))
+
     Parameters
     ----------
-    term : years of cover, counted from the end of the deferral. None is for life.
-    timing : "continuous" (at the moment of death) or "year-end" (of that policy year).
+    age : the life's age now, at policy time 0. It need not be a whole number.
+    term : the years of cover, counted from the end of the deferral. None means for life.
+    timing : "continuous" pays at the moment of death, and "year-end" at the end of that policy
+        year.
     benefit : your own function of the policy time of death, which multiplies the payment.
-    per_year : with "year-end", 4 pays at the end of the quarter of death, 12 of the month.
-    deferral : years until the cover starts.
+    per_year : with "year-end", 4 pays at the end of the quarter of death, and 12 at the end of the
+        month.
+    deferral : the years until the cover starts.
     group : which mortality the life has, on a basis with several.
-    start, on : in a `MultiState`, where the life is now, and the move or moves that pay, each time
-        they are made: ``("well", "ill")``. By default every move into "dead" pays.
+    start : in a `MultiState`, the state that the life is in now.
+    on : in a `MultiState`, the move or moves that pay, such as ``("well", "ill")``. A move pays
+        each time that it is made. By default every move into "dead" pays.
+
+    Returns
+    -------
+    A `Contract`. Multiply it by the sum insured, and pass it to `value` with a `Basis`.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 4.
+
+    Examples
+    --------
+    >>> basis = ak.Basis(ak.Makeham(0.00022, 2.7e-6, 1.124), ak.FlatRate(effective=0.05))
+    >>> round(ak.value(ak.life_insurance(65, timing="year-end"), basis), 6)
+    0.354772
     """
     check.choice("timing", timing, ("continuous", "year-end"))
-    years, wait = _years(term), check.number("deferral", deferral, least=0)
-    count = check.whole("per_year", per_year)
-    if timing == "continuous" and count != 1:
+    years = _term_in_years(term)
+    deferral = check.number("deferral", deferral, least=0)
+    per_year = check.whole("per_year", per_year)
+    if timing == "continuous" and per_year != 1:
         raise ValueError(
-            f"per_year is {count}, but this benefit is paid at the moment of death. Add "
-            "timing='year-end'."
+            f"per_year is {per_year}, but this benefit is paid at the moment of death. "
+            "Add timing='year-end'."
         )
     label = _label(
         "life_insurance({:g}",
         benefit,
         term=(years, math.inf),
         timing=(timing, "continuous"),
-        per_year=(count, 1),
-        deferral=(wait, 0),
+        per_year=(per_year, 1),
+        deferral=(deferral, 0),
     )
-    kind = DeathBenefit if timing == "continuous" else YearEndBenefit
-    leg = kind(wait, wait + years, label, count, benefit=benefit)
-    return _on(age, _in_states(leg, start, "on", on), group=group)
+    leg_class = DeathBenefit if timing == "continuous" else YearEndBenefit
+    leg = leg_class(deferral, deferral + years, label, per_year, benefit=benefit)
+    return _contract(age, _with_states(leg, start, "on", on), group=group)
 
 
 def pure_endowment(
@@ -173,18 +258,57 @@ def pure_endowment(
     start: str | None = None,
     state: str | Sequence[str] | None = None,
 ) -> Contract:
-    """A payment of 1 after `term` years, if a life now aged `age` is then alive, or in `state`."""
+    """A payment of 1 after `term` years, if a life now aged `age` is then alive.
+
+    Its value is the chance of surviving the term, times the discount factor::
+
+        E(term) = exp(-integral from 0 to term of (mu(age + t) + delta(t)) dt)
+
+    Parameters
+    ----------
+    age : the life's age now, at policy time 0.
+    term : the years until the payment.
+    group : which mortality the life has, on a basis with several.
+    start : in a `MultiState`, the state that the life is in now.
+    state : in a `MultiState`, the state or states that the life must be in to be paid. By default
+        it is paid in every state that can be left.
+
+    Returns
+    -------
+    A `Contract`. Add a `life_insurance` with the same term to make an endowment insurance.
+    """
     date = check.number("term", term, least=0)
-    label = _label("pure_endowment({:g}", None, term=(date, None))
-    return _on(age, _in_states(LumpSums(date, date, label), start, "state", state), group=group)
+    label = _label("pure_endowment({:g}", benefit=None, term=(date, None))
+    leg = LumpSums(date, date, label)
+    return _contract(age, _with_states(leg, start, "state", state), group=group)
 
 
 def joint(contract: Contract, age: float, *, group: str | None = None) -> Contract:
-    """`contract`, on the first death of its own life and an independent one now aged `age`.
+    """A contract on one life, made to depend on the first death of that life and a second one.
 
-    An annuity is then paid while both are alive, and an insurance when either dies. The rest is
-    arithmetic: paid while either is alive is ``his + hers - joint(his, ...)``. In such a sum, a
-    life is known by its age and its `group`.
+    An annuity is then paid while both are alive, and an insurance pays when either dies. The two
+    lives are independent, so the force of the first death is the sum of their forces. Other
+    contracts on two lives follow by arithmetic. With `his` and `hers` for an annuity on each::
+
+        while either is alive    his + hers - joint(his, her_age)
+        to her, after his death  hers - joint(his, her_age)
+
+    In such a sum, a life is known by its age and its `group`.
+
+    Parameters
+    ----------
+    contract : a contract on one life. Any part of it that is on no life, such as a bond, stays as
+        it is.
+    age : the second life's age now, at policy time 0.
+    group : which mortality the second life has, on a basis with several.
+
+    Returns
+    -------
+    A `Contract` on the two lives.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 10.
 
     Examples
     --------
@@ -195,25 +319,43 @@ def joint(contract: Contract, age: float, *, group: str | None = None) -> Contra
     >>> round(ak.value(his + (hers - ak.joint(his, 62)) / 2, basis), 4)
     14.6787
     """
-    partner = Partner(check.number("age", age, least=0), _name("group", group))
-    people = lives(contract)
-    if len(people) != 1 or people[0].lives != 1 or any(x.leg.partner for x in people[0].parts):
-        raise ValueError(f"joint needs a contract on one life, and {contract!r} is not.")
-    return Contract(part._replace(leg=on_both(part.leg, partner)) for part in holdings(contract))
-
-
-def on_both(leg: Leg, partner: Partner) -> Leg:
-    """The leg, stopped or triggered by the first death of its own life and `partner`."""
-    shown = _literal(
-        f", {partner.age:g}" + (f", group={partner.group!r})" if partner.group else ")")
+    partner = Partner(check.number("age", age, least=0), _checked_name("group", group))
+    policies = lives(contract)
+    on_one_life = (
+        len(policies) == 1
+        and policies[0].lives == 1
+        and not any(part.leg.partner for part in policies[0].parts)
     )
-    return leg if leg.lifeless else leg.replace(partner=partner, label=f"joint({leg.label}{shown}")
+    if not on_one_life:
+        raise ValueError(f"joint needs a contract on one life, and {contract!r} is not.")
+    return Contract(
+        part._replace(leg=on_first_death(part.leg, partner)) for part in holdings(contract)
+    )
+
+
+def on_first_death(leg: Leg, partner: Partner) -> Leg:
+    """The leg, stopped or triggered by the first death of its own life and `partner`."""
+    if leg.lifeless:
+        return leg
+    group = _escape_braces(f", group={partner.group!r}") if partner.group else ""
+    return leg.replace(partner=partner, label=f"joint({leg.label}, {partner.age:g}{group})")
 
 
 def indexed(contract: Contract, rate: float) -> Contract:
-    """`contract`, with every payment at policy time t multiplied by ``(1 + rate) ** t`` as well.
+    """A contract with every payment at the policy time t multiplied by ``(1 + rate) ** t``.
 
-    Unlike `growth`, it acts during a deferral too. Pass it to `decompose` as `revised`.
+    This comes on top of any `growth` that the contract has. Unlike `growth`, it counts from today,
+    so it acts during a deferral too. To see what a change in indexation costs, pass the result to
+    `decompose` as `revised`.
+
+    Parameters
+    ----------
+    contract : any contract or book.
+    rate : the effective yearly rate of indexation, as a decimal.
+
+    Returns
+    -------
+    A `Contract` on the same lives.
 
     Examples
     --------
@@ -222,45 +364,19 @@ def indexed(contract: Contract, rate: float) -> Contract:
     1.0
     """
     force = math.log1p(check.rate("rate", rate, above=-1))
+    if not force:
+        return contract
 
-    def rising(part: Holding) -> Holding:
-        leg = part.leg.replace(
-            growth=part.leg.growth + force, label=f"indexed({part.leg.label}, {rate:g})"
-        )
+    def index(part: Holding) -> Holding:
+        label = f"indexed({part.leg.label}, {rate:g})"
+        leg = part.leg.replace(growth=part.leg.growth + force, label=label)
+        # A leg grows only from its own start, so the indexation before then goes into the amount.
         return Holding(leg, part.age, part.amount * math.exp(force * leg.start))
 
-    return mapped(contract, rising) if force else contract
+    return map_holdings(contract, index)
 
 
-def _in_states(leg: Leg, start: str | None, argument: str, paid: object) -> Leg:
-    """The leg with its first state, and with the states or moves that pay."""
-    one = isinstance(paid, str) or (argument == "on" and is_move(paid))
-    listed = [paid] if one else [] if paid is None else paid
-    right = is_move if argument == "on" else lambda x: isinstance(x, str)
-    if not isinstance(listed, (list, tuple)) or not all(map(right, listed)) or paid in ([], ()):
-        example = "a move such as ('well', 'ill')" if argument == "on" else "a state's name"
-        raise ValueError(
-            f"{argument} is {check.shown(paid)}, but it must be {example}, or a list of them."
-        )
-    given = {"start": start, argument: paid}
-    shown = _literal("".join(f", {name}={x!r}" for name, x in given.items() if x is not None))
-    return leg.replace(
-        first_state=_name("start", start), paying=tuple(listed), label=f"{leg.label[:-1]}{shown})"
-    )
-
-
-def _name(argument: str, name: str | None) -> str:
-    if name is not None and not (isinstance(name, str) and name):
-        raise ValueError(f"{argument} is {check.shown(name)}, but it must be a name, in quotes.")
-    return str(name or "")
-
-
-def _literal(text: str) -> str:
-    """Text for a label, in which the age is later put between braces."""
-    return text.replace("{", "{{").replace("}", "}}")
-
-
-def _income(
+def _income_leg(
     opening: str,
     term: float | None,
     deferral: float,
@@ -269,55 +385,130 @@ def _income(
     growth: float,
     benefit: Function | None,
 ) -> Leg:
-    years, start = _years(term), check.number("deferral", deferral, least=0)
+    """The leg of an income of 1 a year.
+
+    Its label starts with `opening`. The other arguments are those of `life_annuity`, and are
+    checked here.
+    """
+    years = _term_in_years(term)
+    deferral = check.number("deferral", deferral, least=0)
     check.choice("timing", timing, ("continuous", "due", "immediate"))
-    count = check.whole("per_year", per_year)
+    per_year = check.whole("per_year", per_year)
     growth = check.rate("growth", growth, above=-1)
-    force = math.log1p(growth)
+    growth_force = math.log1p(growth)
     label = _label(
         opening,
         benefit,
         term=(years, math.inf),
-        deferral=(start, 0),
+        deferral=(deferral, 0),
         timing=(timing, "continuous"),
-        per_year=(count, 1),
+        per_year=(per_year, 1),
         growth=(growth, 0),
     )
+    end = deferral + years
     if timing == "continuous":
-        if count != 1:
+        if per_year != 1:
             raise ValueError(
-                f"per_year is {count}, but a continuous annuity has no payment dates. "
+                f"per_year is {per_year}, but a continuous annuity has no payment dates. "
                 "Add timing='due' or timing='immediate'."
             )
-        return ContinuousIncome(start, start + years, label, growth=force, benefit=benefit)
-    if timing == "due":  # the payment at the very end of the term belongs to the next period
-        first, stop, size = start, start + years - 10 * SAME_INSTANT, 1 / count
+        return ContinuousIncome(deferral, end, label, growth=growth_force, benefit=benefit)
+    if timing == "due":
+        first_date = deferral
+        stop = end - 10 * SAME_INSTANT  # a payment at the very end belongs to the next period
+        first_size = 1 / per_year
     else:
-        first, stop, size = start + 1 / count, start + years, math.exp(force / count) / count
-    return LumpSums(first, stop, label, count, size, force, benefit)
+        first_date = deferral + 1 / per_year
+        stop = end
+        first_size = math.exp(growth_force / per_year) / per_year  # it has grown for one period
+    return LumpSums(first_date, stop, label, per_year, first_size, growth_force, benefit)
 
 
-def _on(age: float, *legs: Leg, group: str | None = None) -> Contract:
-    if legs[0].benefit is not None and not callable(legs[0].benefit):
+def _with_states(leg: Leg, start: str | None, argument: str, paying: object) -> Leg:
+    """The leg, with what it needs in a Markov model.
+
+    Parameters
+    ----------
+    start : the state that the life is in now, or None.
+    argument : the name under which the user gave `paying`: "state" for states, or "on" for moves.
+    paying : the state or move that pays, a list of them, or None for the default.
+    """
+    takes_moves = argument == "on"
+    items = paying
+    if paying is None:
+        items = []
+    elif isinstance(paying, str) or (takes_moves and is_move(paying)):
+        items = [paying]
+    is_valid = is_move if takes_moves else lambda item: isinstance(item, str)
+    if not isinstance(items, (list, tuple)) or not all(map(is_valid, items)) or paying in ([], ()):
+        example = "a move such as ('well', 'ill')" if takes_moves else "a state's name"
         raise ValueError(
-            f"benefit is {check.shown(legs[0].benefit)}, but it must be a function of policy "
-            "time. For a level amount, multiply the contract: 1000 * life_annuity(65)."
+            f"{argument} is {check.shown(paying)}, but it must be {example}, or a list of them."
+        )
+    arguments = {"start": start, argument: paying}
+    text = "".join(f", {name}={value!r}" for name, value in arguments.items() if value is not None)
+    return leg.replace(
+        first_state=_checked_name("start", start),
+        paying=tuple(items),
+        label=_extend_label(leg.label, text),
+    )
+
+
+def _contract(age: float, *legs: Leg, group: str | None = None) -> Contract:
+    """A contract that holds one unit of each leg, on a life of this age and group."""
+    benefit = legs[0].benefit
+    if benefit is not None and not callable(benefit):
+        raise ValueError(
+            f"benefit is {check.shown(benefit)}, but it must be a function of policy time. "
+            "For a level amount, multiply the contract: 1000 * life_annuity(65)."
         )
     age = check.number("age", age, least=0)
     if group is not None:
-        named = _literal(f", group={_name('group', group)!r})")
-        legs = tuple(leg.replace(group=str(group), label=leg.label[:-1] + named) for leg in legs)
+        name = _checked_name("group", group)
+        legs = tuple(
+            leg.replace(group=name, label=_extend_label(leg.label, f", group={name!r}"))
+            for leg in legs
+        )
     return from_holdings(tuple([Holding(leg, age, 1.0) for leg in legs]))
 
 
-def _years(term: float | None) -> float:
+def _term_in_years(term: float | None) -> float:
+    """A checked term, which is infinite for None."""
     return math.inf if term is None else check.number("term", term, least=0)
 
 
+def _checked_name(argument: str, name: str | None) -> str:
+    """The name of a group or a state, or "" for None."""
+    if name is None:
+        return ""
+    if not isinstance(name, str) or not name:
+        raise ValueError(f"{argument} is {check.shown(name)}, but it must be a name, in quotes.")
+    return str(name)
+
+
 def _label(opening: str, benefit: object, **arguments: tuple[object, object]) -> str:
-    """The call that makes a leg, without its default arguments. Its age goes in the braces."""
-    text = ""
-    for key, (value, default) in arguments.items():
+    """The call that makes a leg, without the arguments that have their default values.
+
+    Parameters
+    ----------
+    opening : the start of the call, such as "life_annuity({:g}".
+    benefit : the user's function, which is shown as "...", or None.
+    arguments : the value and the default of each other argument.
+    """
+    label = opening
+    for name, (value, default) in arguments.items():
         if value != default:
-            text += f", {key}={value!r}" if key == "timing" else f", {key}={value:g}"
-    return f"{opening}{text}{'' if benefit is None else ', benefit=...'})"
+            label += f", {name}={value!r}" if name == "timing" else f", {name}={value:g}"
+    if benefit is not None:
+        label += ", benefit=..."
+    return label + ")"
+
+
+def _extend_label(label: str, arguments: str) -> str:
+    """The label, with the text of more arguments put before its closing bracket."""
+    return f"{label[:-1]}{_escape_braces(arguments)})"
+
+
+def _escape_braces(text: str) -> str:
+    """Double any braces in a user's text, since `str.format` later puts the age into a label."""
+    return text.replace("{", "{{").replace("}", "}}")
