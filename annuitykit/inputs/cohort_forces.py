@@ -1,4 +1,13 @@
-"""Forces that depend on a life's age at policy time 0, and not only on the age it has reached."""
+"""Forces that depend on a life's age at policy time 0, and not only on the age it has reached.
+
+Select mortality is of this kind, and so is any mortality that changes from one calendar year to the
+next. Each function here builds a `CohortForce` from another force, for the methods of `Mortality`.
+Throughout, `entry` is the age at policy time 0 and `term` is the policy time, so the age reached is
+``entry + term``.
+
+A `CohortForce` keeps its formula as a `partial` of one of the functions at the end of this module,
+because a lambda could not be pickled. Pickles therefore record those functions' names.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -14,24 +23,33 @@ from .._types import Array, Function
 from .force_interface import Force
 from .forces import SLIVER_YEARS, SmoothForce, even_cuts, in_band, with_band
 
-Along: TypeAlias = Callable[[Array, Array], Array]  # μ by age at entry and policy time
+CohortFunction: TypeAlias = Callable[[Array, Array], Array]  # of (entry, term)
 
-# Improvement for ever would leave some lives immortal, and an annuity with no finite value.
-LAST_IMPROVED, _OLDEST_IMPROVED = 200.0, 1000.0
+# Improvement for ever would leave some lives immortal, and an annuity with no finite value. So a
+# life that reaches a great age meets the unimproved force from then on (see `years_followed`).
+IMPROVEMENT_STOP_AGE = 200.0
+_LATEST_STOP_AGE = 1000.0
+_NO_SURVIVORS = 45  # a cumulative hazard: exp(-45) is below 1e-19
 
 
 @dataclass(frozen=True, eq=False)
 class CohortForce(Force):
-    """A `function` of the age at entry and the policy time.
+    """A force of mortality that is a function of the age at entry and the policy time.
 
-    After the last of the `durations` it is the force `settled`, which depends on age alone and
-    sets the limiting age. A `floor` is a force that it never falls below, and gives a nearer
-    horizon.
+    Attributes
+    ----------
+    function : μ by (entry, term).
+    settled : the force after the last of the `durations`, when selection has worn off and
+        improvement has stopped. It depends on age alone, and it sets the limiting age.
+    floor : a force that this one never falls below, or None. It gives a nearer `horizon`, which
+        saves work.
+
+    The other attributes are those of `Force`.
     """
 
     knots: Array
-    durations: Array = field()
-    function: Along
+    durations: Array = field()  # required, although `Force` has a default
+    function: CohortFunction
     settled: Force
     stepwise: bool
     oldest: float = math.inf
@@ -40,24 +58,27 @@ class CohortForce(Force):
     floor: Force | None = None
 
     def along(self, entry: Array, term: Array) -> Array:
-        force = self.function(entry, term)
+        mu = self.function(entry, term)
         if self.end == math.inf:
-            return force
+            return mu
+        # No selection or improvement lets a life pass the limiting age.
         age = entry + term
-        return np.where(age < self.end - SLIVER_YEARS, force, self.settled.at(age))
+        return np.where(age < self.end - SLIVER_YEARS, mu, self.settled.at(age))
 
     def at(self, t: Array) -> Array:
         return self.along(t, np.zeros(t.shape))
 
     def hazard(self, entry: Array, since: Array, length: Array) -> Array:
         entry, since, length = np.broadcast_arrays(entry, since, length)
-        result = np.zeros(entry.shape)
+        hazard = np.zeros(entry.shape)
+        # For one age at entry the force depends on the policy time alone, so it can be integrated
+        # like any other force.
         for age in np.unique(entry):
-            its = entry == age
+            in_cohort = entry == age
             terms = np.union1d(self.durations, self.knots[self.knots > age] - age)
             by_term = SmoothForce(np.union1d(0, terms), partial(self.along, age))
-            result[its] = by_term.integral(since[its], length[its])
-        return result
+            hazard[in_cohort] = by_term.integral(since[in_cohort], length[in_cohort])
+        return hazard
 
     def integral(self, start: Array, length: Array) -> Array:
         return self.hazard(start, np.zeros(()), length)
@@ -65,6 +86,7 @@ class CohortForce(Force):
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
         if self.floor:
             return self.floor.horizon(start, drift, depth)
+        # Without a floor, count on no deaths until the force has settled.
         return self.settled.horizon(start + self.durations[-1], drift, depth)
 
     def adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "CohortForce":
@@ -73,132 +95,170 @@ class CohortForce(Force):
             knots=with_band(self.knots, band),
             function=partial(_adjusted, self.function, band, factor, amount),
             settled=self.settled.adjusted(band, factor, amount),
-            floor=self.floor and self.floor.adjusted(band, factor, amount),
+            floor=self.floor.adjusted(band, factor, amount) if self.floor else None,
         )
 
 
 def settled_of(force: Force) -> Force:
-    """What `force` is in the end, by age alone."""
+    """The force by age alone that holds once any selection and improvement are over."""
     return force.settled if isinstance(force, CohortForce) else force
 
 
 def years_followed(force: Force) -> tuple[float, int]:
-    """The age at which improvement stops, and the most years in which a life can reach it.
+    """The age at which improvement of `force` stops, and the years of factors that it needs.
 
-    It is 200; or later if the unimproved force has survivors then, as a constant one may.
+    The age is usually 200. It is later, up to 1000, if the unimproved force still leaves survivors
+    then, as a low constant force may. It is never beyond the limiting age. The years are enough for
+    the youngest life that `force` covers to pass that age.
     """
-    first, settled = force.knots[0], settled_of(force)
-    spans = np.arange(max(LAST_IMPROVED, first + 1), max(_OLDEST_IMPROVED, first + 1) + 1) - first
-    over = settled.integral(settled.knots[:1], spans) > 45
-    last = min(first + spans[over.argmax() if over.any() else -1], force.end)
-    return last, math.ceil(last - first) + 1
+    first_age = force.knots[0]
+    earliest = max(IMPROVEMENT_STOP_AGE, first_age + 1)
+    latest = max(_LATEST_STOP_AGE, first_age + 1)
+    spans = np.arange(earliest, latest + 1) - first_age
+    settled = settled_of(force)
+    extinct = settled.integral(settled.knots[:1], spans) > _NO_SURVIVORS
+    span = spans[extinct.argmax()] if extinct.any() else spans[-1]
+    stop_age = min(first_age + span, force.end)
+    return stop_age, math.ceil(stop_age - first_age) + 1
 
 
 def scaled_along(
-    force: Force, factor: Along, ages: Array, terms: Array, least: float
+    force: Force, factor: CohortFunction, ages: Array, terms: Array, least: float
 ) -> CohortForce:
-    """`force` times a factor of `least` or more, which jumps at `ages` and `terms` only."""
-    last, count = years_followed(force)
-    ages = ages[(ages > force.knots[0]) & (ages < last)]
+    """`force` times ``factor(entry, term)``, up to the age at which improvement stops.
+
+    Parameters
+    ----------
+    ages, terms : the ages reached and the policy times at which the factor may jump.
+    least : a number that the factor never falls below.
+    """
+    stop_age, years_to_stop = years_followed(force)
+    ages = ages[(ages > force.knots[0]) & (ages < stop_age)]
+    settled_from = terms.min(initial=0) + years_to_stop
     return CohortForce(
-        np.union1d(force.knots, [*ages, last]),
-        np.union1d(force.durations, [*terms, terms.min(initial=0) + count]),
-        partial(_times, force, factor, last),
-        settled_of(force),
-        force.stepwise,
-        force.oldest,
-        force.end,
-        force.entries,
-        force.adjusted((0, last), min(least, 1), 0),
+        knots=np.union1d(force.knots, [*ages, stop_age]),
+        durations=np.union1d(force.durations, [*terms, settled_from]),
+        function=partial(_times, force, factor, stop_age),
+        settled=settled_of(force),
+        stepwise=force.stepwise,
+        oldest=force.oldest,
+        end=force.end,
+        entries=force.entries,
+        floor=force.adjusted((0, stop_age), min(least, 1), 0),
     )
 
 
 def in_proportion(new: Force, old: Force, force: Force) -> CohortForce:
-    """`force`, changed in the proportion of `new` to `old`."""
-    changed = scaled_along(force, partial(_ratio, new, old), new.knots, new.durations, 0)
+    """`force` times the ratio of `new` to `old`, at each age at entry and policy time."""
+    changed = scaled_along(force, partial(_ratio, new, old), new.knots, new.durations, least=0)
     return replace(changed, stepwise=force.stepwise and new.stepwise and old.stepwise)
 
 
 def spliced(yearly: Sequence[Force], later: Force) -> CohortForce:
-    """``yearly[k]`` in policy year k; and then `later`, whose own year 0 is the last of those."""
-    forces, start = [*yearly, later], len(yearly) - 1
+    """The force ``yearly[k]`` in each policy year k, and `later` once those have run out.
+
+    The year 0 of `later` is the year of the last of `yearly`, so it is first met in its year 1.
+    """
+    forces = [*yearly, later]
+    later_starts = len(yearly) - 1
     knots = np.unique(np.concatenate([force.knots for force in forces]))
+    first_common_age = max(force.knots[0] for force in forces)
     return CohortForce(
-        knots[knots >= max(force.knots[0] for force in forces)],
-        np.union1d(np.arange(len(forces)), start + later.durations),
-        partial(_by_year, forces),
-        settled_of(later),
-        all(force.stepwise for force in forces),
-        min(force.oldest for force in forces),
-        later.end,
+        knots=knots[knots >= first_common_age],
+        durations=np.union1d(np.arange(len(forces)), later_starts + later.durations),
+        function=partial(_by_year, forces),
+        settled=settled_of(later),
+        stepwise=all(force.stepwise for force in forces),
+        oldest=min(force.oldest for force in forces),
+        end=later.end,
     )
 
 
 def times_factor(factor: float | Function, years: float, force: Force) -> CohortForce:
-    """`force`, multiplied by a number or by a function of policy time, for the first `years`."""
-    durations = np.array([0, years])
+    """A select force: `force` times a number or a function of policy time, for `years` years."""
     if callable(factor):
         durations = smooth_cuts("factor", partial(_factor, factor, years), whole_years(0, years))
+    else:
+        durations = np.array([0, years])
     return CohortForce(
-        force.knots,
-        np.union1d(force.durations, durations),
-        partial(select_force, force, factor, years),
-        settled_of(force),
-        force.stepwise and not callable(factor),
-        force.oldest,
-        force.end,
-        force.entries,
+        knots=force.knots,
+        durations=np.union1d(force.durations, durations),
+        function=partial(select_force, force, factor, years),
+        settled=settled_of(force),
+        stepwise=force.stepwise and not callable(factor),
+        oldest=force.oldest,
+        end=force.end,
+        entries=force.entries,
     )
 
 
 def with_rates(ages: Array, q: Array, uniform: bool, ultimate: Force) -> CohortForce:
-    """Select rates `q` by (age at entry, policy year). Where one is NaN, `ultimate` holds."""
-    years = np.arange(q.shape[1] + 1.0)
-    if uniform:
-        years = even_cuts(years, np.nan_to_num(q).max(axis=0))
+    """A select force, from a table of select rates.
+
+    Parameters
+    ----------
+    ages : the ages at entry that have rates.
+    q : (age at entry, policy year) the chance of dying in the year, or NaN where `ultimate` holds.
+    uniform : whether deaths are uniform within each year. If not, the force is constant in it.
+    ultimate : the force after the select period.
+    """
+    durations = np.arange(q.shape[1] + 1.0)
+    if uniform:  # the force then rises within a year, and steeply if q is high
+        durations = even_cuts(durations, np.nan_to_num(q).max(axis=0))
     return CohortForce(
-        np.union1d(ages[0], ultimate.knots[ultimate.knots > ages[0]]),
-        years,
-        partial(_from_rates, ages, q, uniform, ultimate),
-        ultimate,
-        not uniform,
-        ultimate.oldest,
-        ultimate.end,
-        (ages[0], ages[-1]),
+        knots=np.union1d(ages[0], ultimate.knots[ultimate.knots > ages[0]]),
+        durations=durations,
+        function=partial(_from_rates, ages, q, uniform, ultimate),
+        settled=ultimate,
+        stepwise=not uniform,
+        oldest=ultimate.oldest,
+        end=ultimate.end,
+        entries=(ages[0], ages[-1]),
     )
 
 
-def _times(force: Force, factor: Along, last: float, entry: Array, term: Array) -> Array:
-    return force.along(entry, term) * np.where(entry + term < last, factor(entry, term), 1)
+def _times(
+    force: Force, factor: CohortFunction, stop_age: float, entry: Array, term: Array
+) -> Array:
+    """μ for `scaled_along`: `force` times `factor` below `stop_age`, and `force` from then on."""
+    return force.along(entry, term) * np.where(entry + term < stop_age, factor(entry, term), 1)
 
 
 def _ratio(new: Force, old: Force, entry: Array, term: Array) -> Array:
-    before = old.along(entry, term)
-    return np.where(before > 0, new.along(entry, term) / np.where(before > 0, before, 1), 1)
+    """The factor for `in_proportion`: `new` over `old`, or 1 where `old` is 0."""
+    old_mu = old.along(entry, term)
+    divisor = np.where(old_mu > 0, old_mu, 1)
+    return np.where(old_mu > 0, new.along(entry, term) / divisor, 1)
 
 
 def _by_year(forces: Sequence[Force], entry: Array, term: Array) -> Array:
+    """μ for `spliced`: ``forces[k]`` in policy year k, and the last of them in all later years."""
     entry, term = np.broadcast_arrays(entry, term)
-    result, year = np.empty(term.shape), np.minimum(term, len(forces) - 1).astype(int)
+    mu = np.empty(term.shape)
+    year = np.minimum(term, len(forces) - 1).astype(int)
     for k in np.unique(year):
-        then, start = year == k, min(k, len(forces) - 2)
-        result[then] = forces[k].along(entry[then] + start, term[then] - start)
-    return result
+        in_year = year == k
+        # Each force counts time from the start of its own year, but the last from a year earlier.
+        start = min(k, len(forces) - 2)
+        mu[in_year] = forces[k].along(entry[in_year] + start, term[in_year] - start)
+    return mu
 
 
 def _factor(factor: float | Function, years: float, term: Array) -> Array:
+    """The factor on a select life's force: `factor` in the first `years`, and 1 after them."""
     term = np.asarray(term)
-    result, early = np.ones(term.shape), term < years
+    factors = np.ones(term.shape)
+    in_select_period = term < years
     if not callable(factor):
-        result[early] = factor
-    elif early.any():
-        result[early] = check.vectorised("factor", factor)(term[early])
-    if (result < 0).any():
+        factors[in_select_period] = factor
+    elif in_select_period.any():
+        factors[in_select_period] = check.vectorised("factor", factor)(term[in_select_period])
+    if (factors < 0).any():
         raise ValueError(
-            f"factor gives {result.min():g} at {term.flat[result.argmin()]:g} years since "
+            f"factor gives {factors.min():g} at {term.flat[factors.argmin()]:g} years since "
             "selection, but it must be 0 or more."
         )
-    return result
+    return factors
 
 
 def select_force(
@@ -211,23 +271,29 @@ def select_force(
 def _from_rates(
     ages: Array, q: Array, uniform: bool, ultimate: Force, entry: Array, term: Array
 ) -> Array:
-    """Between two ages at entry, the force lies on the straight line between theirs."""
-    year, later = np.floor(term).astype(int), ultimate.at(entry + term)
-    place = np.interp(entry, ages, np.arange(ages.size))
-    forces = []
-    for row in (np.floor(place), np.ceil(place)):
-        rate = q[row.astype(int), np.minimum(year, q.shape[1] - 1)]
-        force = rate / (1 - (term - year) * rate) if uniform else -np.log1p(-rate)
-        forces.append(np.where(np.isnan(rate) | (year >= q.shape[1]), later, force))
-    return forces[0] + place % 1 * (forces[1] - forces[0])
+    """μ for `with_rates`. Between two of the `ages` at entry, it is interpolated linearly."""
+    select_years = q.shape[1]
+    year = np.floor(term).astype(int)
+    ultimate_mu = ultimate.at(entry + term)
+
+    def force_on_row(row: Array) -> Array:
+        rate = q[row.astype(int), np.minimum(year, select_years - 1)]
+        select_mu = rate / (1 - (term - year) * rate) if uniform else -np.log1p(-rate)
+        return np.where(np.isnan(rate) | (year >= select_years), ultimate_mu, select_mu)
+
+    position = np.interp(entry, ages, np.arange(ages.size))  # a row of q, with a fraction
+    younger = force_on_row(np.floor(position))
+    older = force_on_row(np.ceil(position))
+    return younger + (position % 1) * (older - younger)
 
 
 def _adjusted(
-    function: Along,
+    function: CohortFunction,
     band: tuple[float, float],
     factor: float,
     amount: float,
     entry: Array,
     term: Array,
 ) -> Array:
+    """μ for `CohortForce.adjusted`: ``factor * μ + amount`` where the age reached is in `band`."""
     return in_band(function(entry, term), entry + term, band, factor, amount)

@@ -1,4 +1,8 @@
-"""Forces that are made of several: one for each group or each move, or two that act together."""
+"""Forces that are made of several: one for each group or each move, or two that act together.
+
+`ByGroup` is the force behind a basis with groups, and `ByMove` the force behind a `MultiState`.
+`JointForce` is the force of the first death among two lives.
+"""
 
 import math
 from collections.abc import Mapping
@@ -10,39 +14,45 @@ from .._types import Array, Indices
 from .force_interface import Force
 from .legs import Leg
 
-Move: TypeAlias = tuple[str, str]  # from, to
+Move: TypeAlias = tuple[str, str]  # the state that is left, and the state that is entered
 
 
 class NamedForces(Force):
-    """A force, or a stack of them, under each name. It has no rates of its own."""
+    """A force, or a stack of them, under each of several names.
+
+    It has all the knots and durations of its `members`, but no rates of its own. So any method that
+    needs a single force raises an error, which tells the user how to choose one.
+    """
 
     def __init__(self, members: Mapping[Any, Force]) -> None:
         self.members: Mapping[Any, Any] = members
-        self.knots = np.unique(np.concatenate([each.knots for each in members.values()]))
-        self.durations = np.unique(np.concatenate([each.durations for each in members.values()]))
-        self.stepwise = all(each.stepwise for each in members.values())
+        forces = members.values()
+        self.knots = np.unique(np.concatenate([force.knots for force in forces]))
+        self.durations = np.unique(np.concatenate([force.durations for force in forces]))
+        self.stepwise = all(force.stepwise for force in forces)
 
     @property
     def shape(self) -> tuple[int, ...]:
         return next(iter(self.members.values())).shape
 
     def rows(self, index: slice | Indices) -> Self:
-        return type(self)({name: each.rows(index) for name, each in self.members.items()})
+        return type(self)({name: force.rows(index) for name, force in self.members.items()})
 
     def limits(self) -> Array:
-        return np.column_stack([each.limits() for each in self.members.values()])
+        return np.column_stack([force.limits() for force in self.members.values()])
 
     def at(self, *_: object, **__: object) -> NoReturn:
         raise ValueError(self._no_single_force())
 
-    horizon = integral = adjusted = require_alive = at
+    horizon = integral = adjusted = require_alive = at  # each of these refuses in the same way
 
     def _no_single_force(self) -> str:
+        """The message for a user who has asked for a single force."""
         raise NotImplementedError
 
 
 class ByGroup(NamedForces):
-    """A force for each group, of which `of` picks one."""
+    """A force for each group of lives. `of` picks the force of one group."""
 
     def of(self, group: str) -> Any:
         if group not in self.members:
@@ -50,17 +60,17 @@ class ByGroup(NamedForces):
         return self.members[group]
 
     def _no_single_force(self, group: str = "") -> str:
-        first = next(iter(self.members))
+        example = next(iter(self.members))
         whom = f"the group {group!r}" if group else "a life with no group"
         return (
-            f"There is mortality for the groups {list(self.members)}, and none for {whom}. Name "
-            f"one in the contract, as in life_annuity(65, group={first!r}), or take "
-            f"mortality[{first!r}]."
+            f"There is mortality for the groups {list(self.members)}, and none for {whom}. "
+            f"Name one in the contract, as in life_annuity(65, group={example!r}), "
+            f"or take mortality[{example!r}]."
         )
 
 
 class ByMove(NamedForces):
-    """A force for each move between states."""
+    """A force for each move between the states of a Markov model."""
 
     @property
     def states(self) -> list[str]:
@@ -75,16 +85,25 @@ class ByMove(NamedForces):
 
 
 class JointForce(Force):
-    """The force of the first death, by the age of the first life. The second is `gap` older.
+    """The force of the first death among two independent lives, by the age of the first life.
 
-    With a column of gaps, one for each couple, the knots are the first life's alone.
+    It is the sum of the two lives' forces, `first` and `second`. The second life is `gap` years
+    older than the first.
+
+    `gap` is one number, or a column with a row for each couple. With a column, the second life's
+    knots and limiting age would differ between couples. The knots are then the first life's alone,
+    and no limiting age is recorded.
     """
 
     def __init__(self, first: Any, second: Any, gap: Array) -> None:
-        self.first, self.second, self.gap = first, second, gap
+        self.first = first
+        self.second = second
+        self.gap = gap
         self.stepwise = first.stepwise and second.stepwise
-        self.knots, self.durations = first.knots, np.union1d(first.durations, second.durations)
-        if not gap.ndim:
+        self.durations = np.union1d(first.durations, second.durations)
+        if gap.ndim:
+            self.knots = first.knots
+        else:
             self.knots = np.union1d(first.knots, second.knots - gap)
             self.end = min(first.end, second.end - float(gap))
 
@@ -98,18 +117,23 @@ class JointForce(Force):
         return self.hazard(start, np.zeros(()), length)
 
     def hazard(self, entry: Array, since: Array, length: Array) -> Array:
-        other = self.second.hazard(entry + self.gap, since, length)
-        return self.first.hazard(entry, since, length) + other
+        second_hazard = self.second.hazard(entry + self.gap, since, length)
+        return self.first.hazard(entry, since, length) + second_hazard
 
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
-        """Either life's own horizon will do. If neither has one, their last forces may together."""
-        lives = (self.first, 0), (self.second, self.gap)
-        ends = [np.minimum(x.horizon(start + gap, drift, depth), x.end) - gap for x, gap in lives]
-        if np.minimum(*ends).max() == math.inf:
-            settled = start + self.durations.max(initial=0) + self.second.knots[-1]
-            last = self.second.along(self.second.knots[-1:], self.durations.max(initial=0))
-            return self.first.horizon(settled + np.abs(self.gap), drift + last[..., 0], depth)
-        return np.minimum(*ends)
+        # The joint force is at least either life's own, so the nearer of their horizons will do.
+        first, second, gap = self.first, self.second, self.gap
+        first_horizon = np.minimum(first.horizon(start, drift, depth), first.end)
+        second_horizon = np.minimum(second.horizon(start + gap, drift, depth), second.end) - gap
+        nearer = np.minimum(first_horizon, second_horizon)
+        if nearer.max() != math.inf:
+            return nearer
+        # Neither force alone outweighs the drift, but their sum may. So go on to an age by which
+        # the second life's force has become constant, and count that force as part of the drift.
+        last_duration = self.durations.max(initial=0)
+        constant_from = start + last_duration + second.knots[-1] + np.abs(gap)
+        final_force = second.along(second.knots[-1:], last_duration)[..., 0]
+        return first.horizon(constant_from, drift + final_force, depth)
 
     def require_entry(self, youngest: float, oldest: float) -> None:
         self.first.require_entry(youngest, oldest)
@@ -121,8 +145,11 @@ class JointForce(Force):
 
 
 def force_on(leg: Leg, age: float, mortality: Force) -> Force:
-    """The force of the death that stops a leg, on a life aged `age` at policy time 0."""
-    own = mortality.of(leg.group)
+    """The force of the death that stops or triggers a leg, on a life aged `age` at policy time 0.
+
+    It is the force of the leg's group, or the joint force if the leg has a partner.
+    """
+    own_force = mortality.of(leg.group)
     if leg.partner is None:
-        return own
-    return JointForce(own, mortality.of(leg.partner.group), np.array(leg.partner.age - age))
+        return own_force
+    return JointForce(own_force, mortality.of(leg.partner.group), np.array(leg.partner.age - age))

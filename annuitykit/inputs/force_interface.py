@@ -20,13 +20,14 @@ class Force(ABC):
 
     Attributes
     ----------
-    knots : between them the force is smooth, and after the last it is constant. The first is the
-        youngest age that it covers.
+    knots : the ages, or terms, between which the force is smooth. After the last it is constant.
+        The first is the youngest age that it covers.
     stepwise : whether it is constant between knots too, so that closed forms apply.
-    oldest : the age from which no life can be valued, on some row.
-    end : the limiting age, which nobody reaches on any row.
+    oldest : the age from which no life can be valued, because nobody is left alive. In a stack it
+        is the lowest such age of any row.
+    end : the limiting age, which nobody reaches. In a stack it is the highest of any row.
     durations : the policy times at which it may jump as well, if it depends on the age at entry.
-    entries : the youngest and oldest age at entry that it has rates for.
+    entries : the youngest and the oldest age at entry for which it has rates.
     """
 
     knots: Array
@@ -38,7 +39,7 @@ class Force(ABC):
 
     @abstractmethod
     def at(self, t: Array) -> Array:
-        """The force at `t`, with the rows (if any) in front of the axes of `t`."""
+        """The force at the ages or terms `t`. A stack puts its rows in front of the axes of `t`."""
 
     def along(self, entry: Array, term: Array) -> Array:
         """The force at policy time `term` on a life that was aged `entry` at policy time 0."""
@@ -46,27 +47,31 @@ class Force(ABC):
 
     @property
     def shape(self) -> tuple[int, ...]:
-        """The number of rows, for a stack."""
+        """``(rows,)`` for a stack, and ``()`` for a single force."""
         return ()
 
     def of(self, group: str) -> Self:
-        """The force on a life in `group`."""
+        """The force on a life in `group`. A force that has no groups serves every group."""
         return self
 
     @abstractmethod
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
-        """A point by which the integral of force + `drift` from `start` has passed `depth`.
+        """An age by which the integral of force + `drift` from `start` has passed `depth`.
 
-        It is infinite if there is none. A stack takes a drift for each row, and gives the latest.
+        The engine uses it to decide how far to follow a life. With interest less growth as the
+        drift, survival and discounting have by then shrunk a payment by exp(−depth) or more. It
+        need not be the earliest such age, and it is infinite if there is none. A stack takes a
+        drift for each row, and gives the latest age of any row.
         """
 
     def require_entry(self, youngest: float, oldest: float) -> None:
         """Refuse ages at entry that a select table has no rates for."""
         low, high = self.entries
         if youngest < low or oldest > high:
+            outside = youngest if youngest < low else oldest
             raise ValueError(
-                f"The select rates are for lives that enter at {low:g} to {high:g}, not at "
-                f"{youngest if youngest < low else oldest:g}. Use the table's .ultimate for them."
+                f"The select rates are for lives that enter at {low:g} to {high:g}, "
+                f"not at {outside:g}. Use the table's .ultimate for them."
             )
 
     def require_alive(self, youngest: float, oldest: float) -> None:
@@ -99,15 +104,18 @@ class Force(ABC):
     # Only a stack has rows.
 
     def rows(self, index: slice | Indices) -> "Force":
-        """The stack of some of the rows."""
+        """A stack of only the rows that `index` picks."""
         raise NotImplementedError
 
     def limits(self) -> Array:
-        """The limiting age of each row, and in it of each group: infinite where there is none."""
+        """The limiting age of each row, which is infinite where there is none.
+
+        With groups or moves, each row has one for each of those.
+        """
         raise NotImplementedError
 
 
-# The forces of some of the scenarios, a given number of years from now.
+# A function of (scenarios, years from now). It gives a stack with a row for each of the scenarios.
 Scenarios: TypeAlias = Callable[[Indices, int], Force]
 
 
@@ -118,7 +126,7 @@ class HasForce(Frozen):
 
 
 def force_of(source: HasForce) -> Force:
-    """The force of a mortality or an interest."""
+    """The force of a mortality or an interest. A user's own subclass has none, and is refused."""
     try:
         return source._force
     except AttributeError:

@@ -1,6 +1,9 @@
 """Generational mortality: in year k from now, a life meets that year's rate for the age reached.
 
-Each kind of improvement becomes a table of factors on μ, by age and k (lesson 15).
+`Mortality.improving` takes rates of improvement in several forms. `Improvement` turns any of them
+into a table of yearly falls by age and k, and then into a table of factors on μ (lesson 15).
+`cohort_forces` applies those factors. `Mortality.scaled_q` is here too, since it shares the step
+from a factor on q to a factor on μ.
 """
 
 from collections.abc import Callable
@@ -14,23 +17,41 @@ import pandas as pd
 
 from .. import _checks as check
 from .._types import Array
-from .cohort_forces import LAST_IMPROVED, CohortForce, scaled_along, settled_of, years_followed
+from .cohort_forces import (
+    IMPROVEMENT_STOP_AGE,
+    CohortForce,
+    scaled_along,
+    settled_of,
+    years_followed,
+)
 from .force_interface import Force
 from .forces import interval_of
 from .legs import SAME_INSTANT
 from .notes import Noted
 
-_MOST_Q = 1 - 1e-12
+_MAX_Q = 1 - 1e-12  # a higher q counts as 1
+_MAX_YEARLY_HAZARD = 30  # a round number above the hazard that gives that q, which is 27.6
+_MAX_FACTOR = 1e100  # worsening mortality is capped here: nobody lives to meet such a factor
+_MAX_LAG = 200  # years from the table's rates to policy time 0
 
 
 class ImprovementScale(Noted):
-    """A published scale of yearly falls in q, such as AA or MP. `read_improvement` reads one.
+    """A published scale of yearly falls in q, such as AA or MP.
+
+    `read_improvement` reads one from a file, and `Mortality.improving` applies it::
+
+        q(age, year) = q(age, year - 1) * (1 - rate(age, year))
 
     Parameters
     ----------
-    rates : a Series by age; or a DataFrame with ages down and calendar years across, in which the
-        column for 2015 takes q from 2014 to 2015. Each rate holds from its age to the next. The
-        first age's also holds below it, and the last age's and the last year's hold on.
+    rates : the falls, as decimals. Give a Series by age, or a DataFrame with ages down and calendar
+        years across, in which the column for 2015 takes q from 2014 to 2015. Each rate holds from
+        its age to the next. The first age's rates also hold below it. The last age's rates hold at
+        all later ages, and the last year's in all later years.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 3.
 
     Examples
     --------
@@ -46,30 +67,35 @@ class ImprovementScale(Noted):
     _rates: Array  # (age, year)
 
     def __init__(self, rates: pd.Series | pd.DataFrame) -> None:
-        if not isinstance(rates, pd.DataFrame):
+        if isinstance(rates, pd.DataFrame):
+            years = check.increasing("years", rates.columns)
+        else:
             check.instance("rates", rates, pd.Series, "a Series by age, or a DataFrame by year too")
-        years = check.increasing("years", rates.columns) if rates.ndim == 2 else np.empty(0)
+            years = np.empty(0)
         if (np.diff(years) != 1).any() or (years % 1).any():
             raise ValueError("A scale needs a column for every calendar year from first to last.")
-        ages = _ages_of(rates)
-        self._set(_ages=ages, _years=years, _rates=_falls(rates).reshape(ages.size, -1))
+        ages = _checked_ages(rates)
+        self._set(_ages=ages, _years=years, _rates=_checked_falls(rates).reshape(ages.size, -1))
 
     def to_frame(self) -> pd.DataFrame:
-        """The rates, with ages down and years across."""
+        """The rates as a DataFrame, with ages down and years across.
+
+        A scale by age alone has one column, "all years".
+        """
         years = self._years.astype(int) if self._years.size else ["all years"]
         return pd.DataFrame(self._rates, pd.Index(self._ages, name="age"), years, copy=True)
 
-    def _from(self, base_year: int | None, ages: Array, k: Array) -> Array:
+    def _falls_after(self, base_year: int | None, ages: Array, k: Array) -> Array:
+        """The fall in q at `ages`, from the calendar year ``base_year + k`` to the next."""
+        row = interval_of(self._ages, ages)
         if not self._years.size:
-            return self._rates[interval_of(self._ages, ages), 0]
+            return self._rates[row, 0]
         if base_year is None or base_year + 1 < self._years[0]:
             raise ValueError(
                 f"base_year is {base_year}, but this scale needs the calendar year of the table's "
                 f"rates, which must be {self._years[0] - 1:g} or later."
             )
-        return self._rates[
-            interval_of(self._ages, ages), interval_of(self._years, base_year + k + 1)
-        ]
+        return self._rates[row, interval_of(self._years, base_year + k + 1)]
 
     def _key(self) -> tuple[object, ...]:
         return self._ages.tobytes(), self._years.tobytes(), self._rates.tobytes()
@@ -80,29 +106,41 @@ class ImprovementScale(Noted):
         return self._with_its_notes(f"ImprovementScale({ages}{years})")
 
 
+# The forms in which a user may give a rate of improvement.
 Rate: TypeAlias = float | Callable[[Array, Array], Array | float] | pd.Series | ImprovementScale
 
 
 def factors_from(falls: Array) -> Array:
-    """In year k from 0, the product of 1 − fall over the years before it: (age, k)."""
-    return np.cumprod(1 - np.pad(falls[:, :-1], ((0, 0), (1, 0))), axis=1, dtype=float)
+    """The factor at each age in each year k from 0: the product of 1 − fall over earlier years."""
+    last_years_fall = np.pad(falls[:, :-1], ((0, 0), (1, 0)))  # (age, k), and 0 where k = 0
+    return np.cumprod(1 - last_years_fall, axis=1, dtype=float)
 
 
-def converging(recent: Array, long_term: float, k: Array, years: float) -> Array:
-    """Rates that move along a straight line from `recent` to `long_term` in `years`."""
+def converging_falls(recent: Array, long_term: float, k: Array, years: float) -> Array:
+    """Falls that move linearly from `recent` at k = 0 to `long_term` at k = `years`, and stay."""
     return recent + (long_term - recent) * np.minimum(k / years, 1)
 
 
-def on_q(factor: Array | float, hazard: Array) -> Array:
-    """The factor on a year's hazard that multiplies its q by `factor`. A q of 1 stays 1."""
+def hazard_factor(q_factor: Array | float, hazard: Array) -> Array:
+    """The factor on a year's `hazard` that multiplies the year's q by `q_factor`.
+
+    Since q = 1 − exp(−hazard), it is −log(1 − q_factor × q) / hazard. Where the hazard is 0, it is
+    the limit of that, which is `q_factor` itself. A q of 1 stays 1.
+    """
     q = -np.expm1(-hazard)
-    new = -np.log1p(-np.minimum(factor * q, _MOST_Q))
-    return np.where(q < _MOST_Q, np.where(q > 0, new / np.where(q > 0, hazard, 1), factor), 1.0)
+    new_hazard = -np.log1p(-np.minimum(q_factor * q, _MAX_Q))
+    divisor = np.where(q > 0, hazard, 1)
+    factor = np.where(q > 0, new_hazard / divisor, q_factor)
+    return np.where(q < _MAX_Q, factor, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Improvement:
-    """The arguments of `Mortality.improving`. Called on a force, it improves that force."""
+    """The checked arguments of `Mortality.improving`. Called on a force, it improves that force.
+
+    In its methods, k counts the years from the table's own year. That is `lag` years before policy
+    time 0.
+    """
 
     rate: Rate
     long_term: float | None
@@ -114,119 +152,152 @@ class Improvement:
         if (self.long_term is None) != (self.years is None):
             raise ValueError("Give long_term and years together: the rate, and when it is reached.")
         if self.long_term is not None:
-            _falls(check.number("long_term", self.long_term))
-            if check.number("years", self.years, above=0) > LAST_IMPROVED:
+            _checked_falls(check.number("long_term", self.long_term))
+            if check.number("years", self.years, above=0) > IMPROVEMENT_STOP_AGE:
                 raise ValueError(f"years is {self.years:g}, but it is a period, such as 20.")
         if self.base_year is not None:
             check.whole("base_year", self.base_year, least=0)
         if self.year is not None:
             check.whole("year", self.year, least=self.base_year or 0)
-        if self.lag > 200:
-            raise ValueError(f"year is {self.lag} years after base_year, but the limit is 200.")
+        if self.lag > _MAX_LAG:
+            raise ValueError(
+                f"year is {self.lag} years after base_year, but the limit is {_MAX_LAG}."
+            )
 
     @property
     def lag(self) -> int:
-        """The years from the table's rates to today."""
-        return 0 if self.base_year is None or self.year is None else int(self.year - self.base_year)
+        """The years from the table's rates to policy time 0."""
+        if self.base_year is None or self.year is None:
+            return 0
+        return int(self.year - self.base_year)
 
     def __call__(self, force: Force) -> CohortForce:
-        last, count = years_followed(force)
-        ages, k = self._ages(force.knots[0], last), np.arange(count + self.lag, dtype=float)
-        falls = np.broadcast_to(_falls(self._rates(ages[:, None], k)), (ages.size, k.size))
+        stop_age, years_to_stop = years_followed(force)
+        ages = self._ages(force.knots[0], stop_age)
+        k = np.arange(years_to_stop + self.lag, dtype=float)
+        falls = _checked_falls(self._falls(ages[:, None], k))
+        falls = np.broadcast_to(falls, (ages.size, k.size))
         if self.long_term is not None and self.years is not None:
-            falls = converging(falls, self.long_term, k, self.years)
-        with np.errstate(over="ignore"):
+            falls = converging_falls(falls, self.long_term, k, self.years)
+        with np.errstate(over="ignore"):  # `times_factors` caps a factor that overflows
             factors = factors_from(falls)[:, self.lag :]
-        if isinstance(self.rate, ImprovementScale):
-            whole = np.maximum(np.floor(ages), force.knots[0])
-            factors = on_q(factors, settled_of(force).integral(whole, np.ones(()))[:, None])
+        if isinstance(self.rate, ImprovementScale):  # these factors are on q, and not yet on μ
+            year_starts = np.maximum(np.floor(ages), force.knots[0])
+            yearly_hazard = settled_of(force).integral(year_starts, np.ones(()))
+            factors = hazard_factor(factors, yearly_hazard[:, None])
         return times_factors(ages, factors, force)
 
-    def _ages(self, first: float, last: float) -> Array:
-        """The ages at which the factor may change."""
+    def _ages(self, first_age: float, stop_age: float) -> Array:
+        """The ages from which each row of the table of factors holds."""
         if isinstance(self.rate, pd.Series):
-            return _ages_of(self.rate)
-        by_age = callable(self.rate) or isinstance(self.rate, ImprovementScale)
-        youngest = np.floor(first)
-        return np.arange(youngest, max(min(last, LAST_IMPROVED) * by_age, youngest + 1))
+            return _checked_ages(self.rate)
+        youngest = np.floor(first_age)
+        if callable(self.rate) or isinstance(self.rate, ImprovementScale):
+            end = min(stop_age, IMPROVEMENT_STOP_AGE)
+            return np.arange(youngest, max(end, youngest + 1))
+        return np.array([youngest])  # one rate serves every age
 
-    def _rates(self, ages: Array, k: Array) -> object:
-        """The fall from year k to the next, counting from the table's own year."""
-        start = self.year if self.base_year is None else self.base_year
+    def _falls(self, ages: Array, k: Array) -> object:
+        """The fall from each year k to the next, unchecked. It broadcasts to (age, k)."""
+        table_year = self.year if self.base_year is None else self.base_year
         if isinstance(self.rate, ImprovementScale):
-            return self.rate._from(start, ages, k)
+            return self.rate._falls_after(table_year, ages, k)
         if isinstance(self.rate, pd.Series):
             return self.rate.to_numpy()[:, None]
         if not callable(self.rate):
             kinds = "a number, a Series by age, a function or an ImprovementScale"
             check.instance("rate", self.rate, Real, kinds)
             return check.number("rate", self.rate)
-        grid = np.broadcast_arrays(ages, (start or 0) + k)
+        age_grid, year_grid = np.broadcast_arrays(ages, (table_year or 0) + k)
         try:
-            return np.broadcast_to(self.rate(*grid), grid[0].shape)
+            return np.broadcast_to(self.rate(age_grid, year_grid), age_grid.shape)
         except (TypeError, ValueError):  # written for one age and one year at a time
             try:
-                return np.vectorize(self.rate, otypes=[float])(*grid)
+                return np.vectorize(self.rate, otypes=[float])(age_grid, year_grid)
             except TypeError as error:
                 raise ValueError(f"rate must be a function of (age, year): {error}.") from None
 
     @property
     def key(self) -> tuple[object, ...]:
-        """The arguments, for comparison."""
+        """The arguments, in a form that can be compared and hashed."""
         rate = tuple(self.rate.items()) if isinstance(self.rate, pd.Series) else self.rate
         return rate, self.long_term, self.years, self.base_year, self.year
 
     def __str__(self) -> str:
-        named = zip(("long_term", "years", "base_year", "year"), self.key[1:], strict=True)
-        first = f"{self.rate:g}" if isinstance(self.rate, (int, float)) else "..."
-        return f"improving({first}{''.join(f', {n}={x:g}' for n, x in named if x is not None)})"
+        arguments = [f"{self.rate:g}" if isinstance(self.rate, (int, float)) else "..."]
+        for name in ("long_term", "years", "base_year", "year"):
+            value = getattr(self, name)
+            if value is not None:
+                arguments.append(f"{name}={value:g}")
+        return f"improving({', '.join(arguments)})"
 
 
 def times_factors(ages: Array, factors: Array, force: Force, start: float = 0) -> CohortForce:
-    """`force` times ``factors[age, k]`` in year k from the policy time `start`."""
-    if not factors.max() < 1e100:
-        factors = np.minimum(factors, 1e100)  # nobody lives to meet it
-    years = start + np.arange(factors.shape[1], dtype=float)
-    return scaled_along(force, partial(_look_up, ages, years, factors), ages, years, factors.min())
+    """`force` times a table of factors by age and year.
+
+    ``factors[i, k]`` holds from ``ages[i]`` to the next age, in the year k after the policy time
+    `start`.
+    """
+    factors = factors if factors.max() < _MAX_FACTOR else np.minimum(factors, _MAX_FACTOR)
+    year_starts = start + np.arange(factors.shape[1], dtype=float)
+    factor = partial(_look_up, ages, year_starts, factors)
+    return scaled_along(force, factor, ages, year_starts, least=factors.min())
 
 
 def q_times(factor: float, force: Force) -> Force:
     """`force`, with the chance of dying in each year multiplied by `factor`."""
-    years = np.empty(0) if force.stepwise else np.arange(years_followed(force)[1], dtype=float)
-    change = partial(_q_factor, factor, force)
-    return scaled_along(force, change, np.empty(0), years, min(factor, 1) / 30)
+    if force.stepwise:  # the factor on μ then jumps only where μ does
+        year_starts = np.empty(0)
+    else:
+        _, years_to_stop = years_followed(force)
+        year_starts = np.arange(years_to_stop, dtype=float)
+    # A cut in q cuts the hazard by more, but the new hazard is at least the new q. So the factor on
+    # the hazard is at least factor × q / hazard.
+    least = min(factor, 1) / _MAX_YEARLY_HAZARD
+    return scaled_along(force, partial(_q_factor, factor, force), np.empty(0), year_starts, least)
 
 
-def _look_up(ages: Array, years: Array, factors: Array, entry: Array, term: Array) -> Array:
-    return factors[interval_of(ages, entry + term), interval_of(years, term)]
+def _look_up(ages: Array, year_starts: Array, factors: Array, entry: Array, term: Array) -> Array:
+    """The factor for `times_factors`: the cell of `factors` for the age reached and the year."""
+    return factors[interval_of(ages, entry + term), interval_of(year_starts, term)]
 
 
 def _q_factor(factor: float, force: Force, entry: Array, term: Array) -> Array:
-    """A table's rates are each taken for a year's hazard. A law is integrated by policy year."""
+    """The factor on μ for `q_times`, which depends on the hazard of the year.
+
+    For a table, each constant rate is taken as the hazard of a whole year. For any other force, the
+    hazard is the integral over the policy year in which `term` falls.
+    """
     if force.stepwise:
-        return on_q(factor, force.along(entry, term))
+        return hazard_factor(factor, force.along(entry, term))
+    # A time that rounding has left just short of a whole year belongs to the new year.
     entry, year = np.broadcast_arrays(entry, np.floor(term + SAME_INSTANT / 100))
-    pairs, back = np.unique(entry + 1j * year, return_inverse=True)
-    since = np.maximum(pairs.imag, force.knots[0] - pairs.real)
-    return on_q(factor, force.hazard(pairs.real, since, np.ones(())))[back].reshape(year.shape)
+    # Integrate each distinct pair (entry, year) once. As complex numbers, `unique` can find them.
+    pairs, pair_index = np.unique(entry + 1j * year, return_inverse=True)
+    pair_entry, pair_year = pairs.real, pairs.imag
+    since = np.maximum(pair_year, force.knots[0] - pair_entry)  # not before the first age
+    yearly_hazard = force.hazard(pair_entry, since, np.ones(()))
+    return hazard_factor(factor, yearly_hazard)[pair_index].reshape(year.shape)
 
 
-def _ages_of(rates: pd.Series | pd.DataFrame) -> Array:
+def _checked_ages(rates: pd.Series | pd.DataFrame) -> Array:
+    """The ages in the index of `rates`. An index that looks like calendar years is refused."""
     ages = check.increasing("the ages of the rates", rates.index)
-    if ages[-1] > LAST_IMPROVED:
+    if ages[-1] > IMPROVEMENT_STOP_AGE:
         raise ValueError(
-            f"The rates are listed up to {ages[-1]:g}, which is no age. Put ages in the index. For "
-            "rates by calendar year, give a function of (age, year)."
+            f"The rates are listed up to {ages[-1]:g}, which is no age. Put ages in the index. "
+            "For rates by calendar year, give a function of (age, year)."
         )
     return ages
 
 
-def _falls(rates: object) -> Array:
-    found = check.numbers("rate", rates)  # type: ignore[arg-type]
-    if np.abs(found).max(initial=0) >= 1:
-        worst = found.flat[np.abs(found).argmax()]
+def _checked_falls(rates: object) -> Array:
+    """Rates of improvement as an array. Each must be between −1 and 1."""
+    falls = check.numbers("rate", rates)  # type: ignore[arg-type]
+    if np.abs(falls).max(initial=0) >= 1:
+        largest = falls.flat[np.abs(falls).argmax()]
         raise ValueError(
-            f"A rate of improvement is {worst:g}, but it must be between -1 and 1. Rates are "
-            "decimals: for 1.5% write 0.015."
+            f"A rate of improvement is {largest:g}, but it must be between -1 and 1. "
+            "Rates are decimals: for 1.5% write 0.015."
         )
-    return found
+    return falls
