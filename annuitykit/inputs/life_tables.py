@@ -1,4 +1,9 @@
-"""Life tables: a force of mortality that is constant between ages, or uniform deaths."""
+"""Life tables: mortality that is given by a rate for each interval of age.
+
+Within an interval the force is constant, or else deaths are spread uniformly. A table may also be
+split into causes of death, or given select rates. Everything else that it can do comes from
+`Mortality`.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -17,24 +22,37 @@ from .forces import SLIVER_YEARS, StepForce, uniform_deaths
 from .mortality import AdjustedMortality, Adjustment, Mortality, limiting_age, require_not_negative
 from .notes import Noted
 
-RADIX = 100_000
+RADIX = 100_000  # the number of lives with which a printed table starts
 
 
 class LifeTable(Mortality, Noted):
     """A force of mortality that is constant from each age to the next.
 
+    The chance of dying in the interval that starts at ``ages[i]`` is then::
+
+        q[i] = 1 - exp(-mu[i] * (ages[i + 1] - ages[i]))
+
+    To start from those chances, use `from_qx`. To start from a force for each cause of death, use
+    `from_causes`.
+
     Parameters
     ----------
     ages : rising ages, not necessarily whole or evenly spaced.
-    mu : ``mu[i]`` holds from ``ages[i]`` to ``ages[i + 1]``, and the last holds on for ever.
-        Central death rates (deaths over exposure) estimate it directly.
-    limit : an age that nobody reaches: anyone who is left dies then.
+    mu : the force, per year. ``mu[i]`` holds from ``ages[i]`` to ``ages[i + 1]``, and the last
+        holds at all later ages. Central death rates (deaths over exposure) estimate it directly.
+    limit : an age that nobody reaches: anyone who is left dies then. By default there is none.
 
     Attributes
     ----------
+    ages, mu : as they were given, in read-only arrays.
     limit : infinite, unless it was given or `from_qx` met a q of 1.
-    between : "constant"; or "udd" from `from_qx`, and then `mu` is each interval's mean force.
+    between : "constant", or "udd" for a table with uniform deaths from `from_qx`. With uniform
+        deaths, `mu` is the mean force of each interval.
     notes : for a table read from a file, what the reader assumed.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 3.
 
     Examples
     --------
@@ -62,13 +80,28 @@ class LifeTable(Mortality, Noted):
     def from_qx(cls, ages: ArrayLike, qx: ArrayLike, between: str = "constant") -> "LifeTable":
         """A table from the chance ``qx[i]`` of dying between ``ages[i]`` and the next age.
 
-        `between` is "constant" for a constant force in each interval, or "udd" for deaths that
-        are spread uniformly over it. The two agree on survival to each of the `ages`.
+        At the time s into an interval of the width h, the force is::
 
-        The last interval is as wide as the one before it (a year, if there is only one).
-        If the last q is below 1, its mean force holds on. If it is 1, nobody reaches the next
-        age. A constant force in that interval is then 2 / width, the central rate of evenly
-        spread deaths (or the previous force, if higher), and those left die at its very end.
+            constant   mu = -log(1 - q) / h
+            udd        mu = q / (h - s q)
+
+        The last interval is as wide as the one before it, or a year if there is only one. If the
+        last q is below 1, the mean force of that interval holds at all later ages.
+
+        If the last q is 1, nobody reaches the next age. No constant force can achieve that, so
+        "constant" uses 2 / h, which is the central rate of evenly spread deaths, or the previous
+        force if that is higher. Those who are left then die at the very end of the interval.
+
+        Parameters
+        ----------
+        ages : rising ages, not necessarily whole or evenly spaced.
+        qx : the chance of dying in each interval, from 0 to 1.
+        between : "constant" for a constant force in each interval, or "udd" for deaths that are
+            spread uniformly over it. The two agree on survival to each of the `ages`.
+
+        Returns
+        -------
+        A `LifeTable`. It ends with the first interval whose q is 1, if there is one.
 
         Examples
         --------
@@ -79,7 +112,7 @@ class LifeTable(Mortality, Noted):
         0.85
         """
         if check.choice("between", between, ("constant", "udd")) == "udd":
-            table = cls.from_qx(ages, qx)
+            table = cls.from_qx(ages, qx)  # the same table with constant forces, to start from
             edges = np.append(table.ages, table.ages[-1] + table._widths()[-1])
             table._set(between=between, _force=uniform_deaths(edges, table.qx))
             return table
@@ -87,25 +120,36 @@ class LifeTable(Mortality, Noted):
         q = check.one_each("qx", qx, grid, least=0)
         if q.max() > 1:
             raise ValueError(
-                f"qx is {q.max():g} at age {grid[q.argmax()]:g}, but a probability cannot pass "
-                "1. Divide rates per 1,000 by 1,000; give central rates to LifeTable(ages, mu)."
+                f"qx is {q.max():g} at age {grid[q.argmax()]:g}, but a probability cannot pass 1. "
+                "Divide rates per 1,000 by 1,000; give central rates to LifeTable(ages, mu)."
             )
         widths = widths_of(grid)
         if q.max() < 1:
             return cls(grid, -np.log1p(-q) / widths)
-        last = int(q.argmax())
+        last = int(q.argmax())  # the first q of 1
         if q[last:].min() < 1:
             raise ValueError(
                 f"qx is 1 at age {grid[last]:g}, so nobody reaches the later ages, yet they have "
                 "a q below 1. End the table at that age, or correct its q."
             )
         mu = -np.log1p(-q[:last]) / widths[:last]
-        mu = np.append(mu, max([2 / widths[last], *mu[-1:]]))
-        return cls(grid[: last + 1], mu, limit=grid[last] + widths[last])
+        last_mu = 2 / widths[last]
+        if mu.size:
+            last_mu = max(last_mu, mu[-1])
+        return cls(grid[: last + 1], np.append(mu, last_mu), limit=grid[last] + widths[last])
 
     @classmethod
     def from_causes(cls, ages: ArrayLike, causes: Mapping[str, ArrayLike]) -> "LifeTable":
         """A table whose force is the sum of one force for each cause of death.
+
+        Parameters
+        ----------
+        ages : rising ages, as for `LifeTable`.
+        causes : a dictionary from the name of each cause to its force at each of the `ages`.
+
+        Returns
+        -------
+        A `LifeTable` that keeps the causes, for functions such as `entropy_by_cause`.
 
         Examples
         --------
@@ -115,38 +159,53 @@ class LifeTable(Mortality, Noted):
         grid = check.increasing("ages", ages)
         if not hasattr(causes, "items") or not len(causes.keys()):
             raise ValueError('causes must name one or more, as in {"cancer": [...], ...}.')
-        parts = {
+        by_cause = {
             str(name): check.one_each(f"causes[{name!r}]", rates, grid, least=0)
             for name, rates in causes.items()
         }
-        if len(parts) < len(causes.keys()):
+        if len(by_cause) < len(causes.keys()):
             raise ValueError(f"Two of the causes {list(causes.keys())} share a name. Rename one.")
-        table = cls(grid, np.sum(list(parts.values()), axis=0))
-        table._set(_causes=parts)
+        table = cls(grid, np.sum(list(by_cause.values()), axis=0))
+        table._set(_causes=by_cause)
         return table
 
     @property
     def qx(self) -> Array:
-        """The chance of dying between each age and the next, as `from_qx` takes it."""
+        """An array of the chance of dying between each age and the next, as `from_qx` takes it."""
         q = -np.expm1(-self.mu * self._widths())
         return q if self.limit == math.inf else np.append(q[:-1], 1)
 
     @property
     def lx(self) -> Array:
-        """The survivors at each age, of 100,000 at the first. `tabulate` gives ex beside them."""
+        """An array of the survivors at each age, out of 100,000 at the first age.
+
+        `tabulate` gives a whole printed table, with the life expectancy ex beside them.
+        """
         return RADIX * self.survival(self.ages[0], self.ages - self.ages[0])
 
     @property
     def causes(self) -> Mapping[str, Array]:
-        """Each cause's force at each age; empty if the table has no causes."""
+        """A read-only dictionary of each cause's force by age. It is empty if there are none."""
         return MappingProxyType(self._causes)
 
     def with_select(self, ages: ArrayLike, qx: ArrayLike) -> AdjustedMortality:
         """A select table, which has this one as its ultimate table.
 
-        ``qx[i][k]`` is the chance of dying in policy year k, from 0, for a life selected at
-        ``ages[i]``. NaN or None stands for the ultimate rate. Within each year deaths fall as in
-        this table. A life selected between two of the `ages` gets a force between theirs.
+        Within each select year the force is constant, or deaths are uniform, as in this table. A
+        life that is selected between two of the `ages` gets a force that is interpolated between
+        theirs.
+
+        Parameters
+        ----------
+        ages : the rising ages at selection.
+        qx : a row for each of those ages, and a column for each year of the select period.
+            ``qx[i][k]`` is the chance of dying in policy year k, from 0, for a life selected at
+            ``ages[i]``. NaN or None stands for the ultimate rate.
+
+        Returns
+        -------
+        A `Mortality` for lives that enter between the first and the last of the `ages`. Its
+        `ultimate` is this table.
 
         Examples
         --------
@@ -158,8 +217,9 @@ class LifeTable(Mortality, Noted):
         entry = check.increasing("ages", ages)
         q = _select_rates(entry, qx, self)
         call = f"with_select(entry at {entry[0]:g} to {entry[-1]:g}, {q.shape[1]} years)"
-        step = Adjustment(call, (entry.tobytes(), q.tobytes()), selects=True)
-        return AdjustedMortality(self, partial(with_rates, entry, q, self.between == "udd"), step)
+        step = Adjustment(call, key=(entry.tobytes(), q.tobytes()), selects=True)
+        uniform = self.between == "udd"
+        return AdjustedMortality(self, partial(with_rates, entry, q, uniform), step)
 
     def scaled(
         self, factor: float, *, ages: Band | None = None, cause: str | None = None
@@ -167,48 +227,91 @@ class LifeTable(Mortality, Noted):
         """A copy with mu multiplied by `factor`, for all causes or one, at all ages or in a band.
 
         Scaling one cause assumes that causes are independent: people spared by it face the
-        other causes at the same rates as everyone else. A limiting age stays where it is. Deaths
-        that were uniform are no longer so, and such a table gives a plain `Mortality`.
+        other causes at the same rates as everyone else. A limiting age stays where it is.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more. For a fall of 20%, give 0.8.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+        cause : the name of the cause to change. By default, all.
+
+        Returns
+        -------
+        A new `LifeTable`, with the same causes. Deaths that were uniform are no longer so after
+        scaling, so a table with uniform deaths gives a plain `Mortality` instead.
         """
-        band, factor = check.band("ages", ages), check.number("factor", factor, least=0)
+        band = check.band("ages", ages)
+        factor = check.number("factor", factor, least=0)
         if cause is None and not self._causes:
             return cast(LifeTable, self._adjusted(band, factor, 0))
         if cause is not None:
             self._require_causes([cause])
+        # The other causes are multiplied by 1, so that they too get knots at the ends of the band.
         forces = {
             name: force.adjusted(band, factor if cause in (None, name) else 1, 0)
             for name, force in self._cause_forces().items()
         }
         knots = next(iter(forces.values())).knots
-        return LifeTable.from_causes(knots, {name: f.level for name, f in forces.items()})
+        return LifeTable.from_causes(knots, {name: force.level for name, force in forces.items()})
 
     def without(self, cause: str) -> "LifeTable":
-        """A copy in which nobody dies of `cause`, assuming that causes are independent."""
+        """A new table in which the force of `cause` is 0, assuming that causes are independent."""
         return self.scaled(0, cause=cause)
 
     def regrouped(self, groups: Mapping[str, Sequence[str]], *, rest: str = "other") -> "LifeTable":
-        """A copy with causes merged into `groups`. Causes that no group names go to `rest`."""
+        """A copy with its causes of death merged into broader ones.
+
+        Parameters
+        ----------
+        groups : a dictionary from each new name to the causes that it takes in, such as
+            ``{"circulatory": ["heart", "stroke"]}``. No cause may be in two groups.
+        rest : the name of the group that takes in every cause that `groups` leaves out.
+
+        Returns
+        -------
+        A `LifeTable` with the same total force, whose causes are the groups.
+        """
         check.instance("rest", rest, str, "a name")
-        given = check.mapping("groups", groups, 'a dictionary: {"heart": ["cardiac"], ...}')
-        lists = {new: np.atleast_1d(old).tolist() for new, old in given.items()}
-        named = [cause for members in lists.values() for cause in members]
+        groups = check.mapping("groups", groups, 'a dictionary: {"heart": ["cardiac"], ...}')
+        members = {group: np.atleast_1d(causes).tolist() for group, causes in groups.items()}
+        named = [cause for causes in members.values() for cause in causes]
         self._require_causes(named)
-        if twice := sorted({cause for cause in named if named.count(cause) > 1}):
-            raise ValueError(f"The cause {twice[0]!r} is listed twice. Put it in one group only.")
-        if others := [cause for cause in self._causes if cause not in named]:
-            lists[rest] = lists.get(rest, []) + others
-        zero = np.zeros(self.ages.size)
-        merged = {new: sum((self._causes[c] for c in old), zero) for new, old in lists.items()}
+        repeated = sorted({cause for cause in named if named.count(cause) > 1})
+        if repeated:
+            raise ValueError(
+                f"The cause {repeated[0]!r} is listed twice. Put it in one group only."
+            )
+        unnamed = [cause for cause in self._causes if cause not in named]
+        if unnamed:
+            members[rest] = members.get(rest, []) + unnamed
+        merged = {
+            group: sum((self._causes[cause] for cause in causes), np.zeros(self.ages.size))
+            for group, causes in members.items()
+        }
         return LifeTable.from_causes(self.ages, merged)
 
     def with_shares(self, causes: "LifeTable") -> "LifeTable":
-        """A copy split into causes in the proportions that the table `causes` has at each age."""
+        """A copy that is split into causes of death, in the proportions of another table.
+
+        At each age::
+
+            force of a cause = mu * (force of that cause in causes) / (total force in causes)
+
+        Parameters
+        ----------
+        causes : a table that has causes. Its ages need not be the same as this table's.
+
+        Returns
+        -------
+        A `LifeTable` with this table's total force. It has the ages of both tables, starting from
+        the later of their first ages.
+        """
         check.instance("causes", causes, LifeTable, "a LifeTable with causes")
         causes._require_causes([])
         if self.limit < math.inf or self.between == "udd":
             raise ValueError(
-                "A table that ends in a q of 1, or has uniform deaths, cannot have causes. Build "
-                "it from mx."
+                "A table that ends in a q of 1, or has uniform deaths, cannot have causes. "
+                "Build it from mx."
             )
         ages = np.union1d(self.ages, causes.ages)
         ages = ages[ages >= max(self.ages[0], causes.ages[0])]
@@ -219,11 +322,11 @@ class LifeTable(Mortality, Noted):
                 "there. Use wider age groups."
             )
         scale = self.force(ages) / total
-        forces = causes._cause_forces().items()
-        return LifeTable.from_causes(ages, {name: scale * f.at(ages) for name, f in forces})
+        by_cause = {name: scale * force.at(ages) for name, force in causes._cause_forces().items()}
+        return LifeTable.from_causes(ages, by_cause)
 
     def to_frame(self) -> pd.DataFrame:
-        """The force by age, with a column for each cause after it."""
+        """A DataFrame by age, with the column `mu` and then a column for each cause of death."""
         return pd.DataFrame(
             np.column_stack([self.mu, *self._causes.values()]),
             index=pd.Index(self.ages, name="age"),
@@ -235,21 +338,23 @@ class LifeTable(Mortality, Noted):
             return super()._adjusted(band, factor, amount)
         force = StepForce(self.ages, self.mu).adjusted(band, factor, amount)
         require_not_negative(force, amount)
-        kept = force.knots < self.limit - SLIVER_YEARS
-        return LifeTable(force.knots[kept], force.level[kept], limit=self.limit)
+        reached = force.knots < self.limit - SLIVER_YEARS  # the band may go beyond the limit
+        return LifeTable(force.knots[reached], force.level[reached], limit=self.limit)
 
-    def _stated(self, entry: Array, term: Array) -> Array:
+    def _stated_force(self, entry: Array, term: Array) -> Array:
         if self.between == "udd":
-            return super()._stated(entry, term)
+            return super()._stated_force(entry, term)
         return StepForce(self.ages, self.mu).along(entry, term)
 
     def _cause_forces(self) -> dict[str, StepForce]:
         return {name: StepForce(self.ages, mu) for name, mu in self._causes.items()}
 
     def _widths(self) -> Array:
+        """The width of each interval. The last one runs to the limiting age, if there is one."""
         return widths_of(self.ages) if self.limit == math.inf else np.diff([*self.ages, self.limit])
 
     def _require_causes(self, names: Sequence[str]) -> None:
+        """Refuse a table that has no causes, or that lacks any of `names`."""
         if not self._causes:
             raise ValueError("This table has no causes of death. Use LifeTable.from_causes.")
         for name in names:
@@ -260,12 +365,14 @@ class LifeTable(Mortality, Noted):
         return self.ages.tobytes(), self.mu.tobytes(), self.limit, self.between, causes
 
     def __repr__(self) -> str:
-        end = "+" if self.limit == math.inf else f", nobody reaches {self.limit:g}"
-        causes = f", {len(self._causes)} causes" if self._causes else ""
-        end += ", uniform deaths" * (self.between == "udd")
         count = "1 rate" if self.ages.size == 1 else f"{self.ages.size} rates"
-        head = f"LifeTable({count}, ages {self.ages[0]:g} to {self.ages[-1]:g}{end}{causes})"
-        return self._with_its_notes(head)
+        text = f"{count}, ages {self.ages[0]:g} to {self.ages[-1]:g}"
+        text += "+" if self.limit == math.inf else f", nobody reaches {self.limit:g}"
+        if self.between == "udd":
+            text += ", uniform deaths"
+        if self._causes:
+            text += f", {len(self._causes)} causes"
+        return self._with_its_notes(f"LifeTable({text})")
 
 
 def widths_of(ages: Array) -> Array:
@@ -275,28 +382,33 @@ def widths_of(ages: Array) -> Array:
 
 
 def _select_rates(entry: Array, qx: ArrayLike, ultimate: LifeTable) -> Array:
-    """Checked select rates, with NaN wherever the ultimate rate holds."""
+    """The checked select rates, by (age at entry, year), with NaN where the ultimate rate holds."""
     try:
         q = np.array(qx, dtype=float)
     except (TypeError, ValueError):
-        q = np.empty(0)
+        q = np.empty(0)  # refused just below
     if q.ndim != 2 or len(q) != entry.size or not q.size:
         raise ValueError(
             f"qx must have a row of numbers for each of the {entry.size} ages, and a column for "
             "each year of the select period."
         )
+    # The age at the start of each select year, and in a last column the age when selection ends.
     reached = entry[:, None] + np.arange(q.shape[1] + 1)
-    q[(q == 1) & (reached[:, 1:] >= ultimate.limit)] = np.nan  # the ultimate table's own end
-    if (bad := (q < 0) | (q >= 1)).any():
+    # A q of 1 in a year that runs to the limiting age only repeats the ultimate table's own end.
+    q[(q == 1) & (reached[:, 1:] >= ultimate.limit)] = np.nan
+    bad = (q < 0) | (q >= 1)
+    if bad.any():
         row, year = np.argwhere(bad)[0]
         raise ValueError(
             f"qx is {q[row, year]:g} in year {year} after selection at {entry[row]:g}, but it must "
             "be 0 or more, and below 1 until the ultimate table ends."
         )
-    needed = reached[np.isnan(np.pad(q, ((0, 0), (0, 1)), constant_values=np.nan))].min()
-    if needed < ultimate.ages[0]:
+    after_selection = np.ones((entry.size, 1), bool)
+    uses_ultimate = np.hstack([np.isnan(q), after_selection])
+    first_needed = reached[uses_ultimate].min()
+    if first_needed < ultimate.ages[0]:
         raise ValueError(
-            f"The select rates leave off at age {needed:g}, but the ultimate table starts at "
-            f"{ultimate.ages[0]:g}. Give it rates from {needed:g} on."
+            f"The select rates leave off at age {first_needed:g}, but the ultimate table starts at "
+            f"{ultimate.ages[0]:g}. Give it rates from {first_needed:g} on."
         )
     return q

@@ -1,4 +1,9 @@
-"""Mortality: what every table and law offers, and a user's own law."""
+"""`Mortality`: what every table and law can do.
+
+A subclass only has to set its force. It then inherits `force`, `hazard` and `survival`, and the
+methods that make one mortality from another, such as `scaled`, `select` and `improving`. Those give
+an `AdjustedMortality`, unless the subclass can express the change in its own form.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -23,11 +28,16 @@ LONGEST_SELECTION = 150  # years
 
 
 class Mortality(HasForce):
-    """A force of mortality mu by age: a `LifeTable`, `Gompertz`, `Makeham`, or `from_function`."""
+    """A force of mortality mu by age.
+
+    This is the base of every table and law, and is not called or subclassed by a user. Make a
+    `LifeTable`, a `Gompertz` or `Makeham` law, or your own law with `Mortality.from_function`.
+    A mortality never changes: methods such as `scaled` and `improving` give a new one.
+    """
 
     @staticmethod
     def from_function(force: Function, limit: float | None = None) -> "Mortality":
-        """Your own law of mortality.
+        """Your own law of mortality, from a function that gives its force.
 
         Parameters
         ----------
@@ -35,6 +45,10 @@ class Mortality(HasForce):
             It may have jumps and kinks, but a feature shorter than a week can be missed.
         limit : the age that nobody reaches, if there is one. The force may grow without bound
             towards it. Anyone who is left then dies.
+
+        Returns
+        -------
+        A `Mortality`, which can be used wherever a table or a law can.
 
         Examples
         --------
@@ -51,23 +65,44 @@ class Mortality(HasForce):
     @overload
     def force(self, age: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def force(self, age: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The force of mortality mu at one age or many, per year.
+        """The force of mortality mu, per year.
 
-        With `at`, it is the force that many years later, on a life that was selected at `age`.
-        `hazard` and `survival` take `at` in the same way.
+        Parameters
+        ----------
+        age : one age or many, at policy time 0.
+        at : the policy time. The force is then the one that many years later, on a life that was
+            selected at `age`. Without selection or improvement, it is the force at ``age + at``.
+
+        Returns
+        -------
+        A float, or an array if either argument is one.
         """
-        ages, times = self._life(age, at)
+        ages, times = self._checked_ages_and_times(age, at)
+        # Only the youngest age is checked here, since a law has a force even where nobody is left.
         force_of(self).require_alive((ages + times).min(initial=math.inf), 0)
-        return check.plain(self._stated(ages, times))
+        return check.plain(self._stated_force(ages, times))
 
     @overload
     def hazard(self, age: float, term: float, *, at: float = 0) -> float: ...
     @overload
     def hazard(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def hazard(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The cumulative hazard Lambda: mu integrated from `age` to ``age + term``."""
-        (ages, times), force = self._life(age, at), force_of(self)
-        force.require_alive((ages + times).min(initial=math.inf), (ages + times).max(initial=0))
+        """The cumulative hazard Lambda: mu integrated from `age` to ``age + term``.
+
+        Parameters
+        ----------
+        age : one age or many, at policy time 0.
+        term : the years over which mu is integrated.
+        at : the policy time at which those years begin, for a life that was selected at `age`.
+
+        Returns
+        -------
+        A float, or an array if any argument is one.
+        """
+        ages, times = self._checked_ages_and_times(age, at)
+        force = force_of(self)
+        reached = ages + times
+        force.require_alive(reached.min(initial=math.inf), reached.max(initial=0))
         return check.plain(force.hazard(ages, times, check.numbers("term", term, least=0)))
 
     @overload
@@ -75,14 +110,37 @@ class Mortality(HasForce):
     @overload
     def survival(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> Array: ...
     def survival(self, age: ArrayLike, term: ArrayLike, *, at: ArrayLike = 0) -> float | Array:
-        """The chance exp(-Lambda) that a life aged `age` is alive `term` years later."""
+        """The chance that a life aged `age` is alive `term` years later.
+
+        It is exp(-Lambda), where Lambda is the cumulative `hazard`.
+
+        Parameters
+        ----------
+        age : one age or many, at policy time 0.
+        term : the years to survive.
+        at : the policy time at which those years begin, for a life that was selected at `age` and
+            is then alive.
+
+        Returns
+        -------
+        A float, or an array if any argument is one.
+        """
         return check.plain(np.exp(-self.hazard(age, term, at=at)))
 
     def select(self, factor: float | Function, years: float) -> "Mortality":
         """Select mortality: mu times ``factor(s)``, for the first `years` after selection.
 
         Every life is selected at policy time 0. For one that was selected 2 years ago at 40,
-        write the contract at 40 and value it with ``at=2``. `factor` may be one number.
+        write the contract at 40 and value it with ``at=2``.
+
+        Parameters
+        ----------
+        factor : one number, or a function of the years s since selection. It must be 0 or more.
+        years : the length of the select period, up to 150.
+
+        Returns
+        -------
+        A new `Mortality`. Its `ultimate` is the mortality without selection.
 
         Examples
         --------
@@ -98,10 +156,9 @@ class Mortality(HasForce):
             raise ValueError(f"years is {period:g}, but it must be {LONGEST_SELECTION} or less.")
         if not callable(factor):
             factor = check.number("factor", factor, least=0)
-        shown = "..." if callable(factor) else f"{factor:g}"
-        step = Adjustment(
-            f"select({shown}, {period:g})", (factor, period), by_cause=True, selects=True
-        )
+        factor_text = "..." if callable(factor) else f"{factor:g}"
+        call = f"select({factor_text}, {period:g})"
+        step = Adjustment(call, key=(factor, period), by_cause=True, selects=True)
         return self._derived(partial(times_factor, factor, period), step)
 
     def improving(
@@ -115,18 +172,25 @@ class Mortality(HasForce):
     ) -> "Mortality":
         """Generational mortality: mu times ``(1 - rate) ** k`` in year k from now, from k = 0.
 
-        Each life follows its own diagonal, whatever its age. Improvement stops at age 200.
+        Whatever its age now, a life meets each future year's mortality at the age that it has then
+        reached. If the rate varies, the factor in year k is the product of ``1 - rate`` over the
+        years before k. Improvement stops at age 200, or later if the unimproved mortality still
+        has survivors then, so that no life becomes immortal.
 
         Parameters
         ----------
-        rate : the yearly fall in mu: one number, a Series by age, or a function ``rate(age, year)``
-            of the whole age and of the year in which the fall begins. Or an `ImprovementScale`,
-            which acts on q, as its publishers mean it to.
-        long_term, years : the fall moves along a straight line from `rate` to `long_term`, and
-            reaches it `years` after the table's own year.
-        base_year, year : the calendar years of this table's rates, and of policy time 0. The
-            years between them are improved too. Either one stands for both. Without them, a
-            function's years count from 0.
+        rate : the yearly fall in mu, as a decimal. It is one number, a Series by age, or a function
+            ``rate(age, year)`` of the whole age and of the year in which the fall begins. It may
+            also be an `ImprovementScale`, which acts on q, as its publishers mean it to.
+        long_term, years : if these are given, the fall moves along a straight line from `rate` to
+            `long_term`, and reaches it `years` after the table's own year.
+        base_year, year : the calendar year of this table's rates, and that of policy time 0. The
+            years between them are improved too. If only one is given, it stands for both. Without
+            either, a function's years count from 0.
+
+        Returns
+        -------
+        A new `Mortality`. Its `base` is the mortality without improvement.
 
         Examples
         --------
@@ -134,11 +198,11 @@ class Mortality(HasForce):
         >>> table.force(65, at=[0.5, 1.5, 2.5]).round(6).tolist()
         [0.02, 0.018, 0.0162]
         """
-        own = rate.copy() if isinstance(rate, pd.Series) else rate
-        change = Improvement(own, long_term, years, base_year, year)
-        return self._derived(
-            change, Adjustment(str(change), change.key, pro_rata=True, improves=True)
-        )
+        if isinstance(rate, pd.Series):
+            rate = rate.copy()  # so that a later change to the user's Series has no effect
+        improvement = Improvement(rate, long_term, years, base_year, year)
+        step = Adjustment(str(improvement), improvement.key, pro_rata=True, improves=True)
+        return self._derived(improvement, step)
 
     @property
     def base(self) -> "Mortality":
@@ -151,11 +215,31 @@ class Mortality(HasForce):
         return self
 
     def scaled(self, factor: float, *, ages: Band | None = None) -> "Mortality":
-        """A copy with mu multiplied by `factor`, at all ages or from ``ages[0]`` to ``ages[1]``."""
+        """A copy with mu multiplied by `factor`, at all ages or in a band of ages.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more. For a fall of 20%, give 0.8.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+
+        Returns
+        -------
+        A new `Mortality`.
+        """
         return self._adjusted(check.band("ages", ages), check.number("factor", factor, least=0), 0)
 
     def scaled_q(self, factor: float) -> "Mortality":
         """A copy with each year's chance of dying, q, multiplied by `factor`. A q of 1 stays 1.
+
+        Where q is small, this is nearly the same as `scaled`. At the oldest ages they differ.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more. For a fall of 20%, give 0.8.
+
+        Returns
+        -------
+        A new `Mortality`.
 
         Examples
         --------
@@ -163,54 +247,79 @@ class Mortality(HasForce):
         0.8
         """
         factor = check.number("factor", factor, least=0)
-        step = Adjustment(f"scaled_q({factor:g})", (factor,), pro_rata=True)
+        step = Adjustment(f"scaled_q({factor:g})", key=(factor,), pro_rata=True)
         return self._derived(partial(q_times, factor), step)
 
     def shifted(self, amount: float, *, ages: Band | None = None) -> "Mortality":
-        """A copy with `amount` added to mu, at all ages or from ``ages[0]`` to ``ages[1]``."""
+        """A copy with `amount` added to mu, at all ages or in a band of ages.
+
+        Parameters
+        ----------
+        amount : the extra force, per year. It may be negative, but must not take mu below 0.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+
+        Returns
+        -------
+        A new `Mortality`. The amount belongs to no cause of death, so a table loses its causes.
+        """
         return self._adjusted(check.band("ages", ages), 1, check.number("amount", amount))
 
+    # A subclass may replace the next five methods.
+
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "Mortality":
-        (low, high), call = band, f"shifted({amount:g}" if amount else f"scaled({factor:g}"
-        end = "None" if high == math.inf else f"{high:g}"
-        call += ")" if band == (0, math.inf) else f", ages=({low:g}, {end}))"
-        step = Adjustment(call, (band, factor, amount), by_cause=not amount)
+        """The result of `scaled` or `shifted`, with ``factor * μ + amount`` inside `band`."""
+        opening = f"shifted({amount:g}" if amount else f"scaled({factor:g}"
+        if band == (0, math.inf):
+            call = f"{opening})"
+        else:
+            low, high = band
+            high_text = "None" if high == math.inf else f"{high:g}"
+            call = f"{opening}, ages=({low:g}, {high_text}))"
+        step = Adjustment(call, key=(band, factor, amount), by_cause=not amount)
         adjusted = AdjustedMortality(self, methodcaller("adjusted", band, factor, amount), step)
         require_not_negative(force_of(adjusted), amount)
         return adjusted
 
     def _derived(self, change: Callable[[Force], Force], step: "Adjustment") -> "Mortality":
+        """The mortality whose force is `change` applied to this one's. `step` describes it."""
         return AdjustedMortality(self, change, step)
 
     def _improvement(self) -> Callable[[Force], Force]:
+        """A function that gives any force the improvement that this mortality has, if any."""
         return lambda force: force
 
-    def _life(self, age: ArrayLike, at: ArrayLike) -> tuple[Array, Array]:
-        ages = check.numbers("age", age, least=0)
-        force_of(self).require_entry(ages.min(initial=math.inf), ages.max(initial=0))
-        return ages, check.numbers("at", at, least=0)
+    def _stated_force(self, entry: Array, term: Array) -> Array:
+        """The force as the user stated it, by age at entry and policy time.
 
-    def _stated(self, entry: Array, term: Array) -> Array:
-        """The force as the user stated it, without the sliver in which a limiting age is met."""
+        The engine's force ends in a sliver of time with a huge hazard, which enforces a limiting
+        age. A user must never be shown that, so an age in the sliver or beyond it is refused.
+        """
         force = force_of(self)
         if force.end < math.inf:
             force.require_alive(math.inf, (entry + term).max(initial=0))
         return force.along(entry, term)
 
     def _cause_forces(self) -> Mapping[str, Force]:
+        """The force of each cause of death. It is empty if the mortality has no causes."""
         return {}
+
+    def _checked_ages_and_times(self, age: ArrayLike, at: ArrayLike) -> tuple[Array, Array]:
+        """A user's ages at entry and policy times, as arrays."""
+        ages = check.numbers("age", age, least=0)
+        force_of(self).require_entry(ages.min(initial=math.inf), ages.max(initial=0))
+        return ages, check.numbers("at", at, least=0)
 
 
 class _UserLaw(Mortality):
-    """What `Mortality.from_function` makes."""
+    """A law whose force is a user's own function. `Mortality.from_function` makes one."""
 
     _function: Function
 
     def __init__(self, force: Function, limit: float | None) -> None:
         if not callable(force):
             raise ValueError(
-                f"force is {check.shown(force)}, but it must be a function of age. For rates by "
-                "age, use LifeTable(ages, mu)."
+                f"force is {check.shown(force)}, but it must be a function of age. "
+                "For rates by age, use LifeTable(ages, mu)."
             )
         self._set(_function=force, _force=user_force(force, limiting_age(limit, 0)))
 
@@ -219,22 +328,44 @@ class _UserLaw(Mortality):
 
     def __repr__(self) -> str:
         limit = "" if self._force.end == math.inf else f", limit={self._force.end:g}"
-        return f"Mortality.from_function({getattr(self._function, '__name__', '...')}{limit})"
+        name = getattr(self._function, "__name__", "...")
+        return f"Mortality.from_function({name}{limit})"
 
 
 class Adjustment(NamedTuple):
-    """How one mortality was made from another."""
+    """A description of how one mortality was made from another.
 
-    call: str  # as it is printed
-    key: tuple[object, ...]  # its arguments, for comparison
-    by_cause: bool = False  # whether it acts on each cause of death as it does on their sum
-    pro_rata: bool = False  # or else, whether each cause keeps its share of their sum
+    Attributes
+    ----------
+    call : the method call, as it is printed.
+    key : its arguments, by which two adjustments are compared.
+    by_cause : whether the same change can be made to each cause of death, as a multiple can.
+    pro_rata : whether instead the total changes, and each cause keeps its share of it. If neither
+        holds, the result has no causes.
+    selects : whether it is a selection, which `ultimate` undoes.
+    improves : whether it is an improvement, which `base` undoes.
+    """
+
+    call: str
+    key: tuple[object, ...]
+    by_cause: bool = False
+    pro_rata: bool = False
     selects: bool = False
     improves: bool = False
 
 
 class AdjustedMortality(Mortality, Noted):
-    """A mortality that is another, changed in a way which that one's own form cannot express."""
+    """A mortality made from another, by a change that the other's own form cannot express.
+
+    It keeps its source and the change, so that `ultimate` and `base` can make the same chain of
+    changes again with some of them left out.
+
+    Parameters
+    ----------
+    source : the mortality before the change.
+    change : a function from the old force to the new one. Pickles record it, so it is no lambda.
+    step : the description of the change.
+    """
 
     _source: Mortality
     _change: Callable[[Force], Force]
@@ -255,39 +386,46 @@ class AdjustedMortality(Mortality, Noted):
     @property
     def base(self) -> Mortality:
         """This mortality without its improvement, if it has any."""
-        source = self._source.base
+        source_base = self._source.base
         if self._step.improves:
-            return source
-        return (
-            self if source is self._source else AdjustedMortality(source, self._change, self._step)
-        )
+            return source_base
+        if source_base is self._source:  # there is no improvement to take out
+            return self
+        return AdjustedMortality(source_base, self._change, self._step)
 
     def _improvement(self) -> Callable[[Force], Force]:
-        earlier = self._source._improvement()
-        return (lambda force: self._change(earlier(force))) if self._step.improves else earlier
+        earlier_improvement = self._source._improvement()
+        if not self._step.improves:
+            return earlier_improvement
+        return lambda force: self._change(earlier_improvement(force))
 
     def _cause_forces(self) -> Mapping[str, Force]:
-        change, step = self._change, self._step
-        if step.pro_rata:
+        change: Callable[[Force], Force]
+        if self._step.pro_rata:
             change = partial(in_proportion, self._force, force_of(self._source))
-        causes = self._source._cause_forces() if step.by_cause or step.pro_rata else {}
-        return {name: change(force) for name, force in causes.items()}
+        elif self._step.by_cause:
+            change = self._change
+        else:
+            return {}
+        return {cause: change(force) for cause, force in self._source._cause_forces().items()}
 
     def _key(self) -> tuple[object, ...]:
         return self._source, self._step
 
     def __repr__(self) -> str:
-        return self._with_its_notes(f"{repr(self._source).splitlines()[0]}.{self._step.call}")
+        source = repr(self._source).splitlines()[0]  # any further lines are its notes
+        return self._with_its_notes(f"{source}.{self._step.call}")
 
 
 def causes_of(mortality: Mortality) -> Mapping[str, Force]:
-    """The force of each cause of death, of a mortality that must have some."""
-    if causes := mortality._cause_forces():
-        return causes
-    raise ValueError(
-        f"{mortality!r} has no causes of death. Every table needs them here: make each with "
-        "LifeTable.from_causes or read_causes."
-    )
+    """The force of each cause of death. A mortality that has no causes is refused."""
+    causes = mortality._cause_forces()
+    if not causes:
+        raise ValueError(
+            f"{mortality!r} has no causes of death. Every table needs them here: "
+            "make each with LifeTable.from_causes or read_causes."
+        )
+    return causes
 
 
 def improved_like(mortality: Mortality, base: Mortality) -> Force:
@@ -296,21 +434,28 @@ def improved_like(mortality: Mortality, base: Mortality) -> Force:
 
 
 def limiting_age(limit: float | None, last_age: float) -> float:
-    """Check a limiting age, which comes after `last_age`. None means that there is none."""
+    """A checked limiting age, which must come after `last_age`. It is infinite for None."""
     if check.endless(limit):
         return math.inf
     return check.number("limit", limit, above=last_age + SLIVER_YEARS)
 
 
 def require_not_negative(force: Force, amount: float) -> None:
-    """Refuse a shift that takes mortality below zero, at any knot or between knots."""
+    """Refuse a `force` that has been taken below zero by a shift of `amount`.
+
+    The force is tried at each knot and at 11 ages between it and the next. If it depends on the
+    policy time too, it is tried at each of its `durations` and just before each.
+    """
     if amount >= 0:
         return
-    ages = np.linspace(force.knots, np.append(force.knots[1:], force.knots[-1]), 12, False).T
-    terms = np.union1d(0, [*force.durations, *np.maximum(force.durations - 1e-9, 0)])
-    if (negative := np.min([force.along(ages, term) for term in terms], axis=0) < 0).any():
+    next_knots = np.append(force.knots[1:], force.knots[-1])
+    ages = np.linspace(force.knots, next_knots, num=12, endpoint=False).T
+    just_before = np.maximum(force.durations - 1e-9, 0)
+    terms = np.union1d(0, [*force.durations, *just_before])
+    negative = np.min([force.along(ages, term) for term in terms], axis=0) < 0
+    if negative.any():
         raise ValueError(
             f"A shift of {amount:g} makes the force of mortality negative at age "
-            f"{ages[negative][0]:g}. Use a smaller shift, limit it to older "
-            "ages with ages=(start, None), or use scaled()."
+            f"{ages[negative][0]:g}. Use a smaller shift, limit it to older ages with "
+            "ages=(start, None), or use scaled()."
         )

@@ -1,4 +1,8 @@
-"""What a reader says about its result: routine notes, and assumptions that change the figures."""
+"""The notes that a table, a curve or a series carries about how it was made.
+
+A reader of files leaves two kinds. A routine note is a plain string. An `Assumption` records a
+choice that changes the figures, so it is printed apart from the rest.
+"""
 
 import copy
 from collections.abc import Iterable
@@ -12,7 +16,12 @@ class Assumption(str):
 
 
 class Noted(Frozen):
-    """A table, curve or series that may have been read from a file."""
+    """The base of any table, curve or series that may have been read from a file.
+
+    Attributes
+    ----------
+    notes : what was assumed, pooled or left out in making it. They are printed with it.
+    """
 
     notes: tuple[str, ...] = ()
 
@@ -22,17 +31,20 @@ class Noted(Frozen):
         return tuple(note for note in self.notes if isinstance(note, Assumption))
 
     def _with_its_notes(self, head: str) -> str:
-        routine = [f"  {note}" for note in self.notes if not isinstance(note, Assumption)]
-        assumed = [f"  ! {note}" for note in self.assumptions]
-        title = ["Assumptions that change the result:"] if assumed else []
-        return "\n".join([head, *routine, *title, *assumed])
+        """The text for `repr`: the line `head`, the routine notes, and then the assumptions."""
+        lines = [head]
+        lines += [f"  {note}" for note in self.notes if not isinstance(note, Assumption)]
+        if self.assumptions:
+            lines.append("Assumptions that change the result:")
+            lines += [f"  ! {note}" for note in self.assumptions]
+        return "\n".join(lines)
 
 
-Thing = TypeVar("Thing", bound=Noted)
+AnyNoted = TypeVar("AnyNoted", bound=Noted)
 
 
-def with_notes(thing: Thing, notes: Iterable[str]) -> Thing:
-    """A copy that carries a reader's notes."""
-    noted = copy.copy(thing)
+def with_notes(original: AnyNoted, notes: Iterable[str]) -> AnyNoted:
+    """A copy that has `notes` in place of its own. A note that repeats is kept once."""
+    noted = copy.copy(original)
     noted._set(notes=tuple(dict.fromkeys(notes)))
     return noted
