@@ -1,3 +1,5 @@
+"""Bad input is refused with a message that names its cause."""
+
 import numpy as np
 import pandas as pd
 import pytest

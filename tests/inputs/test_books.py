@@ -1,3 +1,5 @@
+"""A book equals the contracts written by hand, and a bad row is named."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -14,8 +16,8 @@ def test_book_equals_the_closed_forms_summed():
     columns = {"age": (25, 70), "benefit": (0, 1e5), "premium": (0, 900), "count": (1, 5)}
     rows = pd.DataFrame({name: generator.uniform(*span, 3000) for name, span in columns.items()})
     rows["age"] = rows.age.round(2)
-    each = ak.gompertz.policy(LAW, rows.age, 0.04, rows.premium, rows.benefit)
-    assert ak.value(ak.book(rows), BASIS) == approx(each @ rows["count"], rel=1e-11)
+    closed_forms = ak.gompertz.policy(LAW, rows.age, 0.04, rows.premium, rows.benefit)
+    assert ak.value(ak.book(rows), BASIS) == approx(closed_forms @ rows["count"], rel=1e-11)
 
 
 def test_book_with_terms_pensions_and_annual_timing():
@@ -44,13 +46,13 @@ def test_many_deferrals_equal_one_at_a_time(timing):
     generator = np.random.default_rng(2)
     spans = {"age": (30, 60), "pension": (1, 9), "deferral": (0, 30), "term": (0, 25)}
     rows = pd.DataFrame({name: generator.uniform(*span, 130) for name, span in spans.items()})
-    each = [
-        row.pension
-        * ak.life_annuity(row.age, row.term, row.deferral, timing.replace("annual", "due"))
+    annuity_timing = "due" if timing == "annual" else "continuous"
+    pensions = [
+        row.pension * ak.life_annuity(row.age, row.term, row.deferral, annuity_timing)
         for row in rows.itertuples()
     ]
     for at in (0, 11.5):
-        alone = sum(ak.value(pension, BASIS, at=at) for pension in each)
+        alone = sum(ak.value(pension, BASIS, at=at) for pension in pensions)
         assert ak.value(-ak.book(rows, timing), BASIS, at=at) == approx(alone, rel=1e-12)
 
 
@@ -85,13 +87,11 @@ MEMBER = {
 
 def test_a_member_is_the_contract_written_by_hand():
     terms = {"deferral": 9.75, "growth": 0.02, "timing": "due", "per_year": 12}
-    hers, his = (
-        ak.life_annuity(55.25, group="female", **terms),
-        ak.life_annuity(58, group="male", **terms),
-    )
-    by_hand = 12 * ak.life_annuity(55.25, guarantee=5, group="female", **terms) + 6 * (
-        his - ak.joint(hers, 58, group="male")
-    )
+    hers = ak.life_annuity(55.25, group="female", **terms)
+    his = ak.life_annuity(58, group="male", **terms)
+    pension = ak.life_annuity(55.25, guarantee=5, group="female", **terms)
+    widowers_pension = his - ak.joint(hers, 58, group="male")
+    by_hand = 12 * pension + 6 * widowers_pension
     owed = -ak.book(pd.DataFrame([MEMBER | {"count": 3}]))
     assert ak.value(owed, SEXES) == approx(3 * ak.value(by_hand, SEXES), rel=1e-12)
     assert ak.variance(owed, SEXES) == approx(3 * ak.variance(by_hand, SEXES), rel=1e-10)
@@ -112,18 +112,12 @@ def test_dates_of_birth_and_a_spouse_of_the_same_age():
 
 def test_a_grouped_book_is_close():
     generator = np.random.default_rng(1)
-    rows = (
-        pd.DataFrame([MEMBER] * 60)
-        .drop(columns="frequency")
-        .assign(age=generator.uniform(40, 90, 60))
-    )
-    rows["spouse age"], rows["count"] = (
-        rows.age + generator.normal(2, 3, 60),
-        generator.integers(1, 4, 60),
-    )
-    exact, grouped = (
-        ak.sensitivities(ak.book(rows, grouped=x), SEXES).iloc[0] for x in (False, True)
-    )
+    rows = pd.DataFrame([MEMBER] * 60).drop(columns="frequency")
+    rows["age"] = generator.uniform(40, 90, 60)
+    rows["spouse age"] = rows.age + generator.normal(2, 3, 60)
+    rows["count"] = generator.integers(1, 4, 60)
+    exact = ak.sensitivities(ak.book(rows), SEXES).iloc[0]
+    grouped = ak.sensitivities(ak.book(rows, grouped=True), SEXES).iloc[0]
     assert grouped.tolist() == approx(exact.tolist(), rel=1e-3) and grouped.value != exact.value
     with pytest.raises(ValueError, match="no separate lives"):
         ak.variance(ak.book(rows, grouped=True), SEXES)

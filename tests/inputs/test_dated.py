@@ -1,3 +1,5 @@
+"""Every kind of date gives paces and fits that are per year."""
+
 import datetime
 
 import numpy as np

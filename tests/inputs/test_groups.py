@@ -1,3 +1,5 @@
+"""On a basis with groups, each result is the sum of the groups' own results."""
+
 import pickle
 
 import numpy as np
@@ -11,9 +13,11 @@ SERIES = {sex: ak.datasets.load("us", sex).mortality for sex in ("male", "female
 TABLES = {"male": SERIES["male"][2019].improving(0.01), "female": ak.Gompertz(-11.5, 10)}
 THREE = ak.FlatRate(force=0.03)
 BOTH = ak.Basis(TABLES, THREE)
+SEPARATE = [ak.Basis(table, THREE) for table in TABLES.values()]
 
 
 def contract(group):
+    """A mix of several kinds of payment, on one life aged 65."""
     cover = ak.life_insurance(65, timing="year-end", group=group)
     return (
         ak.life_annuity(65, guarantee=5, group=group)
@@ -25,16 +29,16 @@ def contract(group):
 COUPLE = contract("male") + 2 * contract("female")
 
 
-def of_future(c, b):
-    f = ak.future(c, b)
-    return (f.mu * f.at_risk * f.ds).sum()
+def money_entropy_from_future(contract, basis):
+    future = ak.future(contract, basis)
+    return (future.mu * future.at_risk * future.ds).sum()
 
 
 @pytest.mark.parametrize(
     "function",
     [
         ak.value,
-        of_future,
+        money_entropy_from_future,
         lambda c, b: ak.entropy_by_age(c, b, [65, 80], money=True),
         lambda c, b: ak.convexity(c, b, "cross", money=True),
         lambda c, b: ak.tail(c, b, [0, 3, 20]),
@@ -49,13 +53,13 @@ def of_future(c, b):
     ],
 )
 def test_groups_add_up(function):
-    apart = [np.array(function(contract(None), ak.Basis(x, THREE))) for x in TABLES.values()]
-    assert np.array(function(COUPLE, BOTH)) == approx(apart[0] + 2 * apart[1], rel=1e-9, abs=1e-10)
+    male, female = (np.array(function(contract(None), basis)) for basis in SEPARATE)
+    assert np.array(function(COUPLE, BOTH)) == approx(male + 2 * female, rel=1e-9, abs=1e-10)
 
 
 def test_lives_of_one_age_in_two_groups_are_two_lives():
-    apart = [ak.variance(contract(None), ak.Basis(x, THREE)) for x in TABLES.values()]
-    assert ak.variance(COUPLE + ak.bond(5), BOTH) == approx(apart[0] + 4 * apart[1])
+    male, female = (ak.variance(contract(None), basis) for basis in SEPARATE)
+    assert ak.variance(COUPLE + ak.bond(5), BOTH) == approx(male + 4 * female)
     hers = ak.distribution(contract(None), ak.Basis(TABLES["female"], THREE))
     assert ak.distribution(contract("female"), BOTH).cdf(9) == approx(hers.cdf(9))
     assert ak.covariance_form(contract("female"), BOTH, 0.01).mean_improvement == approx(0.01)
@@ -65,15 +69,17 @@ def test_lives_of_one_age_in_two_groups_are_two_lives():
 def test_a_book_and_a_history_by_group():
     rows = pd.DataFrame({"age": 65, "pension": [1, 2], "Group": ["male", " female"]})
     owed = -ak.book(rows)
-    apart = [ak.history(ak.life_annuity(65), x, THREE, money=True) for x in SERIES.values()]
-    by_year = {year: {sex: x[year] for sex, x in SERIES.items()} for year in SERIES["male"]}
+    male, female = (
+        ak.history(ak.life_annuity(65), tables, THREE, money=True) for tables in SERIES.values()
+    )
+    by_year = {year: {sex: SERIES[sex][year] for sex in SERIES} for year in SERIES["male"]}
     for mortality in (SERIES, by_year):
-        found = ak.history(owed, mortality, THREE, money=True).longevity
-        assert found.to_numpy() == approx((apart[0] + 2 * apart[1]).longevity.to_numpy())
+        longevity = ak.history(owed, mortality, THREE, money=True).longevity
+        assert longevity.to_numpy() == approx((male + 2 * female).longevity.to_numpy())
 
 
 def test_a_change_by_group_and_assumption():
-    old = {sex: x[2000].improving(0.01) for sex, x in SERIES.items()}
+    old = {sex: tables[2000].improving(0.01) for sex, tables in SERIES.items()}
     new = {
         "male": SERIES["male"][2019].improving(0.01),
         "female": old["female"].base.improving(0.02),
@@ -83,8 +89,11 @@ def test_a_change_by_group_and_assumption():
     parts = change.by_group_and_assumption()
     for sex, size in [("male", 1), ("female", 2)]:
         alone = ak.decompose(size * contract(sex), ak.Basis(old[sex], THREE), after, money=True)
-        moved = [alone.longevity * (sex == "male"), alone.longevity * (sex == "female")]
-        assert parts.loc[sex].tolist() == approx([*moved, alone.financial], abs=1e-11)
+        # Only the men's table has changed, and only the women's improvement.
+        table_and_improvement = [alone.longevity, 0] if sex == "male" else [0, alone.longevity]
+        assert parts.loc[sex].tolist() == approx(
+            [*table_and_improvement, alone.financial], abs=1e-11
+        )
         assert change.by_group()[sex] == approx(alone.longevity)
     assert parts.loc["no life"].tolist() == approx([0, 0, np.exp(-0.18) - np.exp(-0.27)])
     assert change.by_assumption().sum() == approx(change.total, rel=1e-11)

@@ -1,3 +1,5 @@
+"""Inputs are values: they cannot be changed, and their copies are equal to them."""
+
 import copy
 import pickle
 
@@ -44,7 +46,7 @@ MODEL = ak.LeeCarter.fit(US.mortality.between(2000, 2010), from_age=60)
         (MODEL, lambda model: model.b),
         (MODEL.central(3), lambda projection: projection.states),
     ],
-    ids=lambda x: type(x).__name__,
+    ids=lambda thing: type(thing).__name__,
 )
 @pytest.mark.parametrize("clone", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
 def test_a_copy_is_equal_and_read_only(thing, array, clone):

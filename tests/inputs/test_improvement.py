@@ -1,3 +1,5 @@
+"""Improving mortality, improvement scales, stresses on q, and realised cohorts."""
+
 import pickle
 
 import numpy as np
@@ -14,6 +16,7 @@ Q = ak.LifeTable.from_qx([60, 61, 62, 63], [0.1, 0.2, 0.3, 1])
 
 
 def q_along(mortality, age, years):
+    """The q of each policy year, for a life that starts at `age`."""
     return 1 - mortality.survival(age, 1, at=np.arange(years))
 
 
@@ -41,16 +44,16 @@ def test_nobody_becomes_immortal():
 
 
 def test_a_function_gets_the_whole_age_and_the_year():
-    def for_one(age, year):
+    def scalar_rate(age, year):
         return 0.1 if year < 2021 else 0.002 * age
 
     table = ak.LifeTable([0], [0.02])
     expected = 0.02 * np.array([1, 0.9, 0.9 * 0.876, 0.9 * 0.874, 0.9 * 0.874**2])
     at = [0, 1.2, 2.2, 2.7, 3.2]
-    assert table.improving(for_one, year=2020).force(60.5, at=at) == approx(expected)
+    assert table.improving(scalar_rate, year=2020).force(60.5, at=at) == approx(expected)
     from_zero = table.improving(lambda age, k: np.where(k < 1, 0.1, 0.002 * age))
     assert from_zero.force(60.5, at=at) == approx(expected)
-    assert table.improving(for_one, base_year=2020, year=2022).force(62) == approx(expected[2])
+    assert table.improving(scalar_rate, base_year=2020, year=2022).force(62) == approx(expected[2])
 
 
 def test_recent_rates_converge():
@@ -67,8 +70,10 @@ def test_a_scale_acts_on_q(between):
     rates = pd.DataFrame(
         {2014: 0.5, 2015: [0.01, 0.02, 0.03], 2016: [0.04, 0.05, 0.06]}, Q.ages[:3]
     )
-    found = table.improving(ak.ImprovementScale(rates), base_year=2014, year=2015)
-    assert q_along(found, 60, 4) == approx([0.1 * 0.99, 0.2 * 0.98 * 0.95, 0.3 * 0.97 * 0.94**2, 1])
+    improved = table.improving(ak.ImprovementScale(rates), base_year=2014, year=2015)
+    assert q_along(improved, 60, 4) == approx(
+        [0.1 * 0.99, 0.2 * 0.98 * 0.95, 0.3 * 0.97 * 0.94**2, 1]
+    )
     by_age = table.improving(ak.ImprovementScale(rates[2016]))
     assert q_along(by_age, 60, 4) == approx([0.1, 0.2 * 0.95, 0.3 * 0.94**2, 1])
 
@@ -88,7 +93,7 @@ def test_the_standard_stress_on_q(mortality):
     q = q_along(mortality, 65, 60)
     assert q_along(mortality.scaled_q(0.8), 65, 60) == approx(0.8 * q, rel=1e-10)
     pension, basis = ak.life_annuity(65, 61, timing="due"), ak.Basis(mortality, THREE)
-    old, new = (1 + np.cumprod((1 - x * q) * np.exp(-0.03)).sum() for x in (1, 0.8))
+    old, new = (1 + np.cumprod((1 - factor * q) * np.exp(-0.03)).sum() for factor in (1, 0.8))
     assert ak.stress(pension, basis, on="q").full.iloc[0] == approx(new / old - 1, rel=1e-9)
 
 
@@ -104,10 +109,10 @@ def test_a_limiting_age_and_causes_survive():
 
 
 def test_selection_and_improvement_commute():
-    one, other = STANDARD.select(0.5, 3).improving(0.02), STANDARD.improving(0.02).select(0.5, 3)
-    values = [
-        ak.value(DUE, ak.Basis(x, THREE)) for x in (one, other, pickle.loads(pickle.dumps(one)))
-    ]
+    one = STANDARD.select(0.5, 3).improving(0.02)
+    other = STANDARD.improving(0.02).select(0.5, 3)
+    unpickled = pickle.loads(pickle.dumps(one))
+    values = [ak.value(DUE, ak.Basis(mortality, THREE)) for mortality in (one, other, unpickled)]
     assert values == approx([values[0]] * 3, rel=1e-13)
     assert one.ultimate == other.ultimate == STANDARD.improving(0.02)
     assert one.base == other.base == STANDARD.select(0.5, 3)
@@ -118,7 +123,9 @@ def test_selection_and_improvement_commute():
 )
 def test_realised_cohorts(year, period, cohort):
     lived = ak.realised(US.mortality, year)
-    values = [ak.value(ak.life_annuity(65), ak.Basis(x, THREE)) for x in (lived.base, lived)]
+    values = [
+        ak.value(ak.life_annuity(65), ak.Basis(table, THREE)) for table in (lived.base, lived)
+    ]
     assert values == approx([period, cohort], abs=5e-7)
 
 
@@ -136,6 +143,7 @@ def test_a_realised_cohort_says_what_was_projected():
 
 
 SCALE = ak.ImprovementScale(pd.DataFrame({2000: [0.01]}, [60]))
+STANDARD_BASIS = ak.Basis(STANDARD, THREE)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +163,7 @@ SCALE = ak.ImprovementScale(pd.DataFrame({2000: [0.01]}, [60]))
         (lambda: ak.realised(US.mortality, 2030), "no table for 2030"),
         (lambda: ak.realised({2000: Q, 2002: Q}, 2000), "no table for 2001"),
         (lambda: ak.realised({2000: Q, 2001: STANDARD}, 2000), "different ages"),
-        (lambda: ak.stress(DUE, b := ak.Basis(STANDARD, THREE), b, on="q"), "scaled_q"),
+        (lambda: ak.stress(DUE, STANDARD_BASIS, STANDARD_BASIS, on="q"), "scaled_q"),
     ],
 )
 def test_bad_input(call, message):

@@ -1,3 +1,5 @@
+"""Curves reproduce their quotes, and a rate that looks like a percentage gets a warning."""
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -10,16 +12,16 @@ def test_per_cent_for_a_decimal_is_flagged():
         ak.FlatRate(effective=5)
 
 
-@pytest.mark.parametrize(("compounding", "times"), [("annual", 1), ("semiannual", 2)])
-def test_bootstrapped_curve_prices_each_bond_at_par(compounding, times):
+@pytest.mark.parametrize(("compounding", "per_year"), [("annual", 1), ("semiannual", 2)])
+def test_bootstrapped_curve_prices_each_bond_at_par(compounding, per_year):
     terms, coupons = [1, 2, 5, 10, 30], [-0.004, 0.01, 0.03, 0.045, 0.04]
     curve = ak.YieldCurve.from_par(terms, coupons, compounding=compounding)
     for term, coupon in zip(terms, coupons, strict=True):
-        dates = np.arange(1, term * times + 1) / times
-        price = coupon / times * curve.discount(dates).sum() + curve.discount(term)
+        dates = np.arange(1, term * per_year + 1) / per_year
+        price = coupon / per_year * curve.discount(dates).sum() + curve.discount(term)
         assert price == approx(1, abs=1e-13)
     spot = ak.YieldCurve.from_spot(terms, coupons, compounding=compounding)
-    growth = (1 + np.array(coupons) / times) ** (times * np.array(terms))
+    growth = (1 + np.array(coupons) / per_year) ** (per_year * np.array(terms))
     assert spot.discount(terms) == approx(1 / growth, rel=1e-13)
 
 

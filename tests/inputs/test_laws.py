@@ -1,3 +1,5 @@
+"""Gompertz's law, and changes to a basis that is built on it."""
+
 import numpy as np
 from pytest import approx
 

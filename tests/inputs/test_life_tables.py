@@ -1,3 +1,5 @@
+"""Life tables: their rates, their causes of death, and uniform deaths."""
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -44,7 +46,8 @@ def test_uniform_deaths_give_published_values():
 @pytest.mark.parametrize("q", [[0.1, 0, 0.99, 1], [0.2, 0.999999, 0.5, 1], [1]])
 def test_uniform_deaths_obey_their_identities(q):
     table = ak.LifeTable.from_qx(np.arange(len(q)), q, between="udd")
-    basis, i, delta = ak.Basis(table, ak.FlatRate(effective=0.06)), 0.06, np.log(1.06)
+    i, delta = 0.06, np.log(1.06)
+    basis = ak.Basis(table, ak.FlatRate(effective=i))
     yearly = ak.value(ak.life_insurance(0, timing="year-end"), basis)
     monthly = ak.value(ak.life_insurance(0, timing="year-end", per_year=12), basis)
     assert ak.value(ak.life_insurance(0), basis) == approx(i / delta * yearly, rel=1e-11)

@@ -1,3 +1,5 @@
+"""A user's own law of mortality, checked against mpmath and against closed forms."""
+
 import math
 import pickle
 
@@ -34,27 +36,36 @@ LAWS = {
 @pytest.mark.parametrize("age", [0, 64.5, 99])
 def test_against_mpmath(name, age):
     force, limit, integral = LAWS[name]
-    basis, annuity = ak.Basis(ak.Mortality.from_function(force, limit), RATE), ak.life_annuity(age)
+    basis = ak.Basis(ak.Mortality.from_function(force, limit), RATE)
+    annuity = ak.life_annuity(age)
+    # The ends of the integral, and the ages between them at which mpmath should split it.
     ages = [age, *(x for x in (77.7, 100, 120, 200) if age < x < (limit or 999)), limit or 5000]
 
-    def mean(weight):
+    def weighted_annuity(weight):
+        """The annuity's value, with each payment multiplied by ``weight(term, hazard)``."""
+
         def paid(x):
             hazard = integral(x) - integral(mpmath.mpf(age))
             return weight(x - age, hazard) * mpmath.exp(-hazard - 0.03 * (x - age))
 
         return float(mpmath.quad(lambda x: paid(x) if x < ages[-1] else 0, ages))
 
-    value = mean(lambda s, hazard: 1)
+    value = weighted_annuity(lambda s, hazard: 1)
     assert ak.value(annuity, basis) == approx(value, rel=1e-10)
-    assert ak.duration(annuity, basis, money=True) == approx(mean(lambda s, _: s), rel=1e-10)
-    assert ak.entropy(annuity, basis, money=True) == approx(mean(lambda _, h: h), rel=1e-9)
+    assert ak.duration(annuity, basis, money=True) == approx(
+        weighted_annuity(lambda s, _: s), rel=1e-10
+    )
+    assert ak.entropy(annuity, basis, money=True) == approx(
+        weighted_annuity(lambda _, h: h), rel=1e-9
+    )
     assert ak.value(ak.life_insurance(age), basis) == approx(1 - 0.03 * value, abs=1e-9)
 
 
 def test_de_moivre_in_closed_form():
     law = ak.Mortality.from_function(LAWS["de Moivre"][0], limit=100)
     assert law.survival(60, [10, 39.9, 40, 50]) == approx([0.75, 0.0025, 0, 0], abs=1e-11)
-    basis, years = ak.Basis(law, RATE), np.arange(40)
+    basis = ak.Basis(law, RATE)
+    years = np.arange(40)
     due = ((1 - years / 40) * np.exp(-0.03 * years)).sum()
     assert ak.value(ak.life_annuity(60, timing="due"), basis) == approx(due, rel=1e-11)
     assert ak.life_expectancy(law.scaled(2), 60) == approx(40 / 3, rel=1e-10)

@@ -64,12 +64,12 @@ SWITCHES = {"money", "causes", "include_due", "long_only", "closest", "covarianc
 def test_a_series_in_any_place_is_used_or_refused_in_our_words(call):
     function, *arguments = call
     signature = inspect.signature(function)
-    given = signature.bind(*arguments).arguments
-    function(**given)
+    by_name = signature.bind(*arguments).arguments
+    function(**by_name)
     for name in signature.parameters.keys() - SWITCHES:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             try:
-                function(**given | {name: pd.Series([61.0, 62.0, 63.0], [2000, 2001, 2002])})
+                function(**by_name | {name: pd.Series([61.0, 62.0, 63.0], [2000, 2001, 2002])})
             except ValueError as error:
                 assert "ambiguous" not in str(error) and "must be a series" not in str(error), name
                 assert str(error).endswith(".") and "dtype" not in str(error), name
@@ -93,12 +93,12 @@ def test_repeated_labels_keep_every_row():
     contracts = pd.Series([60, 61, 62], index=["a", "a", "b"]).map(ak.life_annuity)
     table = ak.sensitivities(contracts, BASIS)
     assert table.index.tolist() == ["a", "a", "b"]
-    assert table.value.tolist() == approx([ak.value(each, BASIS) for each in contracts])
-    found = ak.hedge(ANNUITY, contracts, BASIS, pd.Series(["level", "duration", "value"]))
-    assert found.weights.index.tolist() == ["a", "a", "b"] and repr(found).count("  a  ") == 2
+    assert table.value.tolist() == approx([ak.value(contract, BASIS) for contract in contracts])
+    hedge = ak.hedge(ANNUITY, contracts, BASIS, pd.Series(["level", "duration", "value"]))
+    assert hedge.weights.index.tolist() == ["a", "a", "b"] and repr(hedge).count("  a  ") == 2
     shocks = pd.Series([BASIS.scaled(mortality=f) for f in (0.8, 0.9)], ["cut", "cut"])
     assert ak.stress(ANNUITY, BASIS, shocks).full.is_unique
-    assert len(found.revalue(shocks)) == len(ak.stress(ANNUITY, BASIS, shocks)) == 2
+    assert len(hedge.revalue(shocks)) == len(ak.stress(ANNUITY, BASIS, shocks)) == 2
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Guarantees, bonds and annuities certain, and how a contract is printed."""
+
 import numpy as np
 import pytest
 from cases import ANNUITY, BASIS, LEE_CARTER, NEW, OLD, RATE_MODELS

@@ -1,3 +1,5 @@
+"""Select mortality, from a factor on the force or from a table of select rates."""
+
 import pickle
 
 import numpy as np
@@ -30,22 +32,24 @@ def test_selection_wears_off():
 
 
 def test_each_life_of_a_book_is_selected_at_its_own_age():
-    basis, ages = ak.Basis(TABLE.select(0.5, 3.5), FIVE), [60, 61.25, 99]
-    tables = [TABLE.scaled(0.5, ages=(age, age + 3.5)) for age in ages]
-    each = [
-        ak.value(ak.life_annuity(x), ak.Basis(m, FIVE)) for x, m in zip(ages, tables, strict=True)
+    basis = ak.Basis(TABLE.select(0.5, 3.5), FIVE)
+    ages = [60, 61.25, 99]
+    values = [
+        ak.value(ak.life_annuity(age), ak.Basis(TABLE.scaled(0.5, ages=(age, age + 3.5)), FIVE))
+        for age in ages
     ]
-    assert ak.value(sum(map(ak.life_annuity, ages)), basis) == approx(sum(each), rel=1e-13)
+    assert ak.value(sum(map(ak.life_annuity, ages)), basis) == approx(sum(values), rel=1e-13)
 
 
 def test_causes_and_stresses_carry_through():
-    def both(basis):
+    def select_and_plain(basis):
+        """Two bases that are the same for a life of 65: one by selection, and one by age."""
+        select = basis.mortality.select(0.5, 3)
         banded = basis.mortality.scaled(0.5, ages=(65, 68))
-        return ak.Basis(basis.mortality.select(0.5, 3), basis.interest), ak.Basis(
-            banded, basis.interest
-        )
+        return ak.Basis(select, basis.interest), ak.Basis(banded, basis.interest)
 
-    (select, plain), (select_new, plain_new) = both(OLD), both(NEW)
+    select, plain = select_and_plain(OLD)
+    select_new, plain_new = select_and_plain(NEW)
     for call in [
         lambda old, new: ak.decompose(ANNUITY, old, new).by_age_and_cause([65, 80]),
         lambda old, new: ak.entropy_by_cause(ANNUITY, old.scaled(mortality=0.9)),
