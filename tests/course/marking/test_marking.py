@@ -1,12 +1,14 @@
+"""What `check` and `hint` say to right, wrong and ill-formed answers."""
+
 import pytest
 
 from annuitycourse import check, hint
-from annuitycourse.marking import verdicts as marking
+from annuitycourse.marking import verdicts
 
 
 @pytest.fixture(autouse=True)
 def _no_hints_yet():
-    marking._hints_seen.clear()
+    verdicts._hints_seen.clear()
 
 
 @pytest.mark.parametrize(
@@ -65,9 +67,10 @@ def test_a_function_cannot_spoil_the_inputs():
         mu *= 2
         return 1.0
 
-    assert (
-        repr(check("1.6", spoiler)).splitlines()[0] == repr(check("1.6", spoiler)).splitlines()[0]
-    )
+    def first_line_of_feedback():
+        return repr(check("1.6", spoiler)).splitlines()[0]
+
+    assert first_line_of_feedback() == first_line_of_feedback()
 
 
 def test_unknown_numbers():
