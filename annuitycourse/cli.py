@@ -1,4 +1,9 @@
-"""The command line. `annuitykit --help` lists the commands."""
+"""The command line. `annuitykit --help` lists the commands.
+
+`_parser` declares every command, with the function that runs it. Most of those functions are here,
+and hand the work to `publishing`. The two commands with many options have modules of their own:
+`decompose_command` and `scheme.command`.
+"""
 
 import argparse
 import os
@@ -8,11 +13,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from . import decompose_command as decompose
+from . import decompose_command
 from .display import export
 from .publishing import course, site, working_copy
 from .publishing.homework import papers
-from .scheme import command as scheme
+from .scheme import command as scheme_command
 
 EXAMPLES = """examples (type each on one line):
   annuitykit lab my-course
@@ -26,82 +31,97 @@ EXAMPLES = """examples (type each on one line):
   annuitykit homework week-2 --students class.txt --lessons 2 3
   annuitykit mark week-2 handed-in --table marks.csv
 """
-RUNS_CODE = (
+MARKING_WARNING = (
     "Marking runs students' code, which can read, change and send whatever your account can. "
     "Use an account or a virtual machine that holds nothing else."
 )
+_EXIT_BAD_INPUT = 1
+_EXIT_BAD_USAGE = 2  # as argparse does
+_EXIT_INTERRUPTED = 130  # as a shell does after Ctrl+C
 
 
 class _Parser(argparse.ArgumentParser):
+    """A parser that reports an error in one line, without the whole of the usage message."""
+
     def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {message} (see --help)\n")
+        self.exit(_EXIT_BAD_USAGE, f"{self.prog}: {message} (see --help)\n")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. An error is one line and a non-zero exit."""
+    """Run the command in `arguments`, or else in `sys.argv`, and return the exit code.
+
+    Bad input is reported in one line, with no traceback, and the exit code is then not 0.
+    """
     parser = _parser()
-    options, extra = parser.parse_known_args(arguments)
-    if extra and options.run is not _lab:
-        parser.error(f"unrecognized arguments: {' '.join(extra)}")
-    options.extra = extra
+    options, unknown_arguments = parser.parse_known_args(arguments)
+    if unknown_arguments and options.run is not _lab:
+        parser.error(f"unrecognized arguments: {' '.join(unknown_arguments)}")
+    options.jupyter_arguments = unknown_arguments
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # Windows's code page for pipes lacks most letters
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
         return options.run(options) or 0
     except (ValueError, OSError) as error:
-        print("annuitykit:", " ".join(str(error).split()), file=sys.stderr)
-        return 1
+        one_line = " ".join(str(error).split())
+        print("annuitykit:", one_line, file=sys.stderr)
+        return _EXIT_BAD_INPUT
     except KeyboardInterrupt:
-        return 130
+        return _EXIT_INTERRUPTED
 
 
 def _parser() -> argparse.ArgumentParser:
-    look: Any = {"epilog": EXAMPLES, "formatter_class": argparse.RawDescriptionHelpFormatter}
+    """Declare the commands and their options. Parsing sets `run` to the command's function."""
+    help_style: Any = {"epilog": EXAMPLES, "formatter_class": argparse.RawDescriptionHelpFormatter}
     parser = _Parser(
-        prog="annuitykit", description="Why did the value of a life annuity move?", **look
+        prog="annuitykit", description="Why did the value of a life annuity move?", **help_style
     )
     commands = parser.add_subparsers(required=True, metavar="command")
 
-    def command(name: str, run: Any, text: str) -> Any:
-        sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False, **look)
-        sub.set_defaults(run=run)
-        return sub.add_argument
+    def command(name: str, run: Any, summary: str) -> Any:
+        """Declare a command, and return the function that adds an argument to it."""
+        subparser = commands.add_parser(
+            name, help=summary, description=summary, allow_abbrev=False, **help_style
+        )
+        subparser.set_defaults(run=run)
+        return subparser.add_argument
 
-    add = command(
-        "lab", _lab, "copy the course to a folder and open it; other --options=... go to JupyterLab"
-    )
-    add(
-        "folder",
-        nargs="?",
-        type=_path,
-        default=Path("annuitykit-course"),
-        help="default: annuitykit-course",
-    )
+    summary = "copy the course to a folder and open it; other --options=... go to JupyterLab"
+    add = command("lab", _lab, summary)
+    default_folder = Path("annuitykit-course")
+    add("folder", nargs="?", type=_path, default=default_folder, help=f"default: {default_folder}")
 
-    text = "split each year's change in an annuity into its two parts"
-    decompose.add_options(command("decompose", decompose.run, text))
-    scheme.add_options(command("scheme", scheme.run, "value a pension scheme, and ask what if"))
+    summary = "split each year's change in an annuity into its two parts"
+    add = command("decompose", decompose_command.run, summary)
+    decompose_command.add_options(add)
+
+    add = command("scheme", scheme_command.run, "value a pension scheme, and ask what if")
+    scheme_command.add_options(add)
 
     add = command("students", _students, "write copies of the lessons without their solutions")
     add("folder", type=_path)
+
     add = command("html", _html, "write the course as linked web pages")
     add("folder", type=_path)
     add("--no-solutions", action="store_true", help="leave the solutions out")
+
     add = command("site", _site, "write the course as a site whose lessons run in the browser")
     add("folder", type=_path)
     add("--no-solutions", action="store_true", help="leave the solutions out")
     add("--pyodide", type=_path, metavar="FOLDER", help="serve this Pyodide, not the official one")
+
     add = command("homework", _homework, "write homework whose numbers differ by student")
     add("folder", type=_path, help="gets `papers` to hand out, and a `key` to keep")
     add("--students", type=_path, required=True, metavar="FILE", help="one student on each line")
     add("--lessons", type=int, nargs="+", default=[], metavar="N", help="take their questions")
     add("--questions", type=_path, metavar="FILE", help="a Python file of your own questions")
-    add = command("mark", _mark, f"mark a folder of homework into a table. {RUNS_CODE}")
+
+    add = command("mark", _mark, f"mark a folder of homework into a table. {MARKING_WARNING}")
     add("homework", type=_path, help="the folder that `homework` wrote")
     add("submissions", type=_path, help="the folder of notebooks that were handed in")
     add("--table", default="marks.csv", metavar="FILE", help=".csv or .xlsx (default: marks.csv)")
     add("--seconds", type=float, default=120, help="the time for each notebook (default: 120)")
+
     add = command("refresh", _refresh, "run notebooks and store their outputs in them")
     add("notebook", type=_path, nargs="+", help="a notebook, or a folder of them")
     return parser
@@ -112,18 +132,25 @@ def _path(typed: str) -> Path:
 
 
 def _lab(options: argparse.Namespace) -> int:
+    """Bring a student's copy of the course up to date, and run JupyterLab there until it stops."""
     folder = options.folder.resolve()
-    for news in working_copy.update(folder):
-        print(news)
+    for message in working_copy.update(folder):
+        print(message)
     print(
         f"The course is in {folder}. Opening JupyterLab; press Ctrl+C here to stop it.", flush=True
     )
-    as_root = ["--allow-root"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    start = f"--LabApp.default_url=/lab/tree/{course.notebooks()[0].name}"
-    command = [sys.executable, "-m", "jupyterlab", f"--ServerApp.root_dir={folder}", start]
-    server = subprocess.Popen(
-        [*command, *as_root, *options.extra], cwd=folder, env=course.jupyter_environment()
-    )
+    first_lesson = course.notebooks()[0].name
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        f"--ServerApp.root_dir={folder}",
+        f"--LabApp.default_url=/lab/tree/{first_lesson}",
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        command.append("--allow-root")
+    command += options.jupyter_arguments
+    server = subprocess.Popen(command, cwd=folder, env=course.jupyter_environment())
     while True:
         try:
             return server.wait()
@@ -137,7 +164,9 @@ def _students(options: argparse.Namespace) -> None:
 
 
 def _html(options: argparse.Namespace) -> None:
-    folder, solutions = options.folder, not options.no_solutions
+    """Write the site's pages if Sphinx is installed, and otherwise plain pages of the lessons."""
+    folder = options.folder
+    solutions = not options.no_solutions
     if site.can_build_pages():
         site.build(folder, solutions, with_live=False)
     else:
@@ -148,7 +177,7 @@ def _html(options: argparse.Namespace) -> None:
 def _site(options: argparse.Namespace) -> None:
     print("Building the site, which takes about a minute ...", flush=True)
     folder = options.folder
-    site.build(folder, not options.no_solutions, pyodide=options.pyodide)
+    site.build(folder, solutions=not options.no_solutions, pyodide=options.pyodide)
     print(
         f"Wrote the site to {folder}. The live lessons need a web server. To try them, run\n"
         f'    python -m http.server --bind 127.0.0.1 --directory "{folder}"\n'
@@ -163,37 +192,41 @@ def _homework(options: argparse.Namespace) -> None:
     if not questions:
         raise ValueError("Choose the questions with --lessons, --questions or both.")
     students = papers.read_students(options.students)
-    new = papers.write(options.folder, students, questions)
+    new_students = papers.write(options.folder, students, questions)
     print(
-        f"Questions: {len(questions)}. Students: {len(students)}, from {students[0]} to "
-        f"{students[-1]}. New papers: {len(new)}.\n"
+        f"Questions: {len(questions)}. "
+        f"Students: {len(students)}, from {students[0]} to {students[-1]}. "
+        f"New papers: {len(new_students)}.\n"
         f"Give each student their own notebook from {options.folder / 'papers'}.\n"
         f"Keep {options.folder / 'key'} safe and to yourself: it has the only copy of the answers."
     )
-    if gone := [x.student for x in papers.read_keys(options.folder) if x.student not in students]:
-        print(f"Not on this list, but their papers stay: {', '.join(gone)}.")
+    keys = papers.read_keys(options.folder)
+    unlisted = [key.student for key in keys if key.student not in students]
+    if unlisted:
+        print(f"Not on this list, but their papers stay: {', '.join(unlisted)}.")
 
 
 def _mark(options: argparse.Namespace) -> None:
     course.require_extra("homework", ["otter", "psutil"])
-    from .publishing.homework import submissions
+    from .publishing.homework import submissions  # only here, since it needs that extra
 
-    if not options.seconds > 0:
+    if not options.seconds > 0:  # written so as to refuse NaN too
         raise ValueError(f"--seconds is {options.seconds:g}, but it must be more than 0.")
-    target = export.require_new(options.table, export.TABLES)
+    target = export.require_new(options.table, export.TABLE_ENDINGS)
     keys = papers.read_keys(options.homework)
-    print(RUNS_CODE, flush=True)
-    table = submissions.mark(keys, options.submissions, options.seconds)
-    print(
-        f"Saved {export.save_table(table, target)}. Rows with a note: {(table.note != '').sum()}."
-    )
+    print(MARKING_WARNING, flush=True)
+    marks = submissions.mark(keys, options.submissions, options.seconds)
+    saved = export.save_table(marks, target)
+    rows_with_notes = (marks.note != "").sum()
+    print(f"Saved {saved}. Rows with a note: {rows_with_notes}.")
 
 
 def _refresh(options: argparse.Namespace) -> None:
     from nbclient.exceptions import CellExecutionError
 
-    for given in options.notebook:
-        for path in sorted(given.glob("*.ipynb")) if given.is_dir() else [given]:
+    for argument in options.notebook:
+        paths = sorted(argument.glob("*.ipynb")) if argument.is_dir() else [argument]
+        for path in paths:
             print("Running", path.name, flush=True)
             try:
                 course.refresh(path)

@@ -1,18 +1,40 @@
-"""`annuitykit decompose`: the history of an annuity, from a dataset or from files."""
+"""The command `annuitykit decompose`, which prints the history of a life annuity's value.
+
+It reads mortality and interest from a dataset or from files, and passes them to `ak.history`.
+`cli` calls `add_options` to declare the command, and `run` to carry it out.
+"""
 
 import argparse
 import sys
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 import annuitykit as ak
 from annuitykit.for_course import COMPOUNDING, CURVES, KINDS, UNITS, typed_pairs
 
 from .display import export, plots
 
+# The options that are passed to a reader under their own names.
+_FOR_BOTH_READERS = ("decimal", "encoding", "insist")
+_FOR_READ_MORTALITY = ("exposures", "sex", "kind", "per", "sheet", "select", *_FOR_BOTH_READERS)
+_FOR_READ_RATES = (
+    "units",
+    "compounding",
+    "curve",
+    "column",
+    "dayfirst",
+    "changes",
+    *_FOR_BOTH_READERS,
+)
+_COLUMNS_PRINTED = (
+    6  # the first few of the history's, which fit a terminal. --table saves them all.
+)
+
 
 def add_options(add: Callable[..., Any]) -> None:
-    """Declare the command's options."""
+    """Declare the command's options. `add` is the `add_argument` method of its parser."""
     add("--dataset", choices=ak.datasets.NAMES, help="take mortality and rates from a dataset")
     add("--mortality", metavar="FILE", help="death rates, a life table, or deaths")
     add("--exposures", metavar="FILE", help="exposures, if --mortality holds deaths alone")
@@ -38,17 +60,17 @@ def add_options(add: Callable[..., Any]) -> None:
         action=argparse.BooleanOptionalAction,
         help="whether each rate holds until the next date",
     )
-    pairs: Any = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
+    repeatable_pairs: Any = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
     for prefix, file in [("", "mortality"), ("rates-", "rates")]:
         add(
             f"--{prefix}columns",
             help=f"what a label of the {file} file means, as in vuosi=year",
-            **pairs,
+            **repeatable_pairs,
         )
         add(
             f"--{prefix}where",
             help=f"the rows of the {file} file to use, as in Location=Togo",
-            **pairs,
+            **repeatable_pairs,
         )
     add("--select", action="store_true", help="use a select-and-ultimate file's select rates too")
     add("--insist", action="store_true", help="accept figures that the check of sense stops at")
@@ -57,65 +79,79 @@ def add_options(add: Callable[..., Any]) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    """Print the history, and save what was asked for."""
-    for path, endings in [(options.table, export.TABLES), (options.chart, export.FIGURES)]:
-        if path:
-            export.require_new(path, endings)
-    mortality, rates = _series(options)
-    annuity = ak.life_annuity(options.age)
-    if isinstance(rates, ak.Dated):
-        rates = rates.between(options.first, options.last)
-    elif isinstance(mortality, ak.Dated):
-        mortality = mortality.between(options.first, options.last)
-    table = ak.history(annuity, mortality, rates, options.money)
-    assumed = (*mortality.assumptions, *rates.assumptions)
-    for note in (*mortality.notes, *rates.notes):
-        if note not in assumed:
-            print("note:", note, file=sys.stderr)
-    for note in assumed:
-        print("assumed:", note, file=sys.stderr)
-    print(table.iloc[:, :6].to_string(float_format="{:z.4f}".format))
-    sums = ", ".join(
-        f"{name} {table[name].sum():+z.4f}" for name in ("total", "longevity", "financial")
-    )
-    unit = "money" if options.money else "log points"
-    print(f"\n{annuity!r}, {table.index[0]} to {table.index[-1]}, in {unit}: {sums}")
+    """Print the history, and save the table and the chart if they were asked for."""
+    # A file that cannot be saved is refused before any work is done.
     if options.table:
-        print("Saved", export.save_table(table, options.table))
+        export.require_new(options.table, export.TABLE_ENDINGS)
     if options.chart:
-        print(
-            "Saved",
-            export.save_figure(plots.decomposition(table, money=options.money), options.chart),
-        )
-
-
-def _series(options: argparse.Namespace) -> tuple[Any, Any]:
-    """Mortality and rates: from the files named, and from the dataset for any that is not."""
+        export.require_new(options.chart, export.FIGURE_ENDINGS)
     if not (options.dataset or (options.mortality and options.rates)):
         raise ValueError("Give --dataset, or both --mortality and --rates.")
     if options.exposures and not options.mortality:
         raise ValueError("--exposures goes with a file of deaths. Name that with --mortality.")
 
-    def settings(*names: str) -> dict[str, Any]:
-        return {name: getattr(options, name) for name in (*names, "decimal", "encoding", "insist")}
+    mortality = _mortality(options)
+    rates = _rates(options)
+    annuity = ak.life_annuity(options.age)
+    # A history uses only the years that both series have, so it is enough to cut one of them.
+    if isinstance(rates, ak.Dated):
+        rates = rates.between(options.first, options.last)
+    elif isinstance(mortality, ak.Dated):
+        mortality = mortality.between(options.first, options.last)
+    history = ak.history(annuity, mortality, rates, options.money)
 
-    def picks(prefix: str) -> dict[str, Any]:
-        return {x: typed_pairs(getattr(options, prefix + x)) for x in ("columns", "where")}
+    _print_notes(mortality, rates)
+    _print_history(history, annuity, options.money)
+    if options.table:
+        print("Saved", export.save_table(history, options.table))
+    if options.chart:
+        chart = plots.decomposition(history, money=options.money)
+        print("Saved", export.save_figure(chart, options.chart))
 
-    def dataset() -> ak.datasets.Dataset:
-        return ak.datasets.load(options.dataset, options.sex or "male")
 
-    if options.mortality:
-        mortality = ak.read_mortality(
-            options.mortality,
-            **settings("exposures", "sex", "kind", "per", "sheet", "select"),
-            **picks(""),
-        )
-    else:
-        mortality = dataset().mortality
-    if not options.rates:
-        return mortality, dataset().rates
-    named = settings("units", "compounding", "curve", "column", "dayfirst", "changes") | picks(
-        "rates_"
+def _mortality(options: argparse.Namespace) -> Any:
+    """The mortality in the file that was named, or else the dataset's."""
+    if not options.mortality:
+        return _dataset(options).mortality
+    return ak.read_mortality(
+        options.mortality,
+        columns=typed_pairs(options.columns),
+        where=typed_pairs(options.where),
+        **{name: getattr(options, name) for name in _FOR_READ_MORTALITY},
     )
-    return mortality, ak.read_rates(options.rates, sheet=options.rates_sheet, **named)
+
+
+def _rates(options: argparse.Namespace) -> Any:
+    """The interest rates in the files that were named, or else the dataset's."""
+    if not options.rates:
+        return _dataset(options).rates
+    return ak.read_rates(
+        options.rates,
+        sheet=options.rates_sheet,
+        columns=typed_pairs(options.rates_columns),
+        where=typed_pairs(options.rates_where),
+        **{name: getattr(options, name) for name in _FOR_READ_RATES},
+    )
+
+
+def _dataset(options: argparse.Namespace) -> ak.datasets.Dataset:
+    return ak.datasets.load(options.dataset, options.sex or "male")
+
+
+def _print_notes(mortality: Any, rates: Any) -> None:
+    """Print the notes on the data to standard error, with those that are assumptions last."""
+    assumptions = (*mortality.assumptions, *rates.assumptions)
+    for note in (*mortality.notes, *rates.notes):
+        if note not in assumptions:
+            print("note:", note, file=sys.stderr)
+    for note in assumptions:
+        print("assumed:", note, file=sys.stderr)
+
+
+def _print_history(history: pd.DataFrame, annuity: ak.Contract, money: bool) -> None:
+    """Print a row for each date, and then the change over the whole period with its two parts."""
+    print(history.iloc[:, :_COLUMNS_PRINTED].to_string(float_format="{:z.4f}".format))
+    sums = [f"{part} {history[part].sum():+z.4f}" for part in ("total", "longevity", "financial")]
+    period = f"{history.index[0]} to {history.index[-1]}"
+    unit = "money" if money else "log points"
+    print(f"\n{annuity!r}, {period}, in {unit}: {', '.join(sums)}")

@@ -1,6 +1,11 @@
-"""An explorer: labelled controls above one lasting chart."""
+"""`Explorer`: labelled controls above a chart that is redrawn whenever one of them changes.
+
+A lesson makes its controls with `slider`, `menu`, `text_box` and `upload`, and hands them to an
+`Explorer` with a function that draws on the chart's two panels.
+"""
 
 import io
+import math
 import textwrap
 from collections.abc import Callable, Sequence
 from html import escape
@@ -10,82 +15,105 @@ import ipywidgets as widgets
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont, ImageOps
 
-from .chart import DENSITY, WIDTH, Chart, picture_bundle
+from .chart import PIXEL_RATIO, WIDTH, Chart, picture_bundle
 
-_CAPTION = "line-height:1.4;white-space:pre-line;min-height:2.8em"
-_UNSEEN = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
+_CAPTION_STYLE = "line-height:1.4;white-space:pre-line;min-height:2.8em"
+_ERROR_STYLE = f"{_CAPTION_STYLE};color:var(--jp-error-color1,#C00);font-weight:bold"
+_SCREEN_READERS_ONLY = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 
-
-def _look() -> dict[str, Any]:
-    return {
-        "style": {"description_width": "180px"},
-        "layout": widgets.Layout(width="440px", max_width="100%"),
-    }
+# The text under a still picture. Sizes are in the page's pixels.
+_FONT_SIZE = 13
+_LINE_HEIGHT = 18
+_MARGIN = 12
+_CHARACTERS_PER_LINE = 122
 
 
 def slider(label: str, low: float, high: float, start: float, step: float = 1) -> Any:
-    """A slider; of whole numbers if its step is whole. Put the unit in the label."""
-    if isinstance(step, int):
-        return widgets.IntSlider(start, min=low, max=high, step=step, description=label, **_look())
-    return widgets.FloatSlider(start, min=low, max=high, step=step, description=label, **_look())
+    """Make a slider from `low` to `high`, set at `start`. Put the unit in the label.
+
+    Its values are integers if `step` is an `int`, and floats otherwise.
+    """
+    slider_class = widgets.IntSlider if isinstance(step, int) else widgets.FloatSlider
+    return slider_class(start, min=low, max=high, step=step, description=label, **_control_size())
 
 
 def menu(label: str, options: Sequence[Any], start: Any = None) -> Any:
-    """A choice among `options`, each a value or a pair (text, value)."""
-    control = widgets.Dropdown(options=options, description=label, **_look())
+    """Make a menu of `options`, each of which is a value or a pair (text, value).
+
+    It is set at the value `start`, or else at the first option.
+    """
+    control = widgets.Dropdown(options=options, description=label, **_control_size())
     if start is not None:
         control.value = start
     return control
 
 
 def text_box(label: str, example: str) -> Any:
-    """A line of text, which takes effect on Enter. `example` shows while it is empty."""
-    return widgets.Text(description=label, placeholder=example, continuous_update=False, **_look())
+    """Make a box for a line of text, which takes effect on Enter. An empty box shows `example`."""
+    return widgets.Text(
+        description=label, placeholder=example, continuous_update=False, **_control_size()
+    )
 
 
 def upload(label: str) -> Any:
-    """A button that takes one file. The file stays in memory."""
+    """Make a button that takes one file. The file stays in memory."""
     return widgets.FileUpload(description=label, layout=widgets.Layout(width="292px"))
 
 
-def _button(label: str, icon: str, tip: str, action: Callable[[], None]) -> Any:
+def _control_size() -> dict[str, Any]:
+    """The arguments that make controls equally wide, so that they line up two to a row."""
+    return {
+        "style": {"description_width": "180px"},
+        "layout": widgets.Layout(width="440px", max_width="100%"),
+    }
+
+
+def _small_button(label: str, icon: str, tip: str, action: Callable[[], None]) -> Any:
     button = widgets.Button(description=label, icon=icon, tooltip=tip, layout={"width": "80px"})
     button.on_click(lambda _: action())
     return button
 
 
+def _chart_height(control_count: int) -> float:
+    """The height, in inches, that a small screen has left under this many controls."""
+    rows_of_controls = math.ceil(control_count / 2)
+    return max(4.2 - 0.32 * rows_of_controls, 3.2)
+
+
 class Explorer:
-    """Calls ``draw(*panels, **values)`` whenever a control changes, and shows what it returns.
+    """Controls above a chart of two panels, which is redrawn whenever a control changes.
+
+    Parameters
+    ----------
+    title : a name for the explorer, which its `repr` shows.
+    draw : is called as ``draw(left, right, **values)``, with the two panels and the controls'
+        values. It draws on the panels, and returns the caption to show under them.
+    controls : the widgets, each under the name of the argument of `draw` that it sets.
 
     Attributes
     ----------
-    controls : the widgets, by the name of the argument that each sets.
+    controls : the widgets, by those names.
     chart, picture : the chart, and the image widget that shows it.
-    caption : what the last `draw` returned.
-    error : what it raised instead, or None. An error is shown in the widget too.
+    widget : the whole explorer. Its children are the bar of controls, the picture and the caption.
+    caption : what `draw` last returned.
+    error : what the last call of `draw` raised, or None. An error is shown in the widget too.
     description : the picture in words. It is in the page too, for screen readers.
-    pinned : the controls' values for the faint curves: at first, those of the start.
+    pinned : the controls' values for the faint curves. At first they are the starting values.
     """
 
     def __init__(self, title: str, draw: Callable[..., str], **controls: Any) -> None:
-        height = max(4.2 - 0.32 * -(-len(controls) // 2), 3.2)  # what a small screen has left
-        self.title, self.controls, self.chart = title, controls, Chart(2, height)
-        self.caption = self.description = ""
+        self.title = title
+        self.controls = controls
+        self.chart = Chart(2, _chart_height(len(controls)))
+        self.caption = ""
+        self.description = ""
         self.pinned = self.values
         self.error: Exception | None = None
-        self._draw, self._start, self._paused = draw, self.values, False
-        wide = {"width": f"{WIDTH}px", "max_width": "100%"}
-        self.picture = widgets.Image(format="png", layout=widgets.Layout(**wide))
-        self.picture.add_class("annuitykit-picture")
-        self._message = widgets.HTML(layout=widgets.Layout(**wide))
-        self._faint = widgets.HTML(layout=widgets.Layout(width="262px"))
-        self._button = _button("Reset", "undo", "Put every control back", self.reset)
-        self._pin = _button("Pin", "thumbtack", "Keep these curves, to compare", self.pin)
-        buttons = widgets.HBox([self._button, self._pin, self._faint])
-        row = widgets.Layout(flex_flow="row wrap", max_width="915px")
-        bar = widgets.HBox([*controls.values(), buttons], layout=row)
-        self.widget = widgets.VBox([bar, self.picture, self._message])
-        self.widget.add_class("annuitykit-explorer")
+        self._draw = draw
+        self._starting_values = self.values
+        self._paused = False  # true while `set` moves several controls
+        self._build_widget()
+
         # The browser keeps one message in flight for each control, so a drag builds no queue.
         for control in controls.values():
             control.observe(self._update, "value")
@@ -94,13 +122,29 @@ class Explorer:
             raise self.error
         self.pin()
 
+    def _build_widget(self) -> None:
+        full_width = {"width": f"{WIDTH}px", "max_width": "100%"}
+        self.picture = widgets.Image(format="png", layout=widgets.Layout(**full_width))
+        self.picture.add_class("annuitykit-picture")
+        self._message = widgets.HTML(layout=widgets.Layout(**full_width))
+
+        self._pin_note = widgets.HTML(layout=widgets.Layout(width="262px"))
+        self._button = _small_button("Reset", "undo", "Put every control back", self.reset)
+        self._pin = _small_button("Pin", "thumbtack", "Keep these curves, to compare", self.pin)
+        buttons = widgets.HBox([self._button, self._pin, self._pin_note])
+        wrapping_rows = widgets.Layout(flex_flow="row wrap", max_width="915px")
+        bar = widgets.HBox([*self.controls.values(), buttons], layout=wrapping_rows)
+
+        self.widget = widgets.VBox([bar, self.picture, self._message])
+        self.widget.add_class("annuitykit-explorer")
+
     @property
     def values(self) -> dict[str, Any]:
-        """The controls' current values."""
+        """The controls' current values, by name."""
         return {name: control.value for name, control in self.controls.items()}
 
     def set(self, **values: Any) -> None:
-        """Move several controls, and draw once. A slider stops at the end of its range."""
+        """Move the named controls, and then draw once. A slider stops at the end of its range."""
         self._paused = True
         try:
             for name, value in values.items():
@@ -110,8 +154,8 @@ class Explorer:
             self._update()
 
     def reset(self) -> None:
-        """Put every control, and the pin, back where it started."""
-        self.set(**self._start)
+        """Put every control back where it started, and pin the curves there."""
+        self.set(**self._starting_values)
         self.pin()
 
     def pin(self) -> None:
@@ -122,56 +166,77 @@ class Explorer:
             self._update()
 
     def _update(self, _change: Any = None) -> None:
+        """Draw the chart for the controls' values, and show it with its caption."""
         if self._paused:
             return
         try:
             self.chart.begin()
-            self.caption, self.error = self._draw(*self.chart.panels, **self.values), None
+            self.caption = self._draw(*self.chart.panels, **self.values)
+            self.error = None
             self.picture.value = self.chart.png()
             self.description = self.chart.describe()
         except Exception as error:  # raised in a callback, it would reach only the log
             self.error = error
-        text, style = self.caption, _CAPTION
-        if self.error:
-            kind = "" if isinstance(self.error, ValueError) else f"{type(self.error).__name__}: "
-            text = f"Cannot show this. {kind}{self.error}"
-            style += ";color:var(--jp-error-color1,#C00);font-weight:bold"
         self.picture.layout.visibility = "hidden" if self.error else "visible"
-        role = "alert" if self.error else "status"
-        unseen = "" if self.error else escape(self.description)
-        self._message.value = (
+        self._message.value = self._message_html()
+        self._pin_note.value = self._pin_note_text()
+
+    def _message_html(self) -> str:
+        """What goes under the picture: the caption and a hidden description, or else the error."""
+        if self.error:
+            # A ValueError is worded for the user. Any other error needs its type to make sense.
+            error_type = f"{type(self.error).__name__}: "
+            prefix = "" if isinstance(self.error, ValueError) else error_type
+            role, style = "alert", _ERROR_STYLE
+            text = f"Cannot show this. {prefix}{self.error}"
+            description = ""
+        else:
+            role, style = "status", _CAPTION_STYLE
+            text = self.caption
+            description = self.description
+        return (
             f'<div role="{role}" style="{style}">{escape(text)}</div>'
-            f'<div role="note" style="{_UNSEEN}">{unseen}</div>'
+            f'<div role="note" style="{_SCREEN_READERS_ONLY}">{escape(description)}</div>'
         )
-        what = "the start" if self.pinned == self._start else "what you pinned"
-        shown = any(panel.ghosts for panel in self.chart.panels)
-        self._faint.value = f"Faint lines show {what}." if shown else "Pin these curves to compare."
+
+    def _pin_note_text(self) -> str:
+        if not any(panel.ghosts for panel in self.chart.panels):
+            return "Pin these curves to compare."
+        if self.pinned == self._starting_values:
+            return "Faint lines show the start."
+        return "Faint lines show what you pinned."
 
     def still(self) -> Image.Image:
-        """The picture with its caption, for readers who have no running Python."""
-        bar = self.widget.children[0].children
-        names = ", ".join(x.description for x in self.controls.values() if x in bar)
+        """Return the picture with its caption as one image, for readers with no running Python."""
+        in_bar = self.widget.children[0].children  # a subclass may fold some controls away
+        labels = [control.description for control in self.controls.values() if control in in_bar]
+        names = ", ".join(labels)
         note = f"Still picture. Run this cell in JupyterLab to get the controls: {names}."
-        rows = [
-            (row, colour)
+        lines = [
+            (line, colour)
             for text, colour in [(self.caption, "black"), (note, "#666666")]
             for paragraph in text.splitlines()
-            for row in textwrap.wrap(paragraph, 122)
+            for line in textwrap.wrap(paragraph, _CHARACTERS_PER_LINE)
         ]
-        chart = Image.open(io.BytesIO(self.picture.value)).convert("RGB")
-        picture = ImageOps.expand(chart, (0, 0, 0, DENSITY * (12 + 18 * len(rows))), "white")
-        pen, font = (
-            ImageDraw.Draw(picture),
-            ImageFont.truetype(findfont("DejaVu Sans"), 13 * DENSITY),
-        )
-        for i, (row, colour) in enumerate(rows):
-            pen.text((12 * DENSITY, chart.height + DENSITY * (2 + 18 * i)), row, colour, font)
-        return picture
+        return _with_text_below(Image.open(io.BytesIO(self.picture.value)).convert("RGB"), lines)
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
-        words = f"{self.description} {self.caption}"
-        data, metadata = picture_bundle(self.still(), repr(self), words)
+        """Offer Jupyter both the live widget and a still picture, which a saved notebook keeps."""
+        alternative_text = f"{self.description} {self.caption}"
+        data, metadata = picture_bundle(self.still(), repr(self), alternative_text)
         return self.widget._repr_mimebundle_(**options) | data, metadata
 
     def __repr__(self) -> str:
         return f"<Explorer: {self.title}>"
+
+
+def _with_text_below(picture: Image.Image, lines: list[tuple[str, str]]) -> Image.Image:
+    """Extend a picture downward, and write these lines there. Each is a pair (text, colour)."""
+    extra_height = PIXEL_RATIO * (_MARGIN + _LINE_HEIGHT * len(lines))
+    extended = ImageOps.expand(picture, (0, 0, 0, extra_height), "white")
+    pen = ImageDraw.Draw(extended)
+    font = ImageFont.truetype(findfont("DejaVu Sans"), _FONT_SIZE * PIXEL_RATIO)
+    for i, (text, colour) in enumerate(lines):
+        top = picture.height + PIXEL_RATIO * (2 + _LINE_HEIGHT * i)
+        pen.text((_MARGIN * PIXEL_RATIO, top), text, colour, font)
+    return extended

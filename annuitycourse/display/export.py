@@ -1,4 +1,4 @@
-"""Saving tables and figures. Nothing here overwrites a file."""
+"""Saving tables and charts to files. Nothing here overwrites a file."""
 
 import csv
 import io
@@ -11,43 +11,86 @@ from typing import Any
 
 import pandas as pd
 
-from .chart import DENSITY, Chart
+from .chart import PIXEL_RATIO, Chart
 
 __all__ = ["new_folder", "save_figure", "save_table"]
 
-TABLES, FIGURES = (".csv", ".xlsx"), (".png", ".svg", ".pdf")
+TABLE_ENDINGS = (".csv", ".xlsx")
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+WORKBOOK_ENDINGS = (".xlsx",)
 PathLike = str | os.PathLike[str]
+
+_FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs text that starts with one of these
+_SHEET_ROWS_PER_CHART = 21  # enough for a chart of the usual height, and a gap under it
 
 
 def save_table(table: pd.DataFrame | pd.Series, path: PathLike) -> Path:
-    """Save a table as .csv or .xlsx. A label such as "=A1" stays text in a spreadsheet."""
-    target, rows = require_new(path, TABLES), _rows(table)
-    return write_new(
-        target, _csv(rows) if target.suffix.lower() == ".csv" else _workbook({"Sheet": rows})
-    )
+    """Save a table, with its index, as a CSV file or an Excel workbook.
+
+    A label such as "=A1" stays text in a spreadsheet, and does not become a formula. In a CSV file
+    it gets an apostrophe in front for that purpose.
+
+    Parameters
+    ----------
+    table : a pandas DataFrame or Series.
+    path : the file to write, which must end in .csv or .xlsx and must not exist yet. Its folder
+        is made if need be.
+
+    Returns
+    -------
+    The path of the new file.
+    """
+    target = require_new(path, TABLE_ENDINGS)
+    rows = _as_rows(table)
+    if target.suffix.lower() == ".csv":
+        return write_new(target, _csv_bytes(rows))
+    return write_new(target, _workbook_bytes({"Sheet": rows}))
 
 
 def save_sheets(
     tables: Mapping[str, pd.DataFrame | pd.Series], charts: Sequence[Chart], path: PathLike
 ) -> Path:
-    """Save a workbook with a sheet for each table, and one for the charts."""
-    sheets = {name: _rows(table) for name, table in tables.items()}
-    return write_new(require_new(path, (".xlsx",)), _workbook(sheets, charts))
+    """Save a workbook with a sheet for each named table, and one for all the charts."""
+    sheets = {name: _as_rows(table) for name, table in tables.items()}
+    return write_new(require_new(path, WORKBOOK_ENDINGS), _workbook_bytes(sheets, charts))
 
 
 def save_figure(chart: Any, path: PathLike) -> Path:
-    """Save a chart, or what an explorer now shows, as .png, .svg or .pdf."""
-    target, drawn, buffer = require_new(path, FIGURES), getattr(chart, "chart", chart), io.BytesIO()
-    if not isinstance(drawn, Chart):
+    """Save a chart, or the picture that an explorer is showing.
+
+    Parameters
+    ----------
+    chart : a chart from `plots`, or an explorer from `explorers`.
+    path : the file to write, which must end in .png, .svg or .pdf and must not exist yet. Its
+        folder is made if need be.
+
+    Returns
+    -------
+    The path of the new file.
+    """
+    target = require_new(path, FIGURE_ENDINGS)
+    to_save = getattr(chart, "chart", chart)  # an explorer keeps its chart as an attribute
+    if not isinstance(to_save, Chart):
         raise ValueError(
             f"chart is a {type(chart).__name__}, but it must come from plots or explorers."
         )
-    drawn.figure.savefig(buffer, format=target.suffix[1:].lower(), dpi=200)
+    buffer = io.BytesIO()
+    to_save.figure.savefig(buffer, format=target.suffix[1:].lower(), dpi=200)
     return write_new(target, buffer.getvalue())
 
 
 def new_folder(parent: PathLike | None) -> Path:
-    """Make the next free folder run-1, run-2, ... in `parent`; a temporary one for None."""
+    """Make an empty folder for the results of one run.
+
+    Parameters
+    ----------
+    parent : the folder in which to make it. The new folder takes the first of the names run-1,
+        run-2, ... that is free there. With None, it is made among the system's temporary files.
+
+    Returns
+    -------
+    The path of the new folder.
+    """
     if parent is None:
         return Path(tempfile.mkdtemp(prefix="annuitykit-"))
     folder = free_name(parent, "run")
@@ -56,13 +99,14 @@ def new_folder(parent: PathLike | None) -> Path:
 
 
 def free_name(parent: PathLike, stem: str, ending: str = "") -> Path:
-    """The first of stem-1, stem-2, ... that is not in `parent` yet."""
-    candidates = (Path(parent).expanduser() / f"{stem}-{n}{ending}" for n in itertools.count(1))
+    """The first path of the form parent/stem-1, parent/stem-2, ... with `ending` that is free."""
+    folder = Path(parent).expanduser()
+    candidates = (folder / f"{stem}-{number}{ending}" for number in itertools.count(1))
     return next(path for path in candidates if not path.exists())
 
 
 def require_new(path: PathLike, endings: tuple[str, ...]) -> Path:
-    """Check that a file can be saved under this name."""
+    """Check that a path has one of these endings and does not exist. Return it with ~ expanded."""
     target = Path(path).expanduser()
     if target.suffix.lower() not in endings:
         raise ValueError(f"{target.name} must end in one of {', '.join(endings)}.")
@@ -72,56 +116,85 @@ def require_new(path: PathLike, endings: tuple[str, ...]) -> Path:
 
 
 def write_new(path: Path, content: bytes) -> Path:
-    """Write a file that must not exist yet."""
+    """Write a file that must not exist yet, making its folder if need be. Return its path."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.open("xb") as file:
         file.write(content)
     return path
 
 
-def _csv(rows: list[list[Any]]) -> bytes:
-    """UTF-8 with a byte-order mark, which Excel needs, and an apostrophe before a formula."""
+def _as_rows(table: pd.DataFrame | pd.Series) -> list[list[Any]]:
+    """A table as lists of cells: a row of headings, and then each row with its index in front.
 
-    def safe(cell: Any) -> Any:
-        risky = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if risky else cell
+    A missing value becomes None, which is written as an empty cell.
+    """
+    frame = pd.DataFrame(table)
+    index_headings = [name or "" for name in frame.index.names]
+    column_headings = [" / ".join(map(str, _levels(label))) for label in frame.columns]
+    rows = [index_headings + column_headings]
 
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    for label, cells in zip(frame.index.tolist(), body, strict=True):
+        index_cells = [
+            level if isinstance(level, (int, float)) else str(level) for level in _levels(label)
+        ]
+        rows.append(index_cells + cells)
+    return rows
+
+
+def _levels(label: Any) -> tuple[Any, ...]:
+    """The parts of a row's or a column's label. Only a MultiIndex has more than one."""
+    return label if isinstance(label, tuple) else (label,)
+
+
+def _csv_bytes(rows: list[list[Any]]) -> bytes:
+    """The rows as a CSV file, in UTF-8 with the byte-order mark that Excel needs."""
     text = io.StringIO()
-    csv.writer(text).writerows(map(safe, row) for row in rows)
+    csv.writer(text).writerows(map(_escape_formula, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")
 
 
-def _rows(table: pd.DataFrame | pd.Series) -> list[list[Any]]:
-    frame = pd.DataFrame(table)
-    labels = [" / ".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in frame.columns]
-    keys = [key if isinstance(key, tuple) else (key,) for key in frame.index.tolist()]
-    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return [[name or "" for name in frame.index.names] + labels] + [
-        [x if isinstance(x, (int, float)) else str(x) for x in key] + row
-        for key, row in zip(keys, body, strict=True)
-    ]
+def _escape_formula(cell: Any) -> Any:
+    """Put an apostrophe before text that a spreadsheet would take for a formula."""
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
-def _workbook(sheets: Mapping[str, list[list[Any]]], charts: Sequence[Chart] = ()) -> bytes:
+def _workbook_bytes(sheets: Mapping[str, list[list[Any]]], charts: Sequence[Chart] = ()) -> bytes:
+    """An .xlsx file with these sheets of rows, and then a sheet "Charts" if there are any."""
     from openpyxl import Workbook
+
+    workbook = Workbook()
+    workbook.remove(workbook.active)  # a new workbook comes with an empty sheet
+    for name, rows in sheets.items():
+        _write_rows(workbook.create_sheet(name), rows)
+    if charts:
+        _add_charts(workbook.create_sheet("Charts"), charts)
+    buffer = io.BytesIO()
+    workbook.save(buffer)
+    return buffer.getvalue()
+
+
+def _write_rows(sheet: Any, rows: list[list[Any]]) -> None:
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    for row_number, row in enumerate(rows, 1):
+        for column_number, value in enumerate(row, 1):
+            if isinstance(value, str):
+                cell = sheet.cell(row_number, column_number, ILLEGAL_CHARACTERS_RE.sub("", value))
+                cell.data_type = "s"  # a string, even if it looks like a formula
+            else:
+                sheet.cell(row_number, column_number, value)
+    sheet.freeze_panes = "A2"  # the headings stay in view
+    sheet.sheet_format.defaultColWidth = 16
+
+
+def _add_charts(sheet: Any, charts: Sequence[Chart]) -> None:
     from openpyxl.drawing.image import Image
 
-    book, buffer = Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for i, row in enumerate(rows, 1):
-            for j, value in enumerate(row, 1):
-                if isinstance(value, str):
-                    sheet.cell(i, j, ILLEGAL_CHARACTERS_RE.sub("", value)).data_type = "s"
-                else:
-                    sheet.cell(i, j, value)
-        sheet.freeze_panes, sheet.sheet_format.defaultColWidth = "A2", 16
-    page: Any = book.create_sheet("Charts") if charts else None
     for i, chart in enumerate(charts):
         picture = Image(io.BytesIO(chart.png()))
-        picture.width, picture.height = picture.width / DENSITY, picture.height / DENSITY
-        page.add_image(picture, f"A{1 + 21 * i}")
-    book.save(buffer)
-    return buffer.getvalue()
+        picture.width /= PIXEL_RATIO
+        picture.height /= PIXEL_RATIO
+        sheet.add_image(picture, f"A{1 + _SHEET_ROWS_PER_CHART * i}")

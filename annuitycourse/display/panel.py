@@ -1,23 +1,35 @@
-"""One pair of axes, whose marks are updated in place from one pass to the next."""
+"""`Panel`: one pair of axes in a `Chart`, with methods that draw lines, boxes and text.
 
+A panel is drawn in passes, one for each position of an explorer's controls:
+
+1. `begin` starts the pass.
+2. The caller sets the title and labels with `frame`, and draws marks such as a `line`.
+3. The chart asks for the `limits` that the axes need, calls `finish`, and paints the marks.
+
+Matplotlib draws each mark with an object that it calls an artist. Artists are slow to make, so a
+panel keeps them from one pass to the next, and only gives them new data.
+"""
+
+import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
 from .colours import GREY, INK
-from .lettering import as_text, columns_that_fit, in_words, tick
+from .lettering import describe_line, escape_dollars, format_tick, legend_columns
 
 if TYPE_CHECKING:
     from .chart import Chart
 
-Limits = tuple[float, float]
+Limits = tuple[float, float]  # the two ends of an axis
 
 # A legend above the axes never covers the data, wherever a slider moves them.
 _LEGEND_ABOVE: dict[str, Any] = {
@@ -30,27 +42,47 @@ _LEGEND_ABOVE: dict[str, Any] = {
     "columnspacing": 1.2,
     "handletextpad": 0.5,
 }
+_CHARACTERS_ACROSS_CHART = 112  # in the legend's font
+_X_INTERVALS_ACROSS_CHART = 12  # the most gaps between ticks, shared among the panels
+_Y_INTERVALS = 7
+_FIGURE_SPACE = "\u2007"  # a space as wide as a digit
+# An axis keeps its limits from the last pass while the data fill more than this share of them.
+_LEAST_SHARE_FILLED = 0.45
 
 
 class _Trace(NamedTuple):
-    """A curve or some outlines, as a pin keeps them."""
+    """The data of a line or of some polygons, from which `Panel.pin` makes a faint copy."""
 
-    points: Any  # (point, 2) for a line, and (polygon, corner, 2) for shapes
+    points: Any  # (point, 2) for a line, and (polygon, corner, 2) for polygons
     colour: Any
-    style: str
+    style: str  # a matplotlib line style, "o" for dots, or "box" for polygons
 
 
 class Panel:
-    """One pair of axes. The n-th mark drawn in a pass reuses the n-th artist of its kind."""
+    """One pair of axes. The n-th mark of a kind in each pass reuses the same matplotlib artist.
+
+    Attributes
+    ----------
+    chart, axes : the chart that the panel belongs to, and the panel's matplotlib axes.
+    title : the title in this pass.
+    marks : the artists drawn in this pass.
+    notes : sentences that say what was drawn in this pass, for `describe`. A caller may add more.
+    legend_rows : how many rows the legend takes, so that the chart can leave room for it.
+    """
 
     def __init__(self, chart: "Chart", axes: Axes) -> None:
-        self.chart, self.axes = chart, axes
-        self._pool: dict[str, list[Any]] = {}
+        self.chart = chart
+        self.axes = axes
         self.legend_rows = 0
-        self._shown: tuple[Any, ...] = ()
-        self._limits: dict[str, Limits] = {}
-        self._pinned: tuple[object, list[_Trace]] = None, []
+        self._artists: dict[str, list[Any]] = {}  # every artist made so far, by kind
+        # What the last pass ended with, to tell whether the frame must be drawn again.
+        self._last_lettering: tuple[Any, ...] = ()
+        self._last_limits: dict[str, Limits] = {}
+        # What `pin` kept.
+        self._pinned_axes_meaning: object = None
+        self._pinned_traces: list[_Trace] = []
         self._pinned_marks: list[Artist] = []
+
         axes.spines[["top", "right"]].set_visible(False)
         axes.spines[["left", "bottom"]].set_color(GREY)
         axes.tick_params(color=GREY, labelsize=9.5)
@@ -59,45 +91,53 @@ class Panel:
         self.begin()
 
     def begin(self) -> None:
-        """Start a new pass."""
+        """Start a new pass, with no marks, labels or fixed scales."""
         self.marks: list[Artist] = []
-        self._used: dict[str, int] = {}
-        self._legend: list[tuple[str, str, str]] = []
-        self._data: dict[str, list[float]] = {"x": [], "y": []}
-        self._names: dict[str, tuple[str, ...]] = {}
-        self._scales: dict[str, Limits] = {}
+        self.notes: list[str] = []
+        self._artists_in_use: dict[str, int] = {}  # how many, by kind
+        self._legend_entries: list[tuple[str, str, str]] = []  # name, colour and style
         self._traces: list[_Trace] = []
-        self.notes: list[str] = []  # what is drawn, in words
+        # These three are by axis, "x" or "y".
+        self._extremes: dict[str, list[float]] = {"x": [], "y": []}  # values that it must reach
+        self._tick_names: dict[str, tuple[str, ...]] = {}
+        self._fixed_limits: dict[str, Limits] = {}
         self.frame("", "", "")
+
+    # Setting up the axes
 
     def frame(self, title: str, x: str, y: str, log: bool = False) -> None:
         """Set the title and the axes' labels. `log` makes the y axis logarithmic."""
-        self.title, self._labels, self._log = title, (x, y), log
+        self.title = title
+        self._labels = x, y
+        self._log = log
 
     def include(self, x: Any = (), y: Any = ()) -> None:
-        """Make the axes reach these values."""
+        """Make the axes reach these values. Any that an axis cannot show are passed over."""
         for axis, values in (("x", np.asarray(x, float)), ("y", np.asarray(y, float))):
-            shown = values[np.isfinite(values) & ((values > 0) | (axis == "x" or not self._log))]
-            self._data[axis] += [shown.min(), shown.max()] if shown.size else []
+            drawable = values[np.isfinite(values)]
+            if self._is_logarithmic(axis):
+                drawable = drawable[drawable > 0]
+            if drawable.size:
+                self._extremes[axis] += [drawable.min(), drawable.max()]
 
     def scale(self, x: Limits | None = None, y: Limits | None = None) -> None:
         """Hold the axes still at these limits. They widen only if data would be cut off."""
-        self._scales |= {axis: span for axis, span in (("x", x), ("y", y)) if span}
-
-    def scale_of(self, axis: str) -> tuple[str, Limits] | None:
-        """The label and the limits of an axis that is held still."""
-        span = self._scales.get(axis)
-        return span and (self._labels["xy".index(axis)], span)
+        if x:
+            self._fixed_limits["x"] = x
+        if y:
+            self._fixed_limits["y"] = y
 
     def name_ticks(self, axis: str, names: Sequence[Any]) -> None:
-        """Put names at 0, 1, 2, ... on the "x" or "y" axis."""
-        self._names[axis] = tuple(map(as_text, names))
+        """Put names in place of the numbers 0, 1, 2, ... on the "x" or "y" axis."""
+        self._tick_names[axis] = tuple(map(escape_dollars, names))
 
     def diagram(self, title: str, x: Limits, y: Limits) -> None:
-        """A panel for a drawing, with no axes."""
+        """Hide the axes, to use the panel for a drawing that lies within these limits."""
         self.frame(title, "", "")
         self.scale(x, y)
         self.axes.set_axis_off()
+
+    # Drawing marks. A mark with a `label` gets an entry in the legend.
 
     def line(
         self,
@@ -109,33 +149,42 @@ class Panel:
         *,
         backdrop: bool = False,
     ) -> None:
-        """A line in a matplotlib line style, or points if `style` is "o".
+        """Draw a line in a matplotlib line style, or dots if `style` is "o".
 
-        A `backdrop` is thin, and is neither pinned nor described.
+        A `backdrop` is a thin line that is neither pinned nor described.
         """
         x, y = np.asarray(x, float), np.asarray(y, float)
-        mark = self._mark("line", lambda: self.axes.add_line(Line2D([], [])))
-        self._styled(mark, colour, style).set_data(x, y)
-        mark.set_linewidth(0.8 if backdrop else 2)
-        self._record(x, y, label, colour, style)
+        line = self._next_artist("line", lambda: self.axes.add_line(Line2D([], [])))
+        _styled(line, colour, style).set_data(x, y)
+        line.set_linewidth(0.8 if backdrop else 2)
+        self._add_to_limits_and_legend(x, y, label, colour, style)
         if not backdrop:
             self._traces.append(_Trace(np.column_stack([x, y]), colour, style))
-            self.notes += in_words(label, x, y, style)
+            self.notes += describe_line(label, x, y, style)
 
     def rule(self, axis: str, at: float, colour: str = GREY, style: str = "-") -> None:
-        """A thin line right across the panel, at this x or y."""
-        make = self.axes.axvline if axis == "x" else self.axes.axhline
-        rule = self._mark(axis, lambda: make(at, linewidth=1))
-        rule.set(color=colour, linestyle=style, **{f"{axis}data": [at, at]})
+        """Draw a thin line right across the panel, where `axis` ("x" or "y") has the value `at`."""
+        if axis == "x":
+            rule = self._next_artist("vertical", lambda: self.axes.axvline(at, linewidth=1))
+            rule.set_xdata([at, at])
+        else:
+            rule = self._next_artist("horizontal", lambda: self.axes.axhline(at, linewidth=1))
+            rule.set_ydata([at, at])
+        rule.set(color=colour, linestyle=style)
         self.include(**{axis: [at]})
 
     def area(
         self, x: Any, low: Any, high: Any, colour: str, label: Any = None, *, strong: bool = False
     ) -> None:
-        """A translucent band between two curves; a `strong` one is nearly solid."""
+        """Draw a translucent band between two curves. A `strong` one is nearly solid.
+
+        `colour` must have the form "#RRGGBB". A band is not pinned.
+        """
         x, low, high = np.broadcast_arrays(x, low, high)
+        # The outline runs out along the lower curve, and back along the upper one.
         outline = np.column_stack([np.append(x, x[::-1]), np.append(low, high[::-1])])
-        self.shapes(outline[None], colour + ("C0" if strong else "40"), label, backdrop=True)
+        opacity = "C0" if strong else "40"  # 75% or 25%, in hexadecimal
+        self.shapes(outline[None], colour + opacity, label, backdrop=True)
 
     def boxes(
         self,
@@ -148,164 +197,256 @@ class Panel:
         *,
         backdrop: bool = False,
     ) -> None:
-        """Rectangles, in one colour or one each."""
-        x0, x1, y0, y1 = np.broadcast_arrays(left, right, low, high)
-        corners = np.array([[x0, y0], [x1, y0], [x1, y1], [x0, y1]]).transpose(2, 0, 1)
-        self.shapes(corners, colour, label, backdrop=backdrop)
+        """Draw rectangles with these edges, in one colour or in a colour for each."""
+        left, right, low, high = np.broadcast_arrays(left, right, low, high)
+        corners = np.array([[left, low], [right, low], [right, high], [left, high]])
+        by_rectangle = corners.transpose(2, 0, 1)  # (rectangle, corner, 2)
+        self.shapes(by_rectangle, colour, label, backdrop=backdrop)
 
     def shapes(
         self, corners: Any, colour: Any, label: Any = None, *, backdrop: bool = False
     ) -> None:
-        """Filled polygons, as an array (polygon, corner, 2). A `backdrop` is not pinned."""
-        shapes = self._mark(
-            "shapes", lambda: self.axes.add_collection(PolyCollection([], linewidths=0), False)
-        )
-        shapes.set_verts(corners)
-        shapes.set_facecolor(colour)
-        self._record(corners[..., 0], corners[..., 1], label, colour, "box")
+        """Draw filled polygons, from an array (polygon, corner, 2). A `backdrop` is not pinned."""
+
+        def new_polygons() -> Any:
+            return self.axes.add_collection(PolyCollection([], linewidths=0), autolim=False)
+
+        polygons = self._next_artist("shapes", new_polygons)
+        polygons.set_verts(corners)
+        polygons.set_facecolor(colour)
+        self._add_to_limits_and_legend(corners[..., 0], corners[..., 1], label, colour, "box")
         if not backdrop:
             self._traces.append(_Trace(corners, colour, "box"))
 
     def text(self, x: float, y: float, words: str, **style: Any) -> None:
-        """A few words at a point."""
-        mark = self._mark("text", lambda: self.axes.text(0, 0, "", fontsize=9))
-        mark.set(position=(x, y), text=as_text(words).replace("-", "−"), **style)
+        """Write a few words at a point. `style` holds matplotlib's properties of text."""
+        text = self._next_artist("text", lambda: self.axes.text(0, 0, "", fontsize=9))
+        text.set(position=(x, y), text=escape_dollars(words).replace("-", "−"), **style)
+
+    def _next_artist(self, kind: str, make: Callable[[], Any]) -> Any:
+        """Take the first artist of this kind that the pass has not used, or `make` a new one."""
+        artists = self._artists.setdefault(kind, [])
+        in_use = self._artists_in_use.get(kind, 0)
+        if in_use == len(artists):
+            artists.append(make())
+            artists[-1].set(animated=True, in_layout=False)  # animated: not part of the frame
+        self._artists_in_use[kind] = in_use + 1
+        self.marks.append(artists[in_use])
+        return artists[in_use]
+
+    def _add_to_limits_and_legend(
+        self, x: Any, y: Any, label: Any, colour: Any, style: str
+    ) -> None:
+        self.include(x, y)
+        if label is not None:
+            self._legend_entries.append((str(label), colour, style))
+
+    # Keeping one pass in view, to compare later ones with
 
     def pin(self) -> None:
-        """Keep this pass's curves as faint lines, and its bars as outlines."""
-        for old in self._pinned_marks:
-            old.remove()
-        self._pinned, self._pinned_marks = (self._meaning(), self._traces), []
-        for points, colour, style in self._traces:
-            mark: Artist
-            if style == "box":
-                outlines = PolyCollection(points, facecolors="none", edgecolors=INK, linewidths=0.8)
-                mark = self.axes.add_collection(outlines, False)
-            else:
-                mark = self.axes.add_line(self._styled(Line2D(*points.T), colour, style))
-            mark.set(alpha=0.4 if style == "box" else 0.28, zorder=1.5)
-            mark.set(animated=True, in_layout=False)
-            self._pinned_marks.append(mark)
+        """Keep this pass's curves as faint lines, and its bars as outlines, behind later passes."""
+        for old_mark in self._pinned_marks:
+            old_mark.remove()
+        self._pinned_axes_meaning = self._axes_meaning()
+        self._pinned_traces = self._traces
+        self._pinned_marks = [self._faint_copy(trace) for trace in self._traces]
 
     @property
     def ghosts(self) -> list[Artist]:
-        """The pinned marks, for as long as the axes mean what they meant then."""
-        return self._pinned_marks if self._pinned[0] == self._meaning() else []
+        """The faint marks that `pin` kept. There are none while the axes show other quantities."""
+        return self._pinned_marks if self._pinned_axes_meaning == self._axes_meaning() else []
+
+    def _faint_copy(self, trace: _Trace) -> Artist:
+        mark: Artist
+        if trace.style == "box":
+            outlines = PolyCollection(
+                trace.points, facecolors="none", edgecolors=INK, linewidths=0.8
+            )
+            mark = self.axes.add_collection(outlines, autolim=False)
+            mark.set_alpha(0.4)
+        else:
+            x, y = trace.points.T
+            mark = self.axes.add_line(_styled(Line2D(x, y), trace.colour, trace.style))
+            mark.set_alpha(0.28)
+        # Matplotlib stacks polygons at 1 and lines at 2, so the copy lies between the two.
+        mark.set(zorder=1.5, animated=True, in_layout=False)
+        return mark
+
+    def _axes_meaning(self) -> object:
+        """What must be the same in two passes for their marks to be comparable."""
+        return self._labels, self._log, self._tick_names
+
+    # What the chart calls at the end of a pass
 
     def describe(self) -> str:
-        """The title, the axes and the main figures."""
-        x, y = self._labels
-        axes = f"{y} against {x}" if x and y else x or y
-        return " ".join([f"{self.title}: {axes or 'a diagram'}.", *self.notes])
+        """Put the panel into words: its title, its axes and its main figures."""
+        x_label, y_label = self._labels
+        if x_label and y_label:
+            subject = f"{y_label} against {x_label}"
+        else:
+            subject = x_label or y_label or "a diagram"
+        return " ".join([f"{self.title}: {subject}.", *self.notes])
+
+    def fixed_scale(self, axis: str) -> tuple[str, Limits] | None:
+        """The label and limits of an axis that `scale` holds still, or None for any other axis."""
+        if axis not in self._fixed_limits:
+            return None
+        return self._labels["xy".index(axis)], self._fixed_limits[axis]
 
     def limits(self) -> dict[str, Limits]:
-        """The limits that each axis needs for this pass."""
-        for points, _, _ in self._pinned[1] if self.ghosts else []:
-            self.include(points[..., 0], points[..., 1])
-        if self._log != (self.axes.get_yscale() == "log"):
-            self._limits = {}  # those of another kind of axis cannot be kept
-        used = [axis for axis in "xy" if self._data[axis] or axis in {*self._names, *self._scales}]
-        return {axis: self._fit(axis) for axis in used}
+        """The limits that "x" and "y" need in this pass. An axis with nothing on it is left out."""
+        if self.ghosts:
+            for trace in self._pinned_traces:
+                self.include(trace.points[..., 0], trace.points[..., 1])
+        was_logarithmic = self.axes.get_yscale() == "log"
+        if self._log != was_logarithmic:
+            self._last_limits = {}  # those of another kind of axis cannot be kept
+        limits = {}
+        for axis in "xy":
+            if axis in self._tick_names:
+                limits[axis] = self._limits_around_names(axis)
+            elif axis in self._fixed_limits:
+                limits[axis] = self._widened_fixed_limits(axis)
+            elif self._extremes[axis]:
+                limits[axis] = self._limits_around_data(axis)
+        return limits
 
     def finish(self, limits: dict[str, Limits]) -> tuple[bool, bool]:
-        """End the pass. Say whether the labels changed, and whether the limits did."""
-        for kind, artists in self._pool.items():
+        """End the pass, with the axes at these limits.
+
+        Return whether the lettering has changed since the last pass, and whether the limits have.
+        """
+        for kind, artists in self._artists.items():
             for i, artist in enumerate(artists):
-                artist.set_visible(i < self._used.get(kind, 0))
+                artist.set_visible(i < self._artists_in_use.get(kind, 0))
         for mark in self._pinned_marks:
             mark.set_visible(bool(self.ghosts))
-        shown = (self.title, self._labels, self._log, self._legend, self._names)
-        relabelled, self._shown = shown != self._shown, shown
+
+        lettering = (self.title, self._labels, self._log, self._legend_entries, self._tick_names)
+        relabelled = lettering != self._last_lettering
+        rescaled = limits != self._last_limits
+        self._last_lettering = lettering
+        self._last_limits = limits
         if relabelled:
-            self._label()
-        rescaled, self._limits = limits != self._limits, limits
+            self._label_axes()
+            self._replace_legend()
         if rescaled or relabelled:
-            self.axes.set(**{f"{axis}lim": span for axis, span in limits.items()})
+            self.axes.set(**{f"{axis}lim": ends for axis, ends in limits.items()})
         return relabelled, rescaled
 
-    def _meaning(self) -> object:
-        return self._labels, self._log, self._names
+    # Choosing the limits
 
-    def _fit(self, axis: str) -> Limits:
-        """Limits for the data. Old ones are kept while they suit, so that the frame stays still."""
-        if axis in self._names:
-            ends = (-0.6, len(self._names[axis]) - 0.4)
-            return ends if axis == "x" else ends[::-1]
-        forward, back = (np.log, np.exp) if axis == "y" and self._log else (float, float)
-        if axis in self._scales:
-            start, stop = map(forward, self._scales[axis])
-            reach = [forward(x) for x in self._data[axis]] + [start, stop]
-            step = (stop - start) / 4  # widen in steps, so that the frame is seldom redrawn
-            below, above = np.ceil(np.array([start - min(reach), max(reach) - stop]) / step - 1e-6)
-            return float(back(start - below * step)), float(back(stop + above * step))
-        low, high = forward(min(self._data[axis])), forward(max(self._data[axis]))
-        span = (high - low) or abs(high) or 1.0
-        room = 0.05 if axis == "y" or low < 0 < high else 0.02
-        if axis in self._limits:
-            old_low, old_high = map(forward, self._limits[axis])
-            if old_low <= low and high <= old_high and span > 0.45 * (old_high - old_low):
-                return self._limits[axis]
-            room = 0.2  # it is moving: leave room for the next few moves
-        return float(back(low - room * span * (low != 0))), float(back(high + room * span))
+    def _is_logarithmic(self, axis: str) -> bool:
+        return axis == "y" and self._log
 
-    def _label(self) -> None:
-        axes = self.axes
-        axes.set_yscale("log" if self._log else "linear")
-        for name, axis, label in zip("xy", (axes.xaxis, axes.yaxis), self._labels, strict=True):
-            axis.set_label_text(as_text(label), fontsize=10)
-            axis.grid(name not in self._names)
-            axis.set_minor_locator(NullLocator())
-            if name in self._names:
-                axis.set_ticks(range(len(self._names[name])), self._names[name])
-                continue
-            ticks = 7 if name == "y" else 12 // len(self.chart.panels)
-            logarithmic = name == "y" and self._log
-            axis.set_major_locator(
-                LogLocator(subs=(1, 3))
-                if logarithmic
-                else MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=label == "year")
-            )
-            width = 4 * (name == "y")  # digit-wide spaces keep room for longer numbers later
-            axis.set_major_formatter(
-                FuncFormatter(lambda x, _, n=width: tick(x).rjust(n, "\u2007"))
-            )
-        if legend := axes.get_legend():
-            legend.remove()
-        self.legend_rows = 0
-        if self._legend:
-            handles = [
-                Patch(facecolor=colour)
-                if style == "box"
-                else self._styled(Line2D([], []), colour, style)
-                for _, colour, style in self._legend
-            ]
-            names = [as_text(name) for name, _, _ in self._legend]
-            columns = columns_that_fit(names, 112 // len(self.chart.panels) - 4)
-            self.legend_rows = -(-len(names) // columns)
-            axes.legend(handles, names, ncols=columns, **_LEGEND_ABOVE)
+    def _transforms(self, axis: str) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
+        """The function from a value to its position along an axis, and the inverse function."""
+        return (np.log, np.exp) if self._is_logarithmic(axis) else (float, float)
 
-    def _mark(self, kind: str, make: Callable[[], Any]) -> Any:
-        artists, index = self._pool.setdefault(kind, []), self._used.get(kind, 0)
-        if index == len(artists):
-            artists.append(make())
-            artists[-1].set(animated=True, in_layout=False)  # animated: not part of the frame
-        self._used[kind] = index + 1
-        self.marks.append(artists[index])
-        return artists[index]
+    def _limits_around_names(self, axis: str) -> Limits:
+        """Leave 0.6 beyond the first name and the last. Names on the y axis read downward."""
+        before_first = -0.6
+        after_last = len(self._tick_names[axis]) - 0.4
+        return (before_first, after_last) if axis == "x" else (after_last, before_first)
 
-    def _record(self, x: Any, y: Any, label: Any, colour: Any, style: str) -> None:
-        self.include(x, y)
-        if label is not None:
-            self._legend.append((str(label), colour, style))
+    def _widened_fixed_limits(self, axis: str) -> Limits:
+        """The limits given to `scale`, widened if the data need it.
 
-    @staticmethod
-    def _styled(line: Line2D, colour: str, style: str) -> Line2D:
-        points = style == "o"
-        line.set(
-            color=colour,
-            linewidth=2,
-            linestyle="" if points else style,
-            marker="o" * points,
-            markersize=4.5,
+        They widen in steps of a quarter of their span, so that the frame is seldom redrawn.
+        """
+        to_position, to_value = self._transforms(axis)
+        start, stop = map(to_position, self._fixed_limits[axis])
+        positions = [*map(to_position, self._extremes[axis]), start, stop]
+        step = (stop - start) / 4
+        overshoots = np.array([start - min(positions), max(positions) - stop])
+        steps_below, steps_above = np.ceil(overshoots / step - 1e-6)  # rounding error adds no step
+        low = to_value(start - steps_below * step)
+        high = to_value(stop + steps_above * step)
+        return float(low), float(high)
+
+    def _limits_around_data(self, axis: str) -> Limits:
+        """The range of the data with a margin, or the last pass's limits if they still suit.
+
+        Keeping the old limits keeps the frame still while a slider moves.
+        """
+        to_position, to_value = self._transforms(axis)
+        low = to_position(min(self._extremes[axis]))
+        high = to_position(max(self._extremes[axis]))
+        span = (high - low) or abs(high) or 1.0  # never 0, even for a single point
+        margin = 0.05 if axis == "y" or low < 0 < high else 0.02
+        if axis in self._last_limits:
+            old_low, old_high = map(to_position, self._last_limits[axis])
+            data_fit = old_low <= low and high <= old_high
+            if data_fit and span > _LEAST_SHARE_FILLED * (old_high - old_low):
+                return self._last_limits[axis]
+            margin = 0.2  # the data are moving, so leave room for the next few moves
+        if low != 0:  # data that start at 0 start on the axis
+            low -= margin * span
+        high += margin * span
+        return float(to_value(low)), float(to_value(high))
+
+    # Lettering the frame
+
+    def _label_axes(self) -> None:
+        self.axes.set_yscale("log" if self._log else "linear")
+        x_label, y_label = self._labels
+        self._label_axis("x", self.axes.xaxis, x_label)
+        self._label_axis("y", self.axes.yaxis, y_label)
+
+    def _label_axis(self, axis: str, axis_artist: Axis, label: str) -> None:
+        """Give one axis its label, its grid lines and its ticks."""
+        axis_artist.set_label_text(escape_dollars(label), fontsize=10)
+        axis_artist.grid(axis not in self._tick_names)
+        axis_artist.set_minor_locator(NullLocator())
+        if axis in self._tick_names:
+            names = self._tick_names[axis]
+            axis_artist.set_ticks(range(len(names)), names)
+            return
+
+        if axis == "x":
+            intervals = _X_INTERVALS_ACROSS_CHART // len(self.chart.panels)
+            least_width = 0
+        else:
+            intervals = _Y_INTERVALS
+            least_width = 4  # padding keeps room for longer numbers in later passes
+        if self._is_logarithmic(axis):
+            axis_artist.set_major_locator(LogLocator(subs=(1, 3)))
+        else:
+            locator = MaxNLocator(intervals, steps=[1, 2, 5, 10], integer=label == "year")
+            axis_artist.set_major_locator(locator)
+        axis_artist.set_major_formatter(
+            FuncFormatter(lambda value, _: format_tick(value).rjust(least_width, _FIGURE_SPACE))
         )
-        return line
+
+    def _replace_legend(self) -> None:
+        if old_legend := self.axes.get_legend():
+            old_legend.remove()
+        self.legend_rows = 0
+        if not self._legend_entries:
+            return
+        names = [escape_dollars(name) for name, _, _ in self._legend_entries]
+        handles = [_legend_handle(colour, style) for _, colour, style in self._legend_entries]
+        row_width = _CHARACTERS_ACROSS_CHART // len(self.chart.panels) - 4  # less a margin
+        columns = legend_columns(names, row_width)
+        self.legend_rows = math.ceil(len(names) / columns)
+        self.axes.legend(handles, names, ncols=columns, **_LEGEND_ABOVE)
+
+
+def _legend_handle(colour: str, style: str) -> Artist:
+    """The sample of a mark that stands beside its name in the legend."""
+    if style == "box":
+        return Patch(facecolor=colour)
+    return _styled(Line2D([], []), colour, style)
+
+
+def _styled(line: Line2D, colour: str, style: str) -> Line2D:
+    """Give a line its colour and style, and return it. The style "o" means dots with no line."""
+    is_dots = style == "o"
+    line.set(
+        color=colour,
+        linewidth=2,
+        linestyle="" if is_dots else style,
+        marker="o" if is_dots else "",
+        markersize=4.5,
+    )
+    return line

@@ -1,7 +1,11 @@
 """The pictures of the course. Each function returns a `Chart`, which shows itself in Jupyter.
 
-Pass ``on=`` a panel from `side_by_side` to draw two pictures in one. `family` is "longevity" or
-"financial", for shades of that colour; without it, colours follow the series' names.
+To put two pictures in one chart, take two panels from `side_by_side`, and pass one to each function
+as `on`.
+
+A series is coloured by its name: "longevity" and "entropy" always have the colour of longevity, and
+"financial" and "duration" that of interest. Give `family` as "longevity" or "financial" to draw all
+the series in shades of that colour instead.
 """
 
 import textwrap
@@ -16,11 +20,11 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from annuitykit import Simulation
-from annuitykit.for_course import in_years
+from annuitykit.for_course import Array, in_years
 
 from . import colours
 from .chart import Chart
-from .lettering import in_words
+from .lettering import describe_line
 from .panel import Panel
 
 __all__ = [
@@ -38,9 +42,21 @@ __all__ = [
 
 LOG_POINTS = "log points"
 
+_MOST_BLACK_DOTS = 60  # a series with more is drawn in grey, so that lines show through it
+_BAR_GROUP_THICKNESS = 0.76  # of one row's bars together, where rows are 1 apart
+
 
 def side_by_side(height: float = 3.8) -> list[Panel]:
-    """Two panels of one new chart."""
+    """Make a new chart of two panels, on which to draw two pictures.
+
+    Parameters
+    ----------
+    height : the chart's height, in inches.
+
+    Returns
+    -------
+    The left and the right panel. Pass each as `on` to another function of this module.
+    """
     return Chart(2, height).panels
 
 
@@ -56,18 +72,38 @@ def lines(
     points: Sequence[Any] = (),
     on: Panel | None = None,
 ) -> Chart:
-    """A line for each series, against its index or against `at`. Those in `points` are dots."""
-    panel = _panel(on, title, x, y, log)
-    pairs = [(data.name, data)] if isinstance(data, pd.Series) else list(data.items())
-    names, series = zip(*pairs, strict=True)
-    dashes = cycle(["--", ":", "-."])  # lines without a colour of their own also differ by style
+    """Draw a line for each series, with a legend if there are several.
+
+    Parameters
+    ----------
+    data : one Series, a table with a series in each column, or a dictionary of series by name.
+    title : the picture's title.
+    x, y : the labels of the axes.
+    at : the x values of all the series. Without it, each series is drawn against its own index,
+        which may hold numbers or dates.
+    log : if true, the y axis is logarithmic.
+    family : "longevity" or "financial", to draw the lines in shades of that colour.
+    points : the names of the series to draw as dots, and not as lines.
+    on : the panel to draw on. Without it, a new chart is made.
+
+    Returns
+    -------
+    The `Chart` that holds the picture.
+    """
+    panel = _framed_panel(on, title, x, y, log)
+    named_series = [(data.name, data)] if isinstance(data, pd.Series) else list(data.items())
+    names, series = zip(*named_series, strict=True)
+    dashes = cycle(["--", ":", "-."])
     for i, colour in enumerate(colours.by_name(names, family)):
-        name, values = pairs[i]
-        style = next(dashes) if i and colour in colours.OTHERS else "-"
+        name, values = named_series[i]
+        # After the first, lines that have no colour of their own differ by their dashes too.
+        style = next(dashes) if i > 0 and colour in colours.OTHERS else "-"
         if name in points:
-            colour, style = colours.GREY if len(values) > 60 else colours.INK, "o"
-        along = _numbers(values.index) if at is None else at
-        panel.line(along, values, colour, name if len(series) > 1 else None, style)
+            style = "o"
+            colour = colours.GREY if len(values) > _MOST_BLACK_DOTS else colours.INK
+        x_values = _as_numbers(values.index) if at is None else at
+        label = name if len(series) > 1 else None
+        panel.line(x_values, values, colour, label, style)
     if not log and min(map(np.nanmin, series)) < 0 < max(map(np.nanmax, series)):
         panel.rule("y", 0)
     return panel.chart
@@ -82,32 +118,47 @@ def bars(
     digits: int | None = None,
     on: Panel | None = None,
 ) -> Chart:
-    """Horizontal bars: one for each row, or a group if there are several columns.
+    """Draw a horizontal bar for each row, or a group of bars if there are several columns.
 
-    With `digits`, each bar's value is written beside it.
+    Parameters
+    ----------
+    data : a Series, or a table. Its index names the rows, from the top down.
+    title : the picture's title.
+    x : the label of the axis along which the bars lie.
+    family : "longevity" or "financial", to draw the bars in shades of that colour.
+    digits : if 1 or more, each bar's value is written beside it, to this many decimal places.
+    on : the panel to draw on. Without it, a new chart is made, as tall as the bars need.
+
+    Returns
+    -------
+    The `Chart` that holds the picture.
     """
-    height = max(2.6, 1.3 + data.size * (0.17 if digits else 0.11) + len(data) * 0.1)
-    panel = _panel(on or Chart(height=height).panels[0], title, x, "")
+    inches_per_bar = 0.17 if digits else 0.11
+    height = max(2.6, 1.3 + data.size * inches_per_bar + len(data) * 0.1)
+    panel = _framed_panel(on or Chart(height=height).panels[0], title, x, "")
     panel.name_ticks("y", [textwrap.shorten(str(name), 40, placeholder="…") for name in data.index])
-    rows = np.arange(len(data))
-    single, values = isinstance(data, pd.Series), data.to_numpy().reshape(len(data), -1)
-    step = 0.76 / values.shape[1]
-    names = [None] if single else list(data.columns)
+
+    is_series = isinstance(data, pd.Series)
+    values = data.to_numpy().reshape(len(data), -1)  # (row, column)
+    names = [None] if is_series else list(data.columns)
     fills: list[Any] = colours.by_name(names, family)
-    if single and not family:
-        fills = [colours.by_name(data.index)]
+    if is_series and not family:
+        fills = [colours.by_name(data.index)]  # a colour for each bar of the one column
+
+    thickness = _BAR_GROUP_THICKNESS / values.shape[1]
+    group_tops = np.arange(len(data)) - _BAR_GROUP_THICKNESS / 2
     for i, (name, fill) in enumerate(zip(names, fills, strict=True)):
-        top = rows - 0.38 + i * step
-        panel.boxes(0, values[:, i], top, top + step, fill, name)
-        each = zip(data.index, values[:, i], strict=True)
-        figures = "; ".join(f"{row} {value:z.3g}" for row, value in each)
-        panel.notes.append(f"{'Bars' if single else name}: {figures}.")
-        for value, y in zip(values[:, i], top + step / 2, strict=True) if digits else ():
-            panel.text(max(value, 0), y, f" {value:+z.{digits}f}", ha="left", va="center")
+        column = values[:, i]
+        tops = group_tops + i * thickness
+        panel.boxes(0, column, tops, tops + thickness, fill, name)
+        figures = [f"{row} {value:z.3g}" for row, value in zip(data.index, column, strict=True)]
+        panel.notes.append(f"{'Bars' if is_series else name}: {'; '.join(figures)}.")
+        if digits:
+            for value, middle in zip(column, tops + thickness / 2, strict=True):
+                panel.text(max(value, 0), middle, f" {value:+z.{digits}f}", ha="left", va="center")
     if digits:
-        panel.include(
-            x=[max(values.max(), 0) + 0.07 * len(panel.chart.panels) * np.ptp([0, *values.flat])]
-        )
+        room_for_text = 0.07 * len(panel.chart.panels) * np.ptp([0, *values.flat])
+        panel.include(x=[max(values.max(), 0) + room_for_text])
     panel.rule("x", 0)
     return panel.chart
 
@@ -121,18 +172,34 @@ def stacked(
     family: str | None = None,
     on: Panel | None = None,
 ) -> Chart:
-    """A bar for each row, with positive parts stacked upward and negative ones downward."""
-    panel = _panel(on, title, x, y)
-    along = _numbers(data.index)
-    half = 0.42 * (np.diff(along).min() if len(along) > 1 else 1)
-    above, below = np.zeros((2, len(along)))
-    for name, values, colour in zip(
-        data.columns, data.to_numpy().T, colours.by_name(data.columns, family), strict=True
-    ):
-        base = np.where(values >= 0, above, below)
-        panel.boxes(along - half, along + half, base, base + values, colour, name)
-        panel.notes += in_words(name, along, values, "-")
-        above, below = above + np.maximum(values, 0), below + np.minimum(values, 0)
+    """Draw a bar for each row, with its positive parts stacked upward and negative ones downward.
+
+    Parameters
+    ----------
+    data : a table with a column for each part. Its index, of rising numbers or dates, places the
+        bars along the x axis.
+    title : the picture's title.
+    x, y : the labels of the axes.
+    family : "longevity" or "financial", to draw the parts in shades of that colour.
+    on : the panel to draw on. Without it, a new chart is made.
+
+    Returns
+    -------
+    The `Chart` that holds the picture.
+    """
+    panel = _framed_panel(on, title, x, y)
+    centres = _as_numbers(data.index)
+    spacing = np.diff(centres).min() if len(centres) > 1 else 1
+    half_width = 0.42 * spacing
+    stack_top = np.zeros(len(centres))
+    stack_bottom = np.zeros(len(centres))
+    fills = colours.by_name(data.columns, family)
+    for name, values, fill in zip(data.columns, data.to_numpy().T, fills, strict=True):
+        base = np.where(values >= 0, stack_top, stack_bottom)
+        panel.boxes(centres - half_width, centres + half_width, base, base + values, fill, name)
+        panel.notes += describe_line(name, centres, values, "-")
+        stack_top = stack_top + np.maximum(values, 0)
+        stack_bottom = stack_bottom + np.minimum(values, 0)
     panel.rule("y", 0)
     return panel.chart
 
@@ -140,63 +207,104 @@ def stacked(
 def decomposition(
     history: pd.DataFrame, *, money: bool = False, on: Sequence[Panel] | None = None
 ) -> Chart:
-    """A table from `history`: what it measures, and the change since the first row in two parts."""
+    """Draw a history, and why it moved.
+
+    The left panel shows what the history measures: the value, its standard deviation or its
+    entropy. The right panel shows the change since the first row, and the longevity and financial
+    parts of that change.
+
+    Parameters
+    ----------
+    history : a table from `annuitykit.history`.
+    money : true if the table was made with ``money=True``. It changes only the labels.
+    on : the two panels to draw on. Without them, a new chart is made.
+
+    Returns
+    -------
+    The `Chart` that holds the two pictures.
+    """
     left, right = on or side_by_side()
     measure = history.attrs.get("measure", "value")
-    title, unit = {
+    title, measure_label = {
         "value": ("The value", "present value"),
         "sd": ("The standard deviation", "sd of the present value"),
         "entropy": ("The entropy", "money entropy" if money else "entropy (% per 1%)"),
     }[measure]
-    lines(history[measure], title, "year", unit, on=left)
+    lines(history[measure], title, "year", measure_label, on=left)
     left.include(y=[0])
-    parts = history[["longevity", "financial", "total"]].cumsum()
-    return lines(
-        parts,
-        "Why it moved",
-        "year",
-        f"change so far ({'money' if money else LOG_POINTS})",
-        on=right,
-    )
+
+    change_so_far = history[["longevity", "financial", "total"]].cumsum()
+    unit = "money" if money else LOG_POINTS
+    return lines(change_so_far, "Why it moved", "year", f"change so far ({unit})", on=right)
 
 
 def waterfall(steps: pd.Series, title: str, y: str, *, on: Panel | None = None) -> Chart:
-    """From an opening amount, through its changes, to the closing amount. Suits `movement`."""
-    panel = _panel(on, title, "", y)
+    """Draw the steps from an opening amount, through its changes, to the closing amount.
+
+    The first and last bars do not start at zero. They are cut short, so that the changes between
+    them are large enough to see.
+
+    Parameters
+    ----------
+    steps : the opening amount, each change in turn, and the closing amount, indexed by their
+        names. The result of `annuitykit.movement` has this form.
+    title : the picture's title.
+    y : the label of the y axis.
+    on : the panel to draw on. Without it, a new chart is made.
+
+    Returns
+    -------
+    The `Chart` that holds the picture.
+    """
+    panel = _framed_panel(on, title, "", y)
     panel.name_ticks("x", [textwrap.fill(str(name), 12) for name in steps.index])
-    amounts, place = steps.to_numpy(), np.arange(len(steps))
-    levels = np.append(amounts[:-1].cumsum(), amounts[-1])
-    reach = np.ptp(levels) or 1.0
-    floor = levels.min() - 0.5 * reach  # the two end bars are cut, so that the steps can be seen
-    starts = np.concatenate([[floor], levels[:-2], [floor]])
-    panel.boxes(place - 0.35, place + 0.35, starts, levels, colours.by_name(steps.index))
+    amounts = steps.to_numpy()
+    centres = np.arange(len(steps))
+
+    # A bar ends at the running total, and the bar of a change starts where the last one ended.
+    ends = np.append(amounts[:-1].cumsum(), amounts[-1])
+    span = np.ptp(ends) or 1.0
+    floor = ends.min() - 0.5 * span
+    starts = np.concatenate([[floor], ends[:-2], [floor]])
+    panel.boxes(centres - 0.35, centres + 0.35, starts, ends, colours.by_name(steps.index))
     panel.notes.append("; ".join(f"{name} {amount:z.3g}" for name, amount in steps.items()) + ".")
-    digits = max(0, 2 - int(np.log10(reach)))
+
+    decimals = max(0, 2 - int(np.log10(span)))  # about three figures of the span
     for i, amount in enumerate(amounts):
-        sign = "+" if 0 < i < len(steps) - 1 else ""
-        panel.text(
-            i, max(starts[i], levels[i]), f"{amount:{sign}z,.{digits}f}", ha="center", va="bottom"
-        )
-    panel.include(y=[levels.max() + 0.1 * reach])
+        is_change = 0 < i < len(steps) - 1
+        sign = "+" if is_change else ""
+        top = max(starts[i], ends[i])
+        panel.text(i, top, f"{amount:{sign}z,.{decimals}f}", ha="center", va="bottom")
+    panel.include(y=[ends.max() + 0.1 * span])  # room for the highest text
     return panel.chart
 
 
 def fan(run: Simulation) -> Chart:
-    """The simulated longevity and financial parts by year, on one scale."""
+    """Draw fan charts of the simulated longevity and financial parts by year, on one scale.
+
+    Each shows the median, and the bands that hold the middle 90% and 99% of the scenarios.
+
+    Parameters
+    ----------
+    run : the result of `annuitykit.simulate`.
+
+    Returns
+    -------
+    A `Chart` with the longevity part on the left and the financial part on the right.
+    """
     panels = side_by_side()
     levels = [0.005, 0.05, 0.5, 0.95, 0.995]
-    parts = {name: run.quantiles(name, levels) for name in ("longevity", "financial")}
-    for panel, (name, table), colour in zip(
-        panels, parts.items(), colours.by_name(parts), strict=True
-    ):
-        unit = "money" if run.money else LOG_POINTS
-        panel.frame(f"{name.capitalize()} part (simulated)", "years ahead", f"change ({unit})")
+    quantiles = {part: run.quantiles(part, levels) for part in ("longevity", "financial")}
+    all_values = np.ravel(list(quantiles.values()))
+    unit = "money" if run.money else LOG_POINTS
+    for panel, part, colour in zip(panels, quantiles, colours.by_name(quantiles), strict=True):
+        table = quantiles[part]
+        darker = colours.shades(colour, 2)[0]
+        panel.frame(f"{part.capitalize()} part (simulated)", "years ahead", f"change ({unit})")
         panel.area(table.index, table[0.005], table[0.995], colour, "middle 99%")
-        panel.area(
-            table.index, table[0.05], table[0.95], colours.shades(colour, 2)[0], "middle 90%"
-        )
+        panel.area(table.index, table[0.05], table[0.95], darker, "middle 90%")
         panel.line(table.index, table[0.5], colour, "median")
-        panel.include(y=np.ravel(list(parts.values())))
+        panel.include(y=all_values)
     return panels[0].chart
 
 
@@ -210,60 +318,106 @@ def surface(
     shades: Sequence[str] | None = None,
     on: Panel | None = None,
 ) -> Chart:
-    """A table as a map in bands of colour: its columns along x, and its index along y.
+    """Draw a table as a map, in which each band of values has its own colour.
 
-    `levels` are the values at which the bands begin, rising from the least value or below. Give
-    them to keep the same colours from one map to the next. Black marks show on every band, unless
-    you give each band its colour in `shades`.
+    Parameters
+    ----------
+    data : the table. Its columns run along x and its index along y. Both must be evenly spaced
+        numbers or dates.
+    title : the picture's title.
+    x, y : the labels of the axes.
+    levels : the values at which the bands begin, rising from the least value or below. Give them
+        to keep the same colours from one map to the next. By default there are a few bands that
+        begin at round numbers.
+    shades : a colour for each band. The default colours are light enough for black marks to show
+        on every band.
+    on : the panel to draw on. Without it, a new chart is made.
+
+    Returns
+    -------
+    The `Chart` that holds the picture.
     """
-    panel = _panel(on, title, x, y)
-    xs, ys, values = _numbers(data.columns), _numbers(data.index), data.to_numpy()
-    # Few bands and short labels keep the legend on one row, where it reads in order.
-    rounded = MaxNLocator(4, steps=[1, 2, 3, 4, 5, 10]).tick_values(values.min(), values.max())
-    cuts = np.asarray(rounded[:-1] if levels is None else levels)
-    band = np.searchsorted(cuts[1:], values, "right")
-    dx, dy = xs[1] - xs[0], ys[1] - ys[0]
-    # Runs of equal colour along a row become one box each, which is far quicker to draw.
-    row, start = np.nonzero(np.diff(band, axis=1, prepend=-1))
-    stop = np.nonzero(np.diff(band, axis=1, append=-1))[1]
-    for i, shade in enumerate(shades or colormaps["YlGn"](np.linspace(0.08, 0.66, len(cuts)))):
-        mine = band[row, start] == i
-        to = " to " if cuts[0] < 0 else "\N{EN DASH}"
-        label = f"{cuts[i]:g}" + (f"{to}{cuts[i + 1]:g}" if i + 1 < len(cuts) else "+")
-        label = f"under {cuts[1]:g}" if cuts[i] == -np.inf else label
-        low = ys[row[mine]] - dy / 2
-        panel.boxes(
-            xs[start[mine]] - dx / 2,
-            xs[stop[mine]] + dx / 2,
-            low,
-            low + dy,
-            to_hex(shade),
-            label,
-            backdrop=True,
-        )
-    for word, place in (("lowest", values.argmin()), ("highest", values.argmax())):
-        j, k = np.unravel_index(place, values.shape)
-        panel.notes.append(f"The map is {word}, {values[j, k]:z.3g}, at {xs[k]:g} and {ys[j]:g}.")
+    panel = _framed_panel(on, title, x, y)
+    x_values = _as_numbers(data.columns)
+    y_values = _as_numbers(data.index)
+    dx = x_values[1] - x_values[0]
+    dy = y_values[1] - y_values[0]
+    values = data.to_numpy()
+    band_starts = _round_levels(values) if levels is None else np.asarray(levels)
+    band_of_cell = np.searchsorted(band_starts[1:], values, "right")
+
+    # A run of cells in one band along a row is drawn as one box, which is far quicker.
+    # It starts where the band differs from the previous cell's, and ends where the next differs.
+    row, first_column = np.nonzero(np.diff(band_of_cell, axis=1, prepend=-1))
+    last_column = np.nonzero(np.diff(band_of_cell, axis=1, append=-1))[1]
+    band_of_run = band_of_cell[row, first_column]
+
+    fills = shades or colormaps["YlGn"](np.linspace(0.08, 0.66, len(band_starts)))
+    for band, fill in enumerate(fills):
+        in_band = band_of_run == band
+        left = x_values[first_column[in_band]] - dx / 2
+        right = x_values[last_column[in_band]] + dx / 2
+        low = y_values[row[in_band]] - dy / 2
+        label = _band_label(band_starts, band)
+        panel.boxes(left, right, low, low + dy, to_hex(fill), label, backdrop=True)
+
+    for extreme, flat_index in (("lowest", values.argmin()), ("highest", values.argmax())):
+        i, j = np.unravel_index(flat_index, values.shape)
+        place = f"{x_values[j]:g} and {y_values[i]:g}"
+        panel.notes.append(f"The map is {extreme}, {values[i, j]:z.3g}, at {place}.")
     return panel.chart
 
 
 def residuals(tables: Mapping[str, pd.DataFrame]) -> Chart:
-    """A map for each table of residuals by age and year. Purple is fewer deaths than fitted."""
+    """Draw maps of the residuals of fitted mortality models, side by side.
+
+    Purple means fewer deaths than were fitted, and orange means more. The colours change at
+    residuals of -2, -1, 1 and 2.
+
+    Parameters
+    ----------
+    tables : the tables of residuals, with ages down and years across, each under its title.
+
+    Returns
+    -------
+    A `Chart` with a panel for each table.
+    """
     panels = Chart(len(tables)).panels
-    levels, shades = (
-        [-np.inf, -2, -1, 1, 2],
-        ["#542788", "#B2ABD2", "#F4F4F4", "#FDB863", "#B35806"],
-    )
+    levels = [-np.inf, -2, -1, 1, 2]
+    shades = ["#542788", "#B2ABD2", "#F4F4F4", "#FDB863", "#B35806"]
     for panel, (name, table) in zip(panels, tables.items(), strict=True):
         surface(table, name, "year", "age (years)", levels=levels, shades=shades, on=panel)
     return panels[0].chart
 
 
-def _panel(on: Panel | None, title: str, x: str, y: str, log: bool = False) -> Panel:
+def _round_levels(values: Array) -> Array:
+    """Round numbers at which the bands of a map can begin.
+
+    Few bands and short labels keep the legend on one row, where it reads in order.
+    """
+    locator = MaxNLocator(4, steps=[1, 2, 3, 4, 5, 10])
+    edges = locator.tick_values(values.min(), values.max())
+    return np.asarray(edges[:-1])
+
+
+def _band_label(band_starts: Array, band: int) -> str:
+    """The range of values in one band of a map, for the legend."""
+    start = band_starts[band]
+    if start == -np.inf:
+        return f"under {band_starts[1]:g}"
+    if band == len(band_starts) - 1:
+        return f"{start:g}+"
+    separator = " to " if band_starts[0] < 0 else "\N{EN DASH}"  # a dash would look like a minus
+    return f"{start:g}{separator}{band_starts[band + 1]:g}"
+
+
+def _framed_panel(on: Panel | None, title: str, x: str, y: str, log: bool = False) -> Panel:
+    """Give a title and labels to the panel `on`, or to that of a new chart, and return it."""
     panel = on or Chart().panels[0]
     panel.frame(title, x, y, log)
     return panel
 
 
-def _numbers(index: pd.Index) -> Any:
+def _as_numbers(index: pd.Index) -> Any:
+    """An index as positions along an axis. Numbers stay as they are, and dates become years."""
     return in_years(list(index))

@@ -1,7 +1,11 @@
-"""Where the lessons and docs are: inside an installed package, or at the top of a checkout."""
+"""Where the lessons and the docs are.
+
+An installed package holds them in its folder `bundled`. A checkout has them at its top level.
+"""
 
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-ROOT = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+_BUNDLED = _PACKAGE / "bundled"
+ROOT = _BUNDLED if _BUNDLED.is_dir() else _PACKAGE.parent  # holds README.md, docs and notebooks
 NOTEBOOKS = ROOT / "notebooks"

@@ -1,5 +1,10 @@
-"""A scheme's assumptions, and the small text file in which they are kept."""
+"""A scheme's assumptions, and the small TOML file in which they are saved.
 
+A `View` is four numbers that adjust the scheme's table, curve and pensions. `Assumptions` holds the
+two views that are compared, and the few facts that are needed to read the scheme's files.
+"""
+
+import codecs
 import datetime
 import json
 import tomllib
@@ -11,26 +16,38 @@ from annuitykit.for_course import checks as check
 
 from ..display.export import PathLike, require_new, write_new
 
-FORMAT, VERSION = "annuitykit assumptions", 1
-# The least and the most of each. The workbench's sliders have the same range.
+FORMAT = "annuitykit assumptions"
+VERSION = 1
+FILE_ENDINGS = (".toml", ".txt")
+# The lowest and highest value of each field of a View. The workbench's sliders have these ranges.
 RANGES = {
     "level": (0.5, 1.5),
     "improvement": (0.0, 0.04),
     "shift": (-0.03, 0.03),
     "escalation": (-0.02, 0.04),
 }
+# The fields of Assumptions that are not views. They say how to read the scheme's files.
+READING_FIELDS = ("valuation_date", "spouse_gap", "table_year")
+_VIEW_FIELDS = ("start", "what_if")
 
 
 @dataclass(frozen=True)
 class View:
-    """One view of the future, in decimals.
+    """One view of future mortality, interest and pension increases. Give decimals, not per cent.
 
-    Attributes
+    In the k-th year after that of the scheme's table, and for a payment that is due in t years::
+
+        force of mortality = level * (1 - improvement) ** k * the table's force
+        force of interest  = the curve's force + shift
+        payment            = the member's own payment * (1 + escalation) ** t
+
+    Parameters
     ----------
-    level : multiplies the table's force of mortality.
-    improvement : its yearly fall, from the table's year on.
-    shift : is added to the force of interest at every term.
-    escalation : a yearly rise in every payment, from today, on top of each member's own.
+    level : multiplies the table's force of mortality. It may be from 0.5 to 1.5.
+    improvement : the yearly fall in that force, from the table's year on. It may be from 0 to 0.04.
+    shift : is added to the force of interest at every term. It may be from -0.03 to 0.03.
+    escalation : a yearly rise in every payment, from today, on top of each member's own. It may be
+        from -0.02 to 0.04.
     """
 
     level: float = 1.0
@@ -40,10 +57,10 @@ class View:
 
     def __post_init__(self) -> None:
         for name, (low, high) in RANGES.items():
-            if not low <= check.number(name, getattr(self, name)) <= high:
+            value = getattr(self, name)
+            if not low <= check.number(name, value) <= high:
                 raise ValueError(
-                    f"{name} is {getattr(self, name):g}, but it must be a decimal from {low:g} to "
-                    f"{high:g}."
+                    f"{name} is {value:g}, but it must be a decimal from {low:g} to {high:g}."
                 )
 
 
@@ -51,11 +68,15 @@ class View:
 class Assumptions:
     """All that a valuation assumes, beyond its files. It holds no data on members.
 
-    Attributes
+    Parameters
     ----------
-    start, what_if : the two views. A change runs from the first to the second.
-    valuation_date, spouse_gap : as for `book`.
-    table_year : the year of the table's rates. It picks one, if the file has several.
+    start, what_if : the two views that are compared. A change runs from the first to the second.
+    valuation_date : today's date, such as "2025-12-31". Dates of birth need it, unless the
+        members' file has it as a column. It also picks the table and the curve from a series.
+    spouse_gap : for a spouse who has no age, the years by which a wife is younger than her
+        husband, as in `annuitykit.book`.
+    table_year : the year of the table's rates, from which improvement runs. If the file has tables
+        for several years, this one is used.
     """
 
     start: View = View()
@@ -65,7 +86,7 @@ class Assumptions:
     table_year: int | None = None
 
     def __post_init__(self) -> None:
-        for name in ("start", "what_if"):
+        for name in _VIEW_FIELDS:
             check.instance(name, getattr(self, name), View, "a View")
         if self.valuation_date is not None:
             try:
@@ -74,6 +95,7 @@ class Assumptions:
                 raise ValueError(
                     f"valuation_date is {self.valuation_date!r}, but it must be like 2025-12-31."
                 ) from None
+            # A date is kept as text, however it was given. The class is frozen, hence this form.
             object.__setattr__(self, "valuation_date", day.isoformat())
         if self.spouse_gap is not None:
             check.number("spouse_gap", self.spouse_gap)
@@ -81,44 +103,78 @@ class Assumptions:
             check.whole("table_year", self.table_year)
 
     def save(self, path: PathLike) -> Path:
-        """Write them as TOML, to a file that must not exist yet."""
-        stated: dict[str, Any] = {"format": FORMAT, "version": VERSION} | asdict(self)
-        views = {name: stated.pop(name) for name in ("start", "what_if")}
-        lines = _lines(stated)
-        for name, view in views.items():
-            lines += ["", f"[{name}]", *_lines(view)]
-        return write_new(require_new(path, (".toml", ".txt")), "\n".join([*lines, ""]).encode())
+        """Write the assumptions to a text file, in TOML.
+
+        Parameters
+        ----------
+        path : the file to write, which must end in .toml or .txt and must not exist yet.
+
+        Returns
+        -------
+        The path of the new file.
+        """
+        lines = _toml_lines({"format": FORMAT, "version": VERSION})
+        lines += _toml_lines({name: getattr(self, name) for name in READING_FIELDS})
+        for name in _VIEW_FIELDS:
+            lines += ["", f"[{name}]", *_toml_lines(asdict(getattr(self, name)))]
+        text = "\n".join(lines) + "\n"
+        return write_new(require_new(path, FILE_ENDINGS), text.encode())
 
     @classmethod
     def load(cls, path: PathLike) -> "Assumptions":
-        """Read a file that `save` wrote, or that was edited since."""
+        """Read assumptions from a file that `save` wrote, which may have been edited since.
+
+        Any entry but the format and the version may be left out. It then takes its default, except
+        that an entry left out of `what_if` takes its value from `start`.
+
+        Parameters
+        ----------
+        path : the file to read.
+
+        Returns
+        -------
+        The `Assumptions` in the file.
+        """
         return cls.from_bytes(Path(path).name, Path(path).expanduser().read_bytes())
 
     @classmethod
     def from_bytes(cls, name: str, content: bytes) -> "Assumptions":
-        """The same, from a file's content."""
+        """Read assumptions as `load` does, from a file that is in memory, such as an upload.
+
+        Parameters
+        ----------
+        name : the file's name, which an error quotes.
+        content : its bytes, in UTF-8, or in UTF-16 as Notepad may save it.
+
+        Returns
+        -------
+        The `Assumptions` in the file.
+        """
         try:
-            wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))  # as Notepad may save it
-            stated = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
-            if stated.pop("format", None) != FORMAT:
+            is_utf16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            entries = tomllib.loads(content.decode("utf-16" if is_utf16 else "utf-8-sig"))
+            if entries.pop("format", None) != FORMAT:
                 raise ValueError(f'it lacks the line format = "{FORMAT}"')
-            if (version := stated.pop("version", None)) != VERSION:
+            version = entries.pop("version", None)
+            if version != VERSION:
                 raise ValueError(f"it has version {version}, and this kit reads {VERSION}")
-            start = _changed(View(), stated.get("start", {}))
-            views = {"start": start, "what_if": _changed(start, stated.get("what_if", {}))}
-            return _changed(cls(), stated | views)
+            start = _with_entries(View(), entries.get("start", {}))
+            what_if = _with_entries(start, entries.get("what_if", {}))
+            return _with_entries(cls(), entries | {"start": start, "what_if": what_if})
         except ValueError as error:
-            raise ValueError(
-                f"{name} cannot be read as assumptions: {str(error).rstrip('.')}."
-            ) from None
+            reason = str(error).rstrip(".")
+            raise ValueError(f"{name} cannot be read as assumptions: {reason}.") from None
 
 
-def _lines(values: dict[str, Any]) -> list[str]:
-    return [f"{name} = {json.dumps(x)}" for name, x in values.items() if x is not None]
+def _toml_lines(entries: dict[str, Any]) -> list[str]:
+    """A line `name = value` for each entry but None. JSON writes these values as TOML does."""
+    return [f"{name} = {json.dumps(value)}" for name, value in entries.items() if value is not None]
 
 
-def _changed(default: Any, values: Any) -> Any:
-    known = [field.name for field in fields(default)]
-    if unknown := check.mapping("a section", values, "a table of names").keys() - set(known):
-        raise ValueError(f"{min(unknown)!r} is none of {', '.join(known)}")
-    return replace(default, **values)
+def _with_entries(default: Any, entries: Any) -> Any:
+    """Copy the dataclass `default`, with the fields that one section of a file sets."""
+    field_names = [field.name for field in fields(default)]
+    unknown = check.mapping("a section", entries, "a table of names").keys() - set(field_names)
+    if unknown:
+        raise ValueError(f"{min(unknown)!r} is none of {', '.join(field_names)}")
+    return replace(default, **entries)

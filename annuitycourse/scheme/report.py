@@ -1,4 +1,8 @@
-"""A scheme's results as pictures, in words, and as a workbook."""
+"""A scheme's results as pictures, as sentences and as a workbook.
+
+The figures all come from a `Scheme`. Each `draw_` function draws the change to a view on a left and
+a right panel, and returns the caption. The workbench shows one at a time, and the workbook has all.
+"""
 
 from collections.abc import Callable
 from dataclasses import asdict
@@ -8,89 +12,100 @@ import numpy as np
 import pandas as pd
 
 from ..display import export, plots
+from ..display.chart import Chart
 from ..display.colours import GREY, INK, LONGEVITY
 from ..display.panel import Panel
-from .assumptions import View
+from .assumptions import READING_FIELDS, View
 from .what_if import Scheme
 
-_SHARE = "change (% of the liability)"
+_CHANGE_LABEL = "change (% of the liability)"
+_CHANGE_LIMITS = (-20, 30)  # of the axis for a whole change, in per cent of the liability
+_YEARS_SHOWN = 70
+_HIGHEST_RATIO_SHOWN = 400  # per cent. A band with few expected deaths has a very wide interval.
 
 
 def draw_liability(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """The payments on both views, and the change in value."""
-    found = scheme.outcome(view)
-    size, unit = _unit(found.payments.start.abs().max())
-    left.frame("Expected payments", "years from now", f"payments ({unit} a year)")
-    left.scale(x=(0, 70), y=(0, 1.5 * found.payments.start.abs().max() / size))
-    for name, colour in [("start", GREY), ("what if", INK)]:
-        left.line(found.payments.index[1:71], found.payments[name].iloc[1:71] / size, colour, name)
-    parts = found.headline.iloc[1:4]
+    """Draw the expected payments on both views, and the parts of the change in their value."""
+    outcome = scheme.outcome(view)
+    largest_payment = outcome.payments.start.abs().max()
+    unit, unit_name = _money_unit(largest_payment)
+    left.frame("Expected payments", "years from now", f"payments ({unit_name} a year)")
+    left.scale(x=(0, _YEARS_SHOWN), y=(0, 1.5 * largest_payment / unit))
+    # Payments are shared between the nearest anniversaries, so year 0 has only half a year's.
+    payments = outcome.payments.iloc[1 : _YEARS_SHOWN + 1] / unit
+    left.line(payments.index, payments["start"], GREY, "start")
+    left.line(payments.index, payments["what if"], INK, "what if")
+
+    parts = outcome.headline[["longevity", "financial", "escalation"]]
     parts["total"] = parts.sum()
-    plots.bars(_per_cent(parts, scheme), "Why it moved", _SHARE, digits=1, on=right)
-    right.scale(x=(-20, 30))
-    return in_words(found.headline)
+    plots.bars(_per_cent(parts, scheme), "Why it moved", _CHANGE_LABEL, digits=1, on=right)
+    right.scale(x=_CHANGE_LIMITS)
+    return headline_in_words(outcome.headline)
 
 
 def draw_sources(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """The longevity part by age and sex, and the financial part by term."""
-    found = scheme.outcome(view)
-    by_age, by_term = _per_cent(found.by_age, scheme), _per_cent(found.by_term, scheme)
-    plots.bars(by_age, "Longevity, by age (years)", _SHARE, family="longevity", on=left)
-    plots.bars(by_term, "Interest, by term (years)", _SHARE, family="financial", digits=1, on=right)
+    """Draw the longevity part of the change by age and sex, and the financial part by term."""
+    outcome = scheme.outcome(view)
+    by_age = _per_cent(outcome.by_age, scheme)
+    plots.bars(by_age, "Longevity, by age (years)", _CHANGE_LABEL, family="longevity", on=left)
     left.scale(x=(-2, 2))
+
+    by_term = _per_cent(outcome.by_term, scheme)
+    title = "Interest, by term (years)"
+    plots.bars(by_term, title, _CHANGE_LABEL, family="financial", digits=1, on=right)
     right.scale(x=(-8, 8))
-    return in_words(found.headline)
+    return headline_in_words(outcome.headline)
 
 
 def draw_deaths(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """The scheme's own deaths against the table."""
-    table = scheme.own_deaths(view)
-    plots.bars(
-        table[["actual", "expected"]],
-        "Deaths, by age (years)",
-        "deaths",
-        family="longevity",
-        on=left,
-    )
+    """Draw the scheme's actual and expected deaths by age, and their ratio with its interval."""
+    experience = scheme.own_deaths(view)
+    deaths = experience[["actual", "expected"]]
+    plots.bars(deaths, "Deaths, by age (years)", "deaths", family="longevity", on=left)
+
     right.frame("Actual over expected", "ratio (%), with its 95% interval", "")
-    right.name_ticks("y", list(table.index))
+    right.name_ticks("y", list(experience.index))
     right.scale(x=(0, 200))
-    rows = np.arange(len(table))
-    low, ratio, high = (np.minimum(100 * table[name], 400) for name in ("low", "ratio", "high"))
-    right.boxes(low, high, rows - 0.2, rows + 0.2, LONGEVITY + "60", backdrop=True)
-    right.line(ratio, rows, LONGEVITY, style="o")
+    rows = np.arange(len(experience))
+    per_cent = np.minimum(100 * experience[["low", "ratio", "high"]], _HIGHEST_RATIO_SHOWN)
+    translucent = LONGEVITY + "60"
+    right.boxes(per_cent.low, per_cent.high, rows - 0.2, rows + 0.2, translucent, backdrop=True)
+    right.line(per_cent.ratio, rows, LONGEVITY, style="o")
     right.rule("x", 100, INK)
-    whole = table.iloc[-1]
-    verdict = "can" if whole.low <= 1 <= whole.high else "is unlikely to"
+
+    all_ages = experience.iloc[-1]
+    verdict = "can" if all_ages.low <= 1 <= all_ages.high else "is unlikely to"
     return (
-        f"There were {whole.actual:,.0f} deaths, against {whole.expected:,.1f} on "
-        f"{view.level:.0%} of "
-        f"the table: a ratio of {whole.ratio:.0%}, with the interval {whole.low:.0%} to "
-        f"{whole.high:.0%}. Chance {verdict} explain that."
+        f"There were {all_ages.actual:,.0f} deaths, "
+        f"against {all_ages.expected:,.1f} on {view.level:.0%} of the table: "
+        f"a ratio of {all_ages.ratio:.0%}, "
+        f"with the interval {all_ages.low:.0%} to {all_ages.high:.0%}. "
+        f"Chance {verdict} explain that."
     )
 
 
 def draw_hedge(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """The bonds that match the start, and what they and a swap leave of the change."""
-    size, unit = _unit(scheme.bonds.abs().max())
+    """Draw the bonds that match the starting view, and the loss that is left after each hedge."""
+    unit, unit_name = _money_unit(scheme.bonds.abs().max())
     plots.bars(
-        scheme.bonds / size,
+        scheme.bonds / unit,
         "Zero-coupon bonds to hold",
-        f"face amount ({unit})",
+        f"face amount ({unit_name})",
         family="financial",
         digits=1,
         on=left,
     )
     loss = _per_cent(scheme.hedged(view), scheme)
     plots.bars(loss, "What is left of the change", "loss (% of the liability)", digits=1, on=right)
-    right.scale(x=(-20, 30))
+    right.scale(x=_CHANGE_LIMITS)
+    unhedged, with_bonds, with_swap = loss
     return (
-        f"The loss is {loss.iloc[0]:+z.2f}% with no hedge, {loss.iloc[1]:+z.2f}% with the "
-        "bonds, and "
-        f"{loss.iloc[2]:+z.2f}% with a longevity swap too. Neither hedges escalation."
+        f"The loss is {unhedged:+z.2f}% with no hedge, {with_bonds:+z.2f}% with the bonds, "
+        f"and {with_swap:+z.2f}% with a longevity swap too. Neither hedges escalation."
     )
 
 
+# The pictures, under their names in the workbench's menu.
 PICTURES: dict[str, Callable[[Panel, Panel, Scheme, View], str]] = {
     "the liability": draw_liability,
     "by age, sex and term": draw_sources,
@@ -99,8 +114,8 @@ PICTURES: dict[str, Callable[[Panel, Panel, Scheme, View], str]] = {
 }
 
 
-def in_words(headline: pd.Series) -> str:
-    """A headline as a sentence."""
+def headline_in_words(headline: pd.Series) -> str:
+    """Put the liability on both views, and the three parts of its change, into one sentence."""
     start, longevity, financial, escalation, end = headline
     return (
         f"The liability goes from {start:,.0f} to {end:,.0f}: longevity {longevity:+z,.0f}, "
@@ -109,57 +124,92 @@ def in_words(headline: pd.Series) -> str:
 
 
 def accuracy(scheme: Scheme, view: View, exact: pd.Series | None) -> str:
-    """How far the quick figures can be trusted; with the exact ones, if they are known."""
+    """Say how much error comes from grouping the members by age.
+
+    If `exact`, from `Scheme.exact`, is given, the text quotes it, with the largest error in any of
+    the grouped figures. Otherwise it gives the error in the starting value of a sample of members.
+    """
     if exact is None:
         error = scheme.grouping_error
         return f"Members are grouped by age. On a sample, the starting value errs by {error:.3%}."
-    gap = (scheme.outcome(view).headline - exact).abs().max() / (abs(exact.start) or 1)
-    return f"Exact: {in_words(exact)} Grouping errs by {gap:.3%} of it at most."
+    grouped = scheme.outcome(view).headline
+    error = (grouped - exact).abs().max() / (abs(exact.start) or 1)
+    return f"Exact: {headline_in_words(exact)} Grouping errs by {error:.3%} of it at most."
 
 
 def save_workbook(
     scheme: Scheme, view: View, path: export.PathLike, exact: pd.Series | None = None
 ) -> Path:
-    """Write the results, assumptions and charts to a new .xlsx file. It lists no member."""
-    export.require_new(path, (".xlsx",))
-    found, assumed = scheme.outcome(view), scheme.assumptions
-    views = pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)}, dtype=object)
-    for name in ("valuation_date", "spouse_gap", "table_year"):
-        views.loc[name] = getattr(assumed, name)
+    """Write a scheme's results, assumptions, notes and charts to an Excel workbook.
+
+    The workbook holds totals, and lists no member. A note can quote a cell of the members' file,
+    so read the sheet of notes before you share it.
+
+    Parameters
+    ----------
+    scheme : the scheme, valued on its starting view.
+    view : the what-if. The results are for the change from the starting view to this one.
+    path : the file to write, which must end in .xlsx and must not exist yet.
+    exact : the result of ``scheme.exact(view)``, to be shown beside the grouped figures.
+
+    Returns
+    -------
+    The path of the new file.
+    """
+    export.require_new(path, export.WORKBOOK_ENDINGS)  # before the slow work starts
+    return export.save_sheets(_sheets(scheme, view, exact), _charts(scheme, view), path)
+
+
+def _sheets(
+    scheme: Scheme, view: View, exact: pd.Series | None
+) -> dict[str, pd.DataFrame | pd.Series]:
+    """The workbook's tables, under the names of their sheets."""
+    outcome = scheme.outcome(view)
+    liability = pd.DataFrame({"grouped": outcome.headline})
+    if exact is not None:
+        liability["exact"] = exact
+    views = {"start": asdict(scheme.start), "what if": asdict(view)}
+    assumptions = pd.DataFrame(views, dtype=object)
+    for name in READING_FIELDS:
+        assumptions.loc[name] = getattr(scheme.assumptions, name)
     notes = [*scheme.held.notes, accuracy(scheme, view, exact)]
-    flows = {"start": scheme.cash_flows(scheme.start), "what if": scheme.cash_flows(view)}
-    tables = {
-        "Liability": pd.DataFrame(
-            {"grouped": found.headline} | ({} if exact is None else {"exact": exact})
-        ),
-        "Assumptions": views,
-        "Notes": pd.DataFrame({"note": notes}, range(1, len(notes) + 1)),
-        "Cash flows": pd.DataFrame(flows).fillna(0),
-        "Longevity by age": found.by_age,
-        "Interest by term": found.by_term,
+    cash_flows = {"start": scheme.cash_flows(scheme.start), "what if": scheme.cash_flows(view)}
+    sheets = {
+        "Liability": liability,
+        "Assumptions": assumptions,
+        "Notes": pd.DataFrame({"note": notes}, index=range(1, len(notes) + 1)),
+        "Cash flows": pd.DataFrame(cash_flows).fillna(0),
+        "Longevity by age": outcome.by_age,
+        "Interest by term": outcome.by_term,
         "Bonds": scheme.bonds,
         "Hedged loss": scheme.hedged(view),
     }
     if scheme.held.deaths:
-        tables["Own deaths"] = scheme.own_deaths(view)
+        sheets["Own deaths"] = scheme.own_deaths(view)
+    return sheets
+
+
+def _charts(scheme: Scheme, view: View) -> list[Chart]:
+    """A chart for each of the `PICTURES` that the scheme has the data for."""
     charts = []
-    for name, draw in PICTURES.items():
-        if name != "own deaths" or scheme.held.deaths:
-            left, right = plots.side_by_side()
-            draw(left, right, scheme, view)
-            charts.append(left.chart)
-    return export.save_sheets(tables, charts, path)
+    for draw in PICTURES.values():
+        if draw is draw_deaths and not scheme.held.deaths:
+            continue
+        left, right = plots.side_by_side()
+        draw(left, right, scheme, view)
+        charts.append(left.chart)
+    return charts
 
 
 def _per_cent(amounts: pd.Series | pd.DataFrame, scheme: Scheme) -> pd.Series:
+    """Amounts of money as percentages of the scheme's starting liability."""
     return 100 * amounts / (abs(scheme.value) or 1)
 
 
-def _unit(largest: float) -> tuple[float, str]:
-    return (
-        (1e6, "millions")
-        if largest >= 2e6
-        else (1e3, "thousands")
-        if largest >= 2e3
-        else (1, "money")
-    )
+def _money_unit(largest: float) -> tuple[float, str]:
+    """The size and the name of the unit in which to draw amounts of up to `largest`."""
+    if largest >= 2e6:
+        return 1e6, "millions"
+    if largest >= 2e3:
+        return 1e3, "thousands"
+    return 1, "money"

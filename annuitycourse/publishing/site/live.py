@@ -1,6 +1,11 @@
-"""What JupyterLite builds the live lessons from: notebooks, wheels and settings.
+"""The sources from which JupyterLite builds the live lessons: notebooks, wheels and settings.
 
-Pyodide's lock file is not changed, so the official Pyodide and a local one work in the same way.
+JupyterLite is JupyterLab with no server. Its kernel is Pyodide, a Python that runs in the browser.
+Pyodide comes with NumPy, pandas and other packages, which its lock file lists. The kit, and the few
+other packages that it needs, are packed from this installation as wheels and served with the site.
+
+Those wheels are not added to the lock file, so the official Pyodide and a local one work in the
+same way.
 """
 
 import json
@@ -16,23 +21,31 @@ from annuitykit.for_course import DATA, ON_DEMAND_VARIABLE
 
 from .. import course
 
-KERNEL = "@jupyterlite/pyodide-kernel-extension"
-WIDGETS = "@jupyter-widgets/jupyterlab-manager"
-# A kernel runs in extensions/<KERNEL>/static, and looks for wheels from there.
-WHEELS = "../../../../wheels/"
-# What every lesson needs comes as the page opens. The rest comes when it is first imported.
-FROM_PYODIDE = ["numpy", "pandas", "matplotlib", "ipython", "jedi", "micropip"]
-FROM_PYODIDE_LATER = ["scipy", "tqdm", "charset-normalizer", "platformdirs"]
-FROM_PYODIDE_LATER += ["requests", "urllib3", "idna", "certifi"]
-IF_PYODIDE_HAS_IT = "python-calamine"
-FROM_HERE, FROM_HERE_LATER = (
-    ["ipywidgets", "comm"],
-    ["openpyxl", "et_xmlfile", "defusedxml", "pooch"],
-)
-RUNTIME = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip"]
-LOCK = "pyodide-lock.json"
+KERNEL_EXTENSION = "@jupyterlite/pyodide-kernel-extension"
+WIDGETS_EXTENSION = "@jupyter-widgets/jupyterlab-manager"
+# A kernel runs in extensions/<KERNEL_EXTENSION>/static, and looks for wheels from there.
+WHEELS_URL = "../../../../wheels/"
 
-NOTE = """\
+# What every lesson needs is fetched at the start. The rest is fetched when it is first imported.
+FROM_PYODIDE_AT_START = ["numpy", "pandas", "matplotlib", "ipython", "jedi", "micropip"]
+FROM_PYODIDE_ON_DEMAND = [
+    "scipy",
+    "tqdm",
+    "charset-normalizer",
+    "platformdirs",
+    "requests",
+    "urllib3",
+    "idna",
+    "certifi",
+]
+IF_PYODIDE_HAS_IT = "python-calamine"
+WHEELS_AT_START = ["ipywidgets", "comm", "annuitykit"]
+WHEELS_ON_DEMAND = ["openpyxl", "et_xmlfile", "defusedxml", "pooch"]
+
+PYODIDE_RUNTIME = ["pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "python_stdlib.zip"]
+LOCK_FILE = "pyodide-lock.json"
+
+OPENING_NOTE = """\
 > **Choose Run ▸ Run All Cells to start,** and then scroll back up. The first run fetches Python, \
 which can take a minute.
 >
@@ -42,110 +55,165 @@ To get the original lesson back, delete yours in the list of files."""
 
 
 def write_sources(folder: Path, solutions: bool, pyodide: Path | None) -> None:
-    """Write a JupyterLite project. Its folder `wheels` is to be served beside the app."""
+    """Write a JupyterLite project in `folder`. Its folder `wheels` is to be served beside the app.
+
+    `solutions` and `pyodide` are as for `site.build`.
+    """
     (folder / "files").mkdir(parents=True)
     if pyodide:
         _copy_pyodide(pyodide, folder / "static" / "pyodide")
+    _write_notebooks(folder / "files", solutions)
+    wheel_urls = {
+        name: WHEELS_URL + _pack_wheel(name, folder / "wheels").name
+        for name in [*WHEELS_AT_START, *WHEELS_ON_DEMAND]
+    }
+    browser_settings = _browser_settings(wheel_urls, local_pyodide=bool(pyodide))
+    (folder / "jupyter-lite.json").write_text(json.dumps(browser_settings), "utf-8")
+    (folder / "jupyter_lite_config.json").write_text(json.dumps(_build_settings()), "utf-8")
+
+
+def _write_notebooks(folder: Path, solutions: bool) -> None:
+    """Write the notebooks for the browser's kernel. Any that has code opens with a note."""
     for path in course.notebooks():
         notebook = course.read(path, solutions)
         notebook.metadata.kernelspec.update(name="python", display_name="Python (Pyodide)")
         if any(cell.cell_type == "code" for cell in notebook.cells):
-            notebook.cells.insert(0, nbformat.v4.new_markdown_cell(NOTE))
-        (folder / "files" / path.name).write_bytes(course.as_bytes(notebook))
+            notebook.cells.insert(0, nbformat.v4.new_markdown_cell(OPENING_NOTE))
+        (folder / path.name).write_bytes(course.as_bytes(notebook))
 
-    def wheel(name: str) -> str:
-        return WHEELS + _wheel(name, folder / "wheels").name
 
-    later = {name.replace("-", "_"): name for name in [*FROM_PYODIDE_LATER, IF_PYODIDE_HAS_IT]}
-    later |= {name: wheel(name) for name in FROM_HERE_LATER}
+def _browser_settings(wheel_urls: dict[str, str], local_pyodide: bool) -> dict[str, Any]:
+    """The settings that JupyterLite reads in the browser, which say what the kernel loads."""
+    at_start = FROM_PYODIDE_AT_START + [wheel_urls[name] for name in WHEELS_AT_START]
+    # For each module that is fetched on its first import: its package's name, or its wheel's URL.
+    on_demand = {
+        name.replace("-", "_"): name for name in [*FROM_PYODIDE_ON_DEMAND, IF_PYODIDE_HAS_IT]
+    }
+    on_demand |= {name: wheel_urls[name] for name in WHEELS_ON_DEMAND}
     kernel = {
-        "disablePyPIFallback": bool(pyodide),
+        "disablePyPIFallback": local_pyodide,
         "loadPyodideOptions": {
-            "packages": [*FROM_PYODIDE, *map(wheel, [*FROM_HERE, "annuitykit"])],
-            # The UK files then go among the student's own, and are fetched only once.
-            "env": {ON_DEMAND_VARIABLE: json.dumps(later), "ANNUITYKIT_DATA": "/drive"},
+            "packages": at_start,
+            # /drive holds the student's own files. The UK data go there, to be fetched only once.
+            "env": {ON_DEMAND_VARIABLE: json.dumps(on_demand), "ANNUITYKIT_DATA": "/drive"},
         },
     }
-    page = {
+    app = {
         "appName": "annuitykit",
         "exposeAppInBrowser": True,
-        "litePluginSettings": {f"{KERNEL}:kernel": kernel},
+        "litePluginSettings": {f"{KERNEL_EXTENSION}:kernel": kernel},
     }
+    return {"jupyter-lite-schema-version": 0, "jupyter-config-data": app}
+
+
+def _build_settings() -> dict[str, Any]:
+    """The settings for JupyterLite's builder: JupyterLab alone, with just two extensions."""
+    extensions = [_extension_folder(name) for name in (KERNEL_EXTENSION, WIDGETS_EXTENSION)]
     build = {
         "apps": ["lab"],
         "no_sourcemaps": True,
         "no_unused_shared_packages": True,
         "ignore_sys_prefix": ["federated_extensions"],
-        "federated_extensions": [_extension(name) for name in (KERNEL, WIDGETS)],
+        "federated_extensions": extensions,
     }
-    for name, settings in {
-        "jupyter-lite.json": {"jupyter-lite-schema-version": 0, "jupyter-config-data": page},
-        "jupyter_lite_config.json": {"LiteBuildConfig": build},
-    }.items():
-        (folder / name).write_text(json.dumps(settings), "utf-8")
+    return {"LiteBuildConfig": build}
 
 
-def _extension(name: str) -> str:
+def _extension_folder(name: str) -> str:
     from jupyter_core.paths import jupyter_path
 
-    for place in jupyter_path("labextensions", name):
-        if Path(place).is_dir():
-            return place
+    for folder in jupyter_path("labextensions", name):
+        if Path(folder).is_dir():
+            return folder
     raise ValueError(f"The JupyterLab extension {name} is not installed for {sys.executable}.")
 
 
-def _wheel(name: str, folder: Path) -> Path:
-    """Pack an installed pure-Python package again, so that the build needs no network."""
+def _pack_wheel(name: str, folder: Path) -> Path:
+    """Pack an installed pure-Python distribution as a wheel in `folder`, and return its path.
+
+    Packing what is installed means that the build needs no network.
+    """
     from wheel.wheelfile import WheelFile
 
-    packages = ["annuitykit", "annuitycourse"] if name == "annuitykit" else [name]
-    places = [Path(import_module(package).__path__[0]) for package in packages]
-    files = {x.relative_to(at.parent).as_posix(): x for at in places for x in at.rglob("*.py")}
-    files = {key: x for key, x in files.items() if not {"tests", "bundled"} & set(key.split("/"))}
+    # The files to pack, by their paths inside the wheel.
     if name == "annuitykit":
-        shipped = (line for line in (DATA / "README.md").read_text("utf-8").splitlines())
-        names = [line.split("`")[1] for line in shipped if line.startswith("| `")]
-        files |= {f"{name}/bundled/data/{x}": DATA / x for x in [*names, "README.md"]}
+        files = _python_files("annuitykit") | _python_files("annuitycourse") | _data_files()
+    else:
+        files = _python_files(name)
     version = metadata.version(name)
-    about = f"{name}-{version}.dist-info"
-    licences = [x for x in metadata.files(name) or [] if x.name.startswith(("LICEN", "AUTHORS"))]
-    files |= {f"{about}/{x.name}": Path(x.locate()) for x in licences}
+    dist_info = f"{name}-{version}.dist-info"
+    for installed in metadata.files(name) or []:
+        if installed.name.startswith(("LICEN", "AUTHORS")):
+            files[f"{dist_info}/{installed.name}"] = Path(installed.locate())
+
     folder.mkdir(exist_ok=True)
     path = folder / f"{name}-{version}-py3-none-any.whl"
-    with WheelFile(path, "w") as archive:
-        for key, file in sorted(files.items()):
-            archive.write(file, key)
-        archive.writestr(
-            f"{about}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
+    with WheelFile(path, "w") as wheel:
+        for path_in_wheel, file in sorted(files.items()):
+            wheel.write(file, path_in_wheel)
+        wheel.writestr(
+            f"{dist_info}/METADATA", f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\n"
         )
-        archive.writestr(f"{about}/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
+        wheel.writestr(f"{dist_info}/WHEEL", "Wheel-Version: 1.0\nTag: py3-none-any\n")
     return path
 
 
+def _python_files(package: str) -> dict[str, Path]:
+    """An installed package's modules, without its tests or bundled files, by path in a wheel."""
+    package_folder = Path(import_module(package).__path__[0])
+    files = {}
+    for file in package_folder.rglob("*.py"):
+        path_in_wheel = file.relative_to(package_folder.parent)
+        if {"tests", "bundled"}.isdisjoint(path_in_wheel.parts):
+            files[path_in_wheel.as_posix()] = file
+    return files
+
+
+def _data_files() -> dict[str, Path]:
+    """The kit's data, by path in a wheel.
+
+    Only the files that the table in data/README.md lists are taken, so that no other file in that
+    folder can reach the site.
+    """
+    readme = (DATA / "README.md").read_text("utf-8")
+    listed = [line.split("`")[1] for line in readme.splitlines() if line.startswith("| `")]
+    return {f"annuitykit/bundled/data/{name}": DATA / name for name in [*listed, "README.md"]}
+
+
 def _copy_pyodide(source: Path, target: Path) -> None:
-    """Copy the runtime and the packages that the course can use. The whole is hundreds of MB."""
+    """Copy Pyodide's runtime and the packages that the course can use.
+
+    The rest is left out, since the whole distribution is hundreds of megabytes.
+    """
     from jupyterlite_pyodide_kernel.constants import PYODIDE_PYTHON_VERSION, PYODIDE_VERSION
 
     remedy = f"Unpack the full distribution of Pyodide {PYODIDE_VERSION}, and name its folder."
     try:
-        lock = json.loads((source / LOCK).read_bytes())
-        python, known = lock["info"]["python"], lock["packages"]
+        lock = json.loads((source / LOCK_FILE).read_bytes())
+        python = lock["info"]["python"]
+        available = lock["packages"]
     except (OSError, ValueError, LookupError, TypeError):
-        raise ValueError(f"{source} has no {LOCK} that can be read. {remedy}") from None
+        raise ValueError(f"{source} has no {LOCK_FILE} that can be read. {remedy}") from None
     if not python.startswith(f"{PYODIDE_PYTHON_VERSION}."):
         raise ValueError(f"{source} is a Pyodide for Python {python}, which will not do. {remedy}")
-    kept: dict[str, Any] = {}
-    queue = [*FROM_PYODIDE, *FROM_PYODIDE_LATER, *known.keys() & {IF_PYODIDE_HAS_IT}]
-    while queue:
-        name = queue.pop().lower().replace("_", "-")
-        if name not in known:
+
+    # Gather the lock file's entries for the course's packages, and for all that they depend on.
+    needed: dict[str, Any] = {}
+    to_visit = [*FROM_PYODIDE_AT_START, *FROM_PYODIDE_ON_DEMAND]
+    if IF_PYODIDE_HAS_IT in available:
+        to_visit.append(IF_PYODIDE_HAS_IT)
+    while to_visit:
+        name = to_visit.pop().lower().replace("_", "-")
+        if name not in available:
             raise ValueError(f"{source} lacks the package {name}. {remedy}")
-        if name not in kept:
-            kept[name] = known[name]
-            queue += known[name]["depends"]
+        if name not in needed:
+            needed[name] = available[name]
+            to_visit += available[name]["depends"]
+
     target.mkdir(parents=True)
-    for name in [*RUNTIME, *(entry["file_name"] for entry in kept.values())]:
+    package_files = [entry["file_name"] for entry in needed.values()]
+    for name in [*PYODIDE_RUNTIME, *package_files]:
         if not (source / name).is_file():
             raise ValueError(f"{source} lacks the file {name}. {remedy}")
         shutil.copy(source / name, target)
-    (target / LOCK).write_text(json.dumps(lock | {"packages": kept}), "utf-8")
+    (target / LOCK_FILE).write_text(json.dumps(lock | {"packages": needed}), "utf-8")
