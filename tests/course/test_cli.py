@@ -1,3 +1,5 @@
+"""The command line: what each command prints and writes, and how it reports an error."""
+
 import math
 import re
 import subprocess
@@ -17,17 +19,9 @@ MORTALITY, RATES = (str(ak.datasets.sample(name)) for name in ("mortality", "rat
 
 def test_decompose_files_prints_and_saves(tmp_path, capsys):
     table, chart = tmp_path / "out.csv", tmp_path / "out.svg"
-    files = [
-        "--mortality",
-        MORTALITY,
-        "--rates",
-        RATES,
-        "--table",
-        str(table),
-        "--chart",
-        str(chart),
-    ]
-    assert cli.main(["decompose", *files, "--age", "70", "--from", "2010"]) == 0
+    inputs = ["--mortality", MORTALITY, "--rates", RATES]
+    outputs = ["--table", str(table), "--chart", str(chart)]
+    assert cli.main(["decompose", *inputs, *outputs, "--age", "70", "--from", "2010"]) == 0
     printed = capsys.readouterr()
     assert "life_annuity(70), 2010 to 2022" in printed.out and "per 1,000" in printed.err
     basis = ak.Basis(ak.read_mortality(MORTALITY)[2015], ak.read_rates(RATES)[2015])
@@ -70,9 +64,10 @@ def test_lab_keeps_edits_and_leaves_the_token_on(tmp_path, monkeypatch, capsys):
     assert cli.main(["lab", str(tmp_path), "--no-browser"]) == 0
     assert edited.read_text() == "my work" and edited.name in capsys.readouterr().out
     assert len(list(tmp_path.glob("*.ipynb"))) == len(course.notebooks())
-    assert started[0][-1] == "--no-browser" and "token" not in " ".join(started[0][1:]).replace(
-        str(tmp_path), ""
-    )
+    arguments = started[0][1:]
+    assert arguments[-1] == "--no-browser"
+    # The temporary folder is named after this test, so its own name may hold the word.
+    assert "token" not in " ".join(arguments).replace(str(tmp_path), "")
 
 
 def test_student_copies_have_exercises_but_no_solutions(tmp_path):
@@ -89,9 +84,8 @@ def test_plain_html_pages_link_to_each_other_and_keep_their_pictures(tmp_path, m
     assert cli.main(["html", str(tmp_path)]) == 0
     page = (tmp_path / "index.html").read_text("utf-8")
     links = set(re.findall(r'<a href="(\w+\.\w+)"', page))
-    assert len(links) == len(course.notebooks()) - 1 and all(
-        (tmp_path / link).is_file() for link in links
-    )
+    assert len(links) == len(course.notebooks()) - 1
+    assert all((tmp_path / link).is_file() for link in links)
     assert "data:image/png;base64" in page
 
 

@@ -1,3 +1,5 @@
+"""Saving charts and tables: awkward labels stay text, and no file is overwritten."""
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -7,20 +9,24 @@ from PIL import Image
 import annuitykit as ak
 from annuitycourse import export, plots
 
+# Labels that matplotlib, a spreadsheet or a browser could take for something other than text.
 AWKWARD = ["cost in $ and $\\frac", "=1+1", "<b>bold</b>", "_private"]
 
 
-@pytest.mark.parametrize(("ending", "mark"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")])
-def test_figures_save_with_awkward_labels(ending, mark, tmp_path):
+@pytest.mark.parametrize(
+    ("ending", "signature"), [("png", b"PNG"), ("svg", b"<svg"), ("pdf", b"%PDF")]
+)
+def test_figures_save_with_awkward_labels(ending, signature, tmp_path):
     chart = plots.bars(pd.DataFrame(np.eye(4), AWKWARD, AWKWARD), AWKWARD[0], AWKWARD[0])
     assert len(chart.figure.axes[0].get_legend().texts) == 4
-    assert mark in export.save_figure(chart, tmp_path / f"a.{ending}").read_bytes()[:400]
+    assert signature in export.save_figure(chart, tmp_path / f"a.{ending}").read_bytes()[:400]
 
 
 def test_saved_figure_has_its_marks(tmp_path):
     chart = plots.bars(pd.Series({"longevity": 1.0}), "t", "x")
     saved = Image.open(export.save_figure(chart, tmp_path / "a.png")).convert("RGB")
-    assert (np.asarray(saved) == (0xD5, 0x5E, 0)).all(axis=-1).mean() > 0.1
+    has_longevity_colour = (np.asarray(saved) == (0xD5, 0x5E, 0)).all(axis=-1)
+    assert has_longevity_colour.mean() > 0.1
 
 
 def test_labels_stay_text_in_tables_and_html(tmp_path):
@@ -30,8 +36,8 @@ def test_labels_stay_text_in_tables_and_html(tmp_path):
     text = export.save_table(table, tmp_path / "a.csv").read_text("utf-8-sig")
     assert text.splitlines() == ["'@x,'=cmd", "'=1+1,-1.5", f"é,{0.1 + 0.2}"]
     basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.03))
-    found = ak.hedge(ak.life_annuity(65), {AWKWARD[2]: ak.life_insurance(45)}, basis)
-    assert "&lt;b&gt;bold" in found._repr_html_()
+    hedge = ak.hedge(ak.life_annuity(65), {AWKWARD[2]: ak.life_insurance(45)}, basis)
+    assert "&lt;b&gt;bold" in hedge._repr_html_()
 
 
 def test_nothing_is_overwritten(tmp_path):

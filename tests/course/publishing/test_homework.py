@@ -19,7 +19,7 @@ from annuitycourse.publishing.homework.one_submission import require_right
 
 LESSONS = [*range(1, 7), *range(8, 12), *range(13, 19)]
 QUESTIONS = papers.for_lessons(LESSONS)
-OWN = '''
+OWN_QUESTIONS = '''
 def question_side(rng):
     """A square has this `area`. How long is its side?"""
     side = rng.uniform(1, 1000)
@@ -34,34 +34,46 @@ RIGHT = "answer_1, answer_2 = area**0.5, whole / 2"
 needs_otter = pytest.mark.skipif(not find_spec("otter"), reason="needs the extra 'homework'")
 
 
-class Nudged:
-    """A generator whose hidden draw number `which` is moved a little."""
+class NudgedGenerator:
+    """A generator of random numbers that moves one of a question's hidden draws a little.
 
-    def __init__(self, seed, which=None, by=0.0):
-        self.rng, self.which, self.by, self.count = np.random.default_rng(seed), which, by, 0
+    Draw number `nudged_draw`, counted from 1, moves by the share `nudge` of its range.
+    """
+
+    def __init__(self, seed, nudged_draw=None, nudge=0.0):
+        self.rng = np.random.default_rng(seed)
         self.integers = self.rng.integers
+        self.nudged_draw = nudged_draw
+        self.nudge = nudge
+        self.hidden_draws = 0
 
     def uniform(self, low, high, size=None):
         if size:
             return [self.uniform(low, high) for _ in range(size)]
-        self.count += 1
-        return self.rng.uniform(low, high) + (high - low) * self.by * (self.count == self.which)
+        self.hidden_draws += 1
+        value = self.rng.uniform(low, high)
+        if self.hidden_draws == self.nudged_draw:
+            value += (high - low) * self.nudge
+        return value
 
 
 @pytest.mark.parametrize("name", QUESTIONS)
 @pytest.mark.parametrize("seed", range(3))
 def test_the_numbers_as_printed_fix_the_answer(name, seed):
-    def figures(*nudge):
-        given, answer = QUESTIONS[name](Nudged(seed, *nudge))
-        return np.array([*given.values(), answer])
+    def figures(nudged_draw=None, nudge=0.0):
+        shown, answer = QUESTIONS[name](NudgedGenerator(seed, nudged_draw, nudge))
+        return np.array([*shown.values(), answer])
 
-    QUESTIONS[name](plain := Nudged(seed))
-    hidden = range(1, plain.count + 1)
+    counter = NudgedGenerator(seed)
+    QUESTIONS[name](counter)
+    hidden = range(1, counter.hidden_draws + 1)
+    # The relative slope of each figure in each hidden draw, as an array (draw, figure).
     slopes = np.array([figures(i, 1e-5) - figures(i, -1e-5) for i in hidden]) / 2e-5 / figures()
+    shown_slopes, answer_slopes = slopes[:, :-1], slopes[:, -1]
     # Whatever moves the answer must show in the numbers given, and survive their rounding.
-    weights = np.linalg.lstsq(slopes[:, :-1], slopes[:, -1], rcond=1e-7)[0]
-    assert np.abs(slopes[:, -1]).max() > 0.01
-    assert slopes[:, :-1] @ weights == pytest.approx(slopes[:, -1], abs=1e-6)
+    weights = np.linalg.lstsq(shown_slopes, answer_slopes, rcond=1e-7)[0]
+    assert np.abs(answer_slopes).max() > 0.01
+    assert shown_slopes @ weights == pytest.approx(answer_slopes, abs=1e-6)
     assert np.abs(weights).sum() * 10.0 ** (1 - papers.FIGURES) < 1e-5
 
 
@@ -69,15 +81,18 @@ def test_the_numbers_as_printed_fix_the_answer(name, seed):
 def test_a_classmates_answer_rarely_serves_and_the_wording_names_each_number(name):
     drawn = [QUESTIONS[name](np.random.default_rng(seed)) for seed in range(20)]
     answers = np.array([answer for _, answer in drawn])
-    mine, theirs = np.meshgrid(answers, answers)
-    assert agrees(theirs, mine, 3)[~np.eye(20, dtype=bool)].mean() < 0.03
+    expected, copied = np.meshgrid(answers, answers)
+    different_students = ~np.eye(20, dtype=bool)
+    assert agrees(copied, expected, 3)[different_students].mean() < 0.03
     assert all(answers > 0)
-    assert all(f"`{label}`" in QUESTIONS[name].__doc__ for label in drawn[0][0])
+    shown, _ = drawn[0]
+    assert all(f"`{label}`" in QUESTIONS[name].__doc__ for label in shown)
 
 
 def set_homework(tmp_path, students, *options, folder="week 1"):
+    """Run `annuitykit homework`, by default on `OWN_QUESTIONS`, and return its exit code."""
     (tmp_path / "class.txt").write_text(students, "utf-8")
-    (tmp_path / "own.py").write_text(OWN)
+    (tmp_path / "own.py").write_text(OWN_QUESTIONS)
     options = options or ["--questions", str(tmp_path / "own.py")]
     roll = ["--students", str(tmp_path / "class.txt")]
     return cli.main(["homework", str(tmp_path / folder), *roll, *options])
@@ -88,13 +103,15 @@ def test_papers_run_and_hold_no_answer_and_no_set_repeats(tmp_path):
         assert set_homework(tmp_path, "Ann", "--lessons", *map(str, LESSONS), folder=folder) == 0
     (first,), (second,) = (papers.read_keys(tmp_path / folder) for folder in "ab")
     assert all(first.answers[name] != second.answers[name] for name in QUESTIONS)
-    paper, names = course.read(tmp_path / "a" / "papers" / "a-Ann.ipynb"), {}
+    paper = course.read(tmp_path / "a" / "papers" / "a-Ann.ipynb")
     nbformat.validate(paper)
+    names = {}
     for cell in paper.cells:
-        exec(cell.source if cell.cell_type == "code" else "", names)
+        if cell.cell_type == "code":
+            exec(cell.source, names)
     assert [names[f"answer_{i + 1}"] for i in range(len(QUESTIONS))] == [None] * len(QUESTIONS)
     text = "".join(cell.source for cell in paper.cells)
-    assert not [x for x in first.answers.values() if f"{x:.10g}"[:-2] in text]
+    assert not [answer for answer in first.answers.values() if f"{answer:.10g}"[:-2] in text]
 
 
 def test_a_late_student_is_added_and_no_file_changes(tmp_path, capsys):
@@ -119,8 +136,8 @@ def test_git_ignores_papers_and_keys(tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_class_lists_as_people_save_them(encoding, save):
     text = 'Last name;First name\r\nMüller;Zoë\r\n\r\n"O\'Neil, Jr";Al\r\n007;\r\n'
-    found = papers.read_students(save(text.encode(encoding)))
-    assert found == ["Müller Zoë", "O'Neil Jr Al", "007"]
+    students = papers.read_students(save(text.encode(encoding)))
+    assert students == ["Müller Zoë", "O'Neil Jr Al", "007"]
 
 
 def test_a_class_list_in_a_workbook(tmp_path):
@@ -145,9 +162,9 @@ def test_headings_are_told_from_a_first_student(text, first, save):
 @pytest.mark.parametrize(
     ("students", "questions", "message"),
     [
-        ("Ann\nann", OWN, "same file"),
-        ("Ann\nAnn", OWN, "same file"),
-        ("name\n", OWN, "names no student"),
+        ("Ann\nann", OWN_QUESTIONS, "same file"),
+        ("Ann\nAnn", OWN_QUESTIONS, "same file"),
+        ("name\n", OWN_QUESTIONS, "names no student"),
         ("Ann", "x = 1", "no function"),
         ("Ann", "def (", "SyntaxError"),
         ("Ann", "def question_a(rng): return {}, 1", "docstring"),
@@ -165,7 +182,8 @@ def test_a_bad_set_is_refused_whole(students, questions, message, tmp_path, save
 def test_a_key_of_version_1_opens_and_a_later_one_is_refused(tmp_path):
     stored = """{"format": "annuitykit homework key", "version": 1, "student": "Ann",
         "code": "paper-0123456789ab", "answers": {"01_survival": 0.25}}"""
-    (path := tmp_path / "key" / "Ann.json").parent.mkdir()
+    path = tmp_path / "key" / "Ann.json"
+    path.parent.mkdir()
     path.write_text(stored)
     assert papers.read_keys(tmp_path) == [("Ann", "paper-0123456789ab", {"01_survival": 0.25})]
     path.write_text(json.dumps(json.loads(stored) | {"version": 2}))
@@ -175,22 +193,22 @@ def test_a_key_of_version_1_opens_and_a_later_one_is_refused(tmp_path):
 
 def test_the_question_in_the_docs(save):
     page = (course.NOTEBOOKS.parent / "docs" / "homework.md").read_text("utf-8")
-    (question,) = papers.from_file(
-        save(page.split("```")[3].removeprefix("python"), "q.py")
-    ).values()
-    given, answer = question(np.random.default_rng(1))
-    assert answer == pytest.approx(1 / (1 / given["price"] - 0.03))
+    example = page.split("```")[3].removeprefix("python")  # the page's second block of code
+    (question,) = papers.from_file(save(example, "q.py")).values()
+    shown, answer = question(np.random.default_rng(1))
+    assert answer == pytest.approx(1 / (1 / shown["price"] - 0.03))
 
 
 def test_what_counts_as_right():
-    for given in (12.3456, 12.35, 12.3, np.array([12.346]), pd.Series([12.346])):
-        require_right(given, 12.3456)
-    for given in (12, 12.4, -12.3456, None, [12.3456, 1], float("nan"), float("inf"), len, "x"):
+    for right in (12.3456, 12.35, 12.3, np.array([12.346]), pd.Series([12.346])):
+        require_right(right, 12.3456)
+    for wrong in (12, 12.4, -12.3456, None, [12.3456, 1], float("nan"), float("inf"), len, "x"):
         with pytest.raises(ValueError):
-            require_right(given, 12.3456)
+            require_right(wrong, 12.3456)
 
 
 def hand_in(tmp_path, student, code, name=None):
+    """Add these cells of code to a student's paper, and save it among the submissions."""
     paper = course.read(tmp_path / "week 1" / "papers" / f"week-1-{student}.ipynb")
     paper.cells += [nbformat.v4.new_code_cell(source) for source in code]
     paper.metadata.kernelspec.name = "python"  # as the browser edition saves it
@@ -201,6 +219,7 @@ def hand_in(tmp_path, student, code, name=None):
 
 
 def marks(tmp_path, *options):
+    """Run `annuitykit mark`, and return its table as text."""
     folders = [str(tmp_path / "week 1"), str(tmp_path / "in")]
     assert cli.main(["mark", *folders, "--table", str(tmp_path / "marks.csv"), *options]) == 0
     return pd.read_csv(tmp_path / "marks.csv", dtype=str, keep_default_na=False, index_col=0)
@@ -226,8 +245,13 @@ def test_a_submission_that_fails_costs_only_its_own_marks(tmp_path, capsys):
     table = marks(tmp_path)
     assert "runs students' code" in capsys.readouterr().out
     assert table.total.to_dict() == {
-        **{"Absent": "", "Crash": "0", "Damaged": "0"},
-        **{"Error": "1", "Right": "2", "Wrong": "0", "": ""},
+        "Absent": "",
+        "Crash": "0",
+        "Damaged": "0",
+        "Error": "1",
+        "Right": "2",
+        "Wrong": "0",
+        "": "",
     }
     assert list(table.loc["Error"][:2]) == ["0", "1"] and table.note["Right"] == ""
     for student, words in {

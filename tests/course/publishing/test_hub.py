@@ -11,7 +11,7 @@ from traitlets.config import Config
 from annuitycourse.publishing import course
 
 CONFIG = course.NOTEBOOKS.parent / "hub" / "jupyterhub_config.py"
-running = pytest.mark.skipif(
+needs_hub = pytest.mark.skipif(
     not os.environ.get("ANNUITYKIT_TEST_HUB"),
     reason="needs Chromium, playwright, the extra 'hub' and configurable-http-proxy: "
     "set ANNUITYKIT_TEST_HUB=1",
@@ -29,7 +29,7 @@ def test_it_is_public_only_with_a_certificate_and_only_to_the_group(tmp_path):
     assert settings().JupyterHub.bind_url.startswith("https://")
 
 
-@running
+@needs_hub
 @pytest.mark.browser
 def test_the_shipped_login_is_not_the_tests(tmp_path):
     import class_hub as hub
@@ -41,12 +41,13 @@ def test_the_shipped_login_is_not_the_tests(tmp_path):
     assert "auth.PAMAuthenticator" in log and "spawner.LocalProcessSpawner" in log
 
 
-@running
+@needs_hub
 @pytest.mark.browser
 def test_five_students_at_once_each_have_their_own_copy(tmp_path):
     import class_hub as hub
 
-    first, names = course.notebooks()[0], [f"student{i}" for i in range(5)]
+    first = course.notebooks()[0]
+    names = [f"student{i}" for i in range(5)]
     kept = tmp_path / names[0] / "annuitykit-course" / course.notebooks()[1].name
     kept.parent.mkdir(parents=True)
     kept.write_text("last week's work")
@@ -66,8 +67,12 @@ def test_five_students_at_once_each_have_their_own_copy(tmp_path):
             page.get_by_role("status").get_by_text(f"From {1953 + steps} to 2022").wait_for()
             page.evaluate(f"{lab.PANEL}.model.cells.get(0).sharedModel.setSource('{name}')")
             page.evaluate(f"{lab.PANEL}.context.save()")
-        asked = [pages[0].evaluate(STATUS, f"{address}user/{x}/api/contents") for x in names[:2]]
-        assert asked == [200, 403]
+        # The first student may list their own files, but not a classmate's.
+        statuses = [
+            pages[0].evaluate(HTTP_STATUS, f"{address}user/{name}/api/contents")
+            for name in names[:2]
+        ]
+        assert statuses == [200, 403]
     for name in names:
         own = tmp_path / name / "annuitykit-course"
         assert course.read(own / first.name).cells[0].source == name
@@ -76,7 +81,8 @@ def test_five_students_at_once_each_have_their_own_copy(tmp_path):
     assert course.read(first).cells[0].source.startswith("# 00")
 
 
-STATUS = """async address => {
+# JavaScript that fetches an address with the page's own token, and returns the status.
+HTTP_STATUS = """async address => {
     const token = jupyterapp.serviceManager.serverSettings.token;
     return (await fetch(address, {headers: {Authorization: `token ${token}`}})).status;
 }"""

@@ -54,25 +54,30 @@ def visit(folder, window):
 
 
 class Page(HTMLParser):
+    """The links, the anchors and the pictures' alternative texts in one HTML file."""
+
     def __init__(self, path):
         super().__init__()
-        self.links, self.ids, self.alts = [], {""}, []
+        self.links = []
+        self.ids = {""}  # a link with no fragment leads to the page itself
+        self.alts = []
         self.feed(path.read_text("utf-8"))
 
     def handle_starttag(self, tag, pairs):
-        found = dict(pairs)
-        self.ids.add(found.get("id"))
-        self.links += [found[name] for name in ("href", "src") if name in found]
-        self.alts += [found.get("alt", "")] * (tag == "img")
+        attributes = dict(pairs)
+        self.ids.add(attributes.get("id"))
+        self.links += [attributes[name] for name in ("href", "src") if name in attributes]
+        if tag == "img":
+            self.alts.append(attributes.get("alt", ""))
 
 
 def test_every_link_leads_somewhere_and_every_picture_has_words(folder):
-    paths = [
-        x for where in ("*", "docs/*", "data/*", "api/*") for x in folder.glob(f"{where}.html")
-    ]
+    patterns = ["*.html", "docs/*.html", "data/*.html", "api/*.html"]
+    paths = [path for pattern in patterns for path in folder.glob(pattern)]
     pages = {path: Page(path) for path in paths}
     for path, page in pages.items():
-        for link in (x for x in map(urlsplit, page.links) if not x.scheme):
+        local_links = [link for link in map(urlsplit, page.links) if not link.scheme]
+        for link in local_links:
             target = (path.parent / unquote(link.path)).resolve() if link.path else path
             assert target.is_file() and target.is_relative_to(folder), (path.name, link)
             assert target not in pages or link.fragment in pages[target].ids, (path.name, link)
@@ -170,7 +175,8 @@ def printed(cells):
             return ""
         return "".join(output.get("text") or shown.get("text/plain") or output.get("evalue", ""))
 
-    return ["".join(map(text, x["outputs"])).split() for x in cells if x["cell_type"] == "code"]
+    code_cells = [cell for cell in cells if cell["cell_type"] == "code"]
+    return ["".join(map(text, cell["outputs"])).split() for cell in code_cells]
 
 
 @pytest.mark.parametrize("path", LIVE, ids=lambda path: path.stem)

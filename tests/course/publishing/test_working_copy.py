@@ -17,6 +17,7 @@ ENTROPY = course.notebooks()[2]
 
 
 def change(path, edit):
+    """Apply `edit` to the notebook in a file, and return the file's new bytes."""
     notebook = course.read(path)
     edit(notebook)
     nbformat.write(notebook, path)
@@ -29,6 +30,7 @@ def answer(notebook):
 
 
 def run_and_save(notebook):
+    """Change a notebook as JupyterLab does when a student only runs it and saves it."""
     notebook.metadata.language_info = {"name": "python", "version": "3.13.1"}
     for cell in notebook.cells:
         cell.metadata.update(editable=True, tags=[], slideshow={"slide_type": ""})
@@ -55,9 +57,9 @@ def released(tmp_path):
 def test_todays_lessons_are_listed_as_published(tmp_path):
     course.student_copies(tmp_path)
     unknown = [
-        x.name
-        for x in [*course.notebooks(), *tmp_path.iterdir()]
-        if not working_copy.is_published(x)
+        path.name
+        for path in [*course.notebooks(), *tmp_path.iterdir()]
+        if not working_copy.is_published(path)
     ]
     assert not unknown, "after a change to a lesson, run: python tests/releases/publish.py"
 
@@ -65,41 +67,48 @@ def test_todays_lessons_are_listed_as_published(tmp_path):
 def test_unedited_lessons_are_brought_up_to_date_even_if_they_were_run(released):
     change(released / ENTROPY.name, run_and_save)
     assert sum("up to date" in line for line in update(released)) == 13
-    assert all((released / x.name).read_bytes() == x.read_bytes() for x in course.notebooks())
+    assert all(
+        (released / path.name).read_bytes() == path.read_bytes() for path in course.notebooks()
+    )
     assert update(released) == [] and not (released / "latest").exists()
 
 
 EDITS = {
     "an answer": answer,
-    "a note": lambda x: x.cells.append(nbformat.v4.new_markdown_cell("Ask about (3).")),
-    "a slide": lambda x: x.cells[0].metadata.update(slideshow={"slide_type": "slide"}),
-    "a deletion": lambda x: x.cells.pop(),
-    "a setting": lambda x: x.metadata.update(rise={"scroll": True}),
+    "a note": lambda notebook: notebook.cells.append(
+        nbformat.v4.new_markdown_cell("Ask about (3).")
+    ),
+    "a slide": lambda notebook: notebook.cells[0].metadata.update(
+        slideshow={"slide_type": "slide"}
+    ),
+    "a deletion": lambda notebook: notebook.cells.pop(),
+    "a setting": lambda notebook: notebook.metadata.update(rise={"scroll": True}),
 }
 
 
 @pytest.mark.parametrize("edit", EDITS)
 def test_an_edited_lesson_stays_and_the_new_one_goes_beside_it(released, edit):
-    own, new = released / ENTROPY.name, released / "latest" / ENTROPY.name
-    mine = change(own, EDITS[edit])
+    own = released / ENTROPY.name
+    new = released / "latest" / ENTROPY.name
+    edited = change(own, EDITS[edit])
     assert str(new) in "".join(update(released))
-    assert own.read_bytes() == mine and new.read_bytes() == ENTROPY.read_bytes()
+    assert own.read_bytes() == edited and new.read_bytes() == ENTROPY.read_bytes()
 
 
 def test_work_in_the_new_version_stays_too(released):
     change(released / ENTROPY.name, answer)
     update(released)
-    mine = change(released / "latest" / ENTROPY.name, answer)
+    edited = change(released / "latest" / ENTROPY.name, answer)
     for _ in range(2):
         assert "02_entropy-1.ipynb" in "".join(update(released))
-    assert (released / "latest" / ENTROPY.name).read_bytes() == mine
+    assert (released / "latest" / ENTROPY.name).read_bytes() == edited
     assert len(list((released / "latest").iterdir())) == 2
 
 
 def test_answers_in_todays_lesson_are_no_news(tmp_path):
     update(tmp_path)
-    mine = change(tmp_path / ENTROPY.name, answer)
-    assert update(tmp_path) == [] and (tmp_path / ENTROPY.name).read_bytes() == mine
+    edited = change(tmp_path / ENTROPY.name, answer)
+    assert update(tmp_path) == [] and (tmp_path / ENTROPY.name).read_bytes() == edited
 
 
 def test_a_handout_gains_no_solutions(released):
@@ -109,7 +118,7 @@ def test_a_handout_gains_no_solutions(released):
     assert sum("up to date" in line for line in update(released)) == 12
     files = list(released.rglob("*.ipynb"))
     assert len(files) == len(course.notebooks()) + 1
-    assert not [x.name for x in files if "<summary>Solution" in x.read_text("utf-8")]
+    assert not [path.name for path in files if "<summary>Solution" in path.read_text("utf-8")]
 
 
 def test_solutions_can_be_withheld_from_a_folder_that_was_emptied(tmp_path):
@@ -128,15 +137,19 @@ def test_start_opens_a_copy_that_git_ignores_and_brings_edits_along(tmp_path, mo
     for name in ("start.py", ".gitignore"):
         shutil.copy(ROOT / name, tmp_path)
     course.copy(tmp_path / "notebooks")
-    git("init", "-q"), git("add", "."), git("commit", "-qm", "the kit")
-    mine = change(tmp_path / "notebooks" / ENTROPY.name, answer)
+    git("init", "-q")
+    git("add", ".")
+    git("commit", "-qm", "the kit")
+    edited = change(tmp_path / "notebooks" / ENTROPY.name, answer)
     (tmp_path / "notebooks" / "deaths.csv").write_text("my data")
 
     spec = importlib.util.spec_from_file_location("start", tmp_path / "start.py")
-    start, calls = importlib.util.module_from_spec(spec), []
+    start = importlib.util.module_from_spec(spec)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     spec.loader.exec_module(start)
-    start.is_ready, start.run = lambda: True, lambda *words: calls.append(words)
+    calls = []
+    start.is_ready = lambda: True
+    start.run = lambda *words: calls.append(words)
     start.main([])
     copy = tmp_path / "my-course"
     assert calls == [("-m", "annuitykit", "lab", copy)] and "are copied" in capsys.readouterr().out
@@ -146,7 +159,8 @@ def test_start_opens_a_copy_that_git_ignores_and_brings_edits_along(tmp_path, mo
     assert calls[-1] == ("-m", "annuitykit", "lab", "handout")
 
     git("restore", "notebooks")
-    start.main([]), update(copy)
-    assert (copy / ENTROPY.name).read_bytes() == mine and (copy / "deaths.csv").is_file()
+    start.main([])
+    update(copy)
+    assert (copy / ENTROPY.name).read_bytes() == edited and (copy / "deaths.csv").is_file()
     assert git("status", "--porcelain") == "?? notebooks/deaths.csv\n"
     assert capsys.readouterr().out == ""

@@ -1,3 +1,5 @@
+"""A pension scheme: its figures, its file of assumptions, the command and the workbench."""
+
 import datetime
 import io
 import re
@@ -13,7 +15,8 @@ from annuitycourse.scheme import Assumptions, Scheme, View, load_scheme, save_wo
 from annuitycourse.scheme.assumptions import RANGES
 
 MEMBERS = "name,age,group,pension\nSecret Person,70.5,=A1,1000\nOther,60,=A1,500\n"
-TABLE, CURVE = "age,mx\n50+,0.05\n", "term,forward rate (continuous)\n1,5%\n30,5%\n"
+TABLE = "age,mx\n50+,0.05\n"
+CURVE = "term,forward rate (continuous)\n1,5%\n30,5%\n"
 VERSION_1 = """format = "annuitykit assumptions"
 version = 1
 valuation_date = "2024-12-31"
@@ -35,8 +38,9 @@ escalation = 0.005
 
 
 def test_the_quick_figures_against_the_exact_ones():
-    assumed = Assumptions(start=View(0.95, 0.015, 0.002, 0.003))
-    scheme, view = Scheme(load_scheme(assumptions=assumed), assumed), View(0.8, 0.02, -0.01, 0.01)
+    assumptions = Assumptions(start=View(0.95, 0.015, 0.002, 0.003))
+    scheme = Scheme(load_scheme(assumptions=assumptions), assumptions)
+    view = View(0.8, 0.02, -0.01, 0.01)
     quick, exact = scheme.outcome(view), scheme.exact(view)
     assert quick.headline.tolist() == approx(exact.tolist(), rel=2e-3)
     assert quick.headline.iloc[:4].sum() == approx(quick.headline["what if"], rel=1e-9)
@@ -46,7 +50,7 @@ def test_the_quick_figures_against_the_exact_ones():
     owed = -ak.book(scheme.held.members)
     change = ak.decompose(
         ak.indexed(owed, 0.003),
-        scheme.basis(assumed.start),
+        scheme.basis(assumptions.start),
         scheme.basis(view),
         True,
         revised=ak.indexed(owed, 0.01),
@@ -58,12 +62,12 @@ def test_the_quick_figures_against_the_exact_ones():
 
 
 def test_the_tables_year_is_improved_up_to_the_valuation():
-    assumed = Assumptions(valuation_date="2024-12-31", table_year=2014)
-    held = load_scheme(
-        pd.DataFrame({"age": [70], "pension": [1]}), io.StringIO(TABLE), assumptions=assumed
+    assumptions = Assumptions(valuation_date="2024-12-31", table_year=2014)
+    data = load_scheme(
+        pd.DataFrame({"age": [70], "pension": [1]}), io.StringIO(TABLE), assumptions=assumptions
     )
-    assert Scheme(held, assumed).basis(View()).mortality.force(70) == approx(0.05 * 0.99**10)
-    assert "Improvement runs from 2014" in " ".join(held.notes) and not held.deaths
+    assert Scheme(data, assumptions).basis(View()).mortality.force(70) == approx(0.05 * 0.99**10)
+    assert "Improvement runs from 2014" in " ".join(data.notes) and not data.deaths
 
 
 def test_assumptions_are_saved_and_loaded(tmp_path):
@@ -71,10 +75,8 @@ def test_assumptions_are_saved_and_loaded(tmp_path):
         View(0.95, 0.0125), View(0.9, 0.02, -0.01, 0.005), datetime.date(2024, 12, 31), 3.0, 2019
     )
     for encoding in ("utf-8", "utf-8-sig", "utf-16"):
-        assert (
-            Assumptions.from_bytes("a", VERSION_1.replace("\n", "\r\n").encode(encoding))
-            == expected
-        )
+        saved_on_windows = VERSION_1.replace("\n", "\r\n").encode(encoding)
+        assert Assumptions.from_bytes("a", saved_on_windows) == expected
     path = expected.save(tmp_path / "a.toml")
     assert path.read_text() == VERSION_1 and Assumptions.load(path) == expected
     with pytest.raises(ValueError, match="already exists"):
@@ -161,11 +163,9 @@ def test_a_what_if_follows_the_start_where_it_is_silent():
 def test_the_womens_table_is_used_or_refused(save):
     men, women = save(TABLE, "men.csv"), save("age,mx\n50+,0.03\n", "women.csv")
     members = save("age,sex,group,pension\n70,M,staff,1\n70,F,staff,1\n")
-    held = load_scheme(members, men, female_mortality=women)
-    assert {x: table.force(70) for x, table in held.tables.items()} == {
-        "male": 0.05,
-        "female": 0.03,
-    }
+    data = load_scheme(members, men, female_mortality=women)
+    forces = {group: table.force(70) for group, table in data.tables.items()}
+    assert forces == {"male": 0.05, "female": 0.03}
     with pytest.raises(ValueError, match="would not be used"):
         load_scheme(save("age,pension\n70,1\n", "plain.csv"), men, female_mortality=women)
 
