@@ -1,4 +1,4 @@
-"""The pictures of the course. Each function returns a `Chart`, which shows itself in Jupyter.
+"""The pictures of the course. Each is drawn on a `Chart`, which shows itself in Jupyter.
 
 To put two pictures in one chart, take two panels from `side_by_side`, and pass one to each function
 as `on`.
