@@ -1,28 +1,86 @@
 """Deaths drawn life by life, in a simulation in which lives age (lesson 16).
 
-Today's value of a sum holds the chance of surviving to it. As far as the simulation has come, that
-chance is replaced by the share of the policy's lives that did survive.
+`Ageing` revalues a book as if exactly the expected number of its lives died. This module draws how
+many do die, and finds what that adds to the cost. The addition is the part `chance` of the loss.
+
+A *status* is what must survive for a sum to be paid: a policy's first life, its second life, or the
+two together. Take a sum whose value today is w, on a status of which the policy has n copies (its
+count). The sum needs survival to year a, and the simulation has come to year k. With the expected
+deaths it is then worth
+
+    w exp(−ΔΛ(0 to a) − ΔΔ)
+
+where ΔΛ and ΔΔ are the scenario's surprises in cumulative hazard and interest. But survival up to
+the year s = min(a, k) is no longer a matter of chance: N of the n copies were alive then. The value
+w includes today's estimate p of the chance of surviving to s. So divide p out, put the share N / n
+in its place, and apply the surprise in mortality only to the years that are still to come:
+
+    w N / (n p) × exp(−ΔΛ(s to a) − ΔΔ)
+
+`chance` is the second value less the first, added up over the sums. Deaths are drawn on the
+scenario's own mortality, so the mean of N / n is p exp(−ΔΛ(0 to s)), and the mean of `chance` is 0,
+but for the interpolation between whole ages.
+
+Deaths are drawn a year at a time. Within its year, the time of a death is averaged and not drawn.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import scipy
 
-from .._types import Array
+from .._types import Array, Indices
 from ..engine.grouping import couple_of
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, lives, people
 from ..inputs.force_interface import force_of
-from ..inputs.legs import Holding
+from ..inputs.legs import Holding, Policy
 from .cohort_sums import Surprise, YearlyBook
 from .yearly_sums import yearly_hazard, yearly_lives
 
-_MOST = 200_000  # policies times revaluations
+_MOST_POLICY_REVALUATIONS = 200_000  # policies times revaluations
+_RANDOM_STREAM = 3  # the models draw from other streams of the same seed
+_LEAST_SURVIVAL = 1e-200  # so that a chance of survival can be divided by
+# About how many counts of survivors one batch of scenarios may hold. The size of a batch sets the
+# order of the draws, so a change here changes seeded results.
+_BATCH_NUMBERS = 4_000_000
+
+_Person: TypeAlias = tuple[float, str]  # the age at policy time 0, and the group
+
+
+class _StatusSums(NamedTuple):
+    """The book's sums, taken apart by status. Each column has an entry for each piece.
+
+    Attributes
+    ----------
+    place : the place among the book's sums of the sum that the piece belongs to.
+    status : the status that must survive for it to be paid.
+    value : its value today.
+    """
+
+    place: Indices
+    status: Indices
+    value: Array
 
 
 class SampledDeaths:
-    """The policies of a book, each with its own lives. `chances` draws who dies."""
+    """The policies of a book, ready to have their deaths drawn by `chance_part`.
+
+    Statuses are numbered in this order: the first life of every policy, then the second life of
+    every policy that has one, then those couples. The first two kinds are the *persons*.
+
+    Parameters
+    ----------
+    contract, book : what is valued, and its yearly sums.
+    basis, at : today's best estimate, and the policy time of today.
+    years : the years in which the book is valued. The first is 0.
+    seed : the simulation's seed.
+
+    Attributes
+    ----------
+    batch : how many scenarios to draw at once, at most.
+    """
 
     def __init__(
         self,
@@ -34,90 +92,192 @@ class SampledDeaths:
         seed: int,
     ) -> None:
         policies = lives(contract)
-        counts = np.array([policy.lives for policy in policies], float)
-        if (broken := counts % 1 != 0).any():
-            raise ValueError(
-                f"A policy has a count of {counts[broken][0]:g}, but only whole lives can die. "
-                "Round the counts, or leave out sample_deaths."
-            )
-        if len(policies) * (len(years) - 1) > _MOST:
-            raise ValueError(
-                f"{len(policies):,} policies in {len(years) - 1} revaluations are too many for "
-                f"sample_deaths: the limit is {_MOST:,} in all. Merge like policies with count."
-            )
-        self._book, self._years = book, [min(year, book.years) for year in years[1:]]
-        self._generator, self._counts = np.random.default_rng([seed, 3]), counts.astype(np.int64)
-        couples = [couple_of(policy.parts) or people(policy.parts[0]) for policy in policies]
-        self._couples = np.flatnonzero([len(couple) > 1 for couple in couples])
-        # Who must be alive: each first life, then each second life, and then each couple.
-        persons = [couple[0] for couple in couples] + [couples[i][1] for i in self._couples]
-        self._place(persons, basis, at)
-        second = {i: counts.size + n for n, i in enumerate(self._couples.tolist())}
-        owned: list[list[Holding]] = [[] for _ in range(len(persons) + len(second))]
-        for i, (held, couple) in enumerate(zip(policies, couples, strict=True)):
-            for part in held.parts:
-                first = people(part) == couple[:1]
-                owned[i if first else second[i] + len(second) * bool(part.leg.partner)].append(part)
-        found = [(np.empty(0, int), np.empty(0), np.empty(0, int))]
-        for block in yearly_lives([*map(Contract, owned)], basis, at):
-            keys, value, life = book.on_cohorts(block)
-            found.append((keys, value, block.owner[life]))
-        keys, value, policy = map(np.concatenate, zip(*found, strict=True))
-        kept = np.isin(keys, book.keys)
-        sums, value, policy = book.keys.searchsorted(keys[kept]), value[kept], policy[kept]
-        hazard = np.vstack(
-            [self._hazard, self._hazard[self._couples] + self._hazard[counts.size :]]
-        )
-        survival = np.exp(-np.pad(hazard, ((0, 0), (1, 0))).cumsum(axis=1))
-        counts = np.concatenate([counts, counts[self._couples], counts[self._couples]])
-        # For each revaluation, the matrix from survivors by (year, policy) to each sum's value.
-        self._per_survivor = []
-        for year in self._years:
-            seen = np.minimum(book.alive[sums], year)
-            each = value / (counts[policy] * np.maximum(survival[policy, seen], 1e-200))
-            shape = book.keys.size, (year + 1) * counts.size
-            entries = each, (sums, seen * counts.size + policy)
-            self._per_survivor.append(scipy.sparse.csr_array(entries, shape))
-        self._expected = np.bincount(sums, value, book.keys.size)
-        self.batch = max(4_000_000 // (hazard.size + counts.size + 1), 1)
+        self._counts = _whole_counts(policies)
+        _require_few_enough(len(policies), revaluations=len(years) - 1)
+        self._book = book
+        self._years = [min(year, book.years) for year in years[1:]]  # no later death matters
+        self._generator = np.random.default_rng([seed, _RANDOM_STREAM])
 
-    def chances(self, surprise: Sequence[Surprise]) -> Array:
-        """By (scenario, step), the change in what the drawn lives cost beyond the expected ones."""
-        mu = surprise[-1].mu.transpose(2, 1, 0)  # (year, cohort, scenario)
-        alive = np.array(list(self._survivors(mu)), float)
-        found = [np.zeros(mu.shape[-1])]
-        for year, matrix, known in zip(self._years, self._per_survivor, surprise, strict=True):
-            drawn = (matrix @ alive[: year + 1].reshape(-1, mu.shape[-1])).T
-            drawn = drawn * np.exp(-np.add(*self._book.accumulated(known, since=year)))
-            expected = self._expected * np.exp(-np.add(*self._book.accumulated(known)))
-            found.append((drawn - expected).sum(axis=-1))
-        return np.diff(found, axis=0).T
+        insured = [couple_of(policy.parts) or people(policy.parts[0]) for policy in policies]
+        # The numbers of the policies that are on two lives.
+        self._couples = np.flatnonzero([len(persons) > 1 for persons in insured])
+        first_lives = [persons[0] for persons in insured]
+        second_lives = [insured[i][1] for i in self._couples]
+        self._set_mortality(first_lives + second_lives, basis, at)
 
-    def _survivors(self, mu: Array) -> Iterator[Array]:
-        """At each anniversary, how many are alive of each first life, second life and couple."""
-        draw, count = self._generator.binomial, self._counts.size
-        first = np.repeat(self._counts[:, None], mu.shape[-1], axis=1)
-        second = both = first[self._couples]
-        yield np.vstack([first, second, both])
-        for year in range(self._years[-1]):
-            surprise = (self._share[..., None] * mu[year][self._cohort]).sum(axis=0)
-            q = -np.expm1(-np.maximum(self._hazard[:, year, None] + surprise, 0))
-            first[self._couples] -= both  # those who have no partner now are drawn first
-            first -= draw(first, q[:count])
-            second = second - both - draw(second - both, q[count:])
-            widowed = draw(both, q[self._couples])
-            first[self._couples] += both - widowed
-            still = both - widowed - draw(both - widowed, q[count:])
-            second, both = second + still + widowed - draw(widowed, q[count:]), still
-            yield np.vstack([first, second, both])
+        contracts = _contracts_by_status(policies, first_lives, self._couples)
+        sums = _sums_by_status(contracts, book, basis, at)
+        survival = self._expected_survival()
+        self._per_survivor = [self._per_survivor_matrix(sums, survival, k) for k in self._years]
+        # Today's value of each of the book's sums, without the payments that depend on no life.
+        self._value_today = np.bincount(sums.place, sums.value, book.keys.size)
+        self.batch = max(_BATCH_NUMBERS // (survival.size + 1), 1)
 
-    def _place(self, persons: list[tuple[float, str]], basis: Basis, at: float) -> None:
-        """Each person's hazard in each year, and the cohorts whose news moves it."""
-        ages, groups = np.array([age for age, _ in persons]), np.array([g for _, g in persons])
-        self._hazard = np.zeros((ages.size, self._years[-1]))
+    def chance_part(self, surprises: Sequence[Surprise]) -> Array:
+        """Draw the deaths in a batch of scenarios, and find what they add to each step's loss.
+
+        Parameters
+        ----------
+        surprises : for each revaluation, how far the forces then are from today's best estimate.
+
+        Returns
+        -------
+        (scenario, step) in money: the rise in the book's value with the drawn deaths, less the rise
+        in its value with the expected deaths.
+        """
+        # By the last revaluation, the mortality of every simulated year is known.
+        d_mu = surprises[-1].mu.transpose(2, 1, 0)  # (year, cohort, scenario)
+        count = d_mu.shape[-1]
+        survivors = np.array(list(self._draw_survivors(d_mu)), float)  # (year, status, scenario)
+
+        since_today = [np.zeros(count)]
+        for year, matrix, surprise in zip(self._years, self._per_survivor, surprises, strict=True):
+            of_survivors = (matrix @ survivors[: year + 1].reshape(-1, count)).T  # (scenario, sum)
+            drawn = of_survivors * self._response(surprise, since=year)
+            expected = self._value_today * self._response(surprise, since=0)
+            since_today.append((drawn - expected).sum(axis=-1))
+        return np.diff(since_today, axis=0).T
+
+    def _set_mortality(self, persons: list[_Person], basis: Basis, at: float) -> None:
+        """Set each person's expected hazard, and the cohorts whose surprises will change it.
+
+        `_hazard` is (person, year). `_cohort` and `_share` are (2, person): the cohorts on either
+        side of the person's age, and the weight of each.
+        """
+        ages = np.array([age for age, _ in persons])
+        groups = np.array([group for _, group in persons])
+        years = self._years[-1]
+        self._hazard = np.zeros((ages.size, years))
         self._cohort, self._share = np.zeros((2, ages.size), int), np.zeros((2, ages.size))
         for group in set(groups.tolist()):
-            its, force = groups == group, force_of(basis.mortality).of(group)
-            self._hazard[its] = yearly_hazard(force, ages[its, None], at, self._years[-1])
-            cohort, self._share[:, its] = self._book.neighbours(group, ages[its] + at)
-            self._cohort[:, its] = np.where(cohort < len(self._book.age), cohort, 0)
+            in_group = groups == group
+            force = force_of(basis.mortality).of(group)
+            self._hazard[in_group] = yearly_hazard(force, ages[in_group, None], at, years)
+            cohort, share = self._book.neighbours(group, ages[in_group] + at)
+            # A person with nothing left to be paid may be in a cohort that the book has no
+            # surprises for. Cohort 0, whose surprise is always 0, then stands in.
+            self._cohort[:, in_group] = np.where(cohort < len(self._book.age), cohort, 0)
+            self._share[:, in_group] = share
+
+    def _expected_survival(self) -> Array:
+        """Today's estimate p of the chance of survival, by (status, anniversary)."""
+        of_couples = self._hazard[self._couples] + self._hazard[self._counts.size :]
+        hazard = np.vstack([self._hazard, of_couples])
+        return np.exp(-np.pad(hazard, ((0, 0), (1, 0))).cumsum(axis=1))
+
+    def _per_survivor_matrix(self, sums: _StatusSums, survival: Array, year: int) -> Any:
+        """The sparse matrix of w / (n p) for the revaluation in `year`.
+
+        It has a row for each of the book's sums, and a column for each (anniversary, status) up to
+        `year`. Its product with the numbers of survivors N is each sum's total of w N / (n p).
+        """
+        couple_counts = self._counts[self._couples]
+        counts = np.concatenate([self._counts, couple_counts, couple_counts])  # n, by status
+        known_until = np.minimum(self._book.alive[sums.place], year)  # s
+        p = np.maximum(survival[sums.status, known_until], _LEAST_SURVIVAL)
+        per_survivor = sums.value / (counts[sums.status] * p)
+        column = known_until * counts.size + sums.status
+        shape = self._book.keys.size, (year + 1) * counts.size
+        return scipy.sparse.csr_array((per_survivor, (sums.place, column)), shape)
+
+    def _response(self, surprise: Surprise, since: int) -> Array:
+        """exp(−ΔΛ − ΔΔ) by (scenario, sum), where ΔΛ leaves out the years before `since`."""
+        d_Lambda, d_Delta = self._book.accumulated(surprise, since)
+        return np.exp(-(d_Lambda + d_Delta))
+
+    def _draw_survivors(self, d_mu: Array) -> Iterator[Array]:
+        """The number alive by (status, scenario), today and then at each anniversary.
+
+        `d_mu` is the surprise in mortality, by (year, cohort, scenario). Lives die independently,
+        so the deaths among like lives are binomial. A couple's policy has three sets of them to
+        follow: whole couples, first lives who are left alone, and second lives who are left alone.
+        """
+        draw_deaths, couples = self._generator.binomial, self._couples
+        policy_count = self._counts.size
+        # `first` and `second` count every such life that is alive, with or without its partner.
+        first = np.repeat(self._counts[:, None], d_mu.shape[-1], axis=1)
+        second = both = first[couples]
+        yield np.vstack([first, second, both])
+        for year in range(self._years[-1]):
+            q = self._chance_of_dying(year, d_mu[year])
+            q_first, q_second = q[:policy_count], q[policy_count:]
+
+            # Those who begin the year with no partner. Until the end, `first` counts only them.
+            first[couples] -= both
+            first -= draw_deaths(first, q_first)
+            second_alone = second - both
+            second_alone -= draw_deaths(second_alone, q_second)
+
+            # In whole couples, draw the first lives, and then the partners of the living and of
+            # the dead separately, to learn how many couples are still whole.
+            first_died = draw_deaths(both, q_first[couples])
+            first_lived = both - first_died
+            both = first_lived - draw_deaths(first_lived, q_second)
+            newly_widowed = first_died - draw_deaths(first_died, q_second)
+
+            first[couples] += first_lived
+            second = second_alone + both + newly_widowed
+            yield np.vstack([first, second, both])
+
+    def _chance_of_dying(self, year: int, d_mu: Array) -> Array:
+        """q in `year` by (person, scenario), from that year's surprise by (cohort, scenario)."""
+        d_hazard = (self._share[..., None] * d_mu[self._cohort]).sum(axis=0)
+        hazard = np.maximum(self._hazard[:, year, None] + d_hazard, 0)
+        return -np.expm1(-hazard)
+
+
+def _whole_counts(policies: list[Policy]) -> Indices:
+    """The number of lives or couples in each policy, which must be whole."""
+    counts = np.array([policy.lives for policy in policies], float)
+    fractional = counts[counts % 1 != 0]
+    if fractional.size:
+        raise ValueError(
+            f"A policy has a count of {fractional[0]:g}, but only whole lives can die. "
+            "Round the counts, or leave out sample_deaths."
+        )
+    return counts.astype(np.int64)
+
+
+def _require_few_enough(policies: int, revaluations: int) -> None:
+    """Refuse a run that is too large: each revaluation keeps a matrix of every policy's sums."""
+    if policies * revaluations > _MOST_POLICY_REVALUATIONS:
+        raise ValueError(
+            f"{policies:,} policies in {revaluations} revaluations are too many for "
+            f"sample_deaths: the limit is {_MOST_POLICY_REVALUATIONS:,} in all. "
+            "Merge like policies with count."
+        )
+
+
+def _contracts_by_status(
+    policies: list[Policy], first_lives: list[_Person], couples: Indices
+) -> list[Contract]:
+    """For each status, a contract of the holdings that depend on it.
+
+    `couples` has the numbers of the policies that are on two lives.
+    """
+    on_first: list[list[Holding]] = [[] for _ in policies]
+    on_second: dict[int, list[Holding]] = {i: [] for i in couples.tolist()}
+    on_both: dict[int, list[Holding]] = {i: [] for i in couples.tolist()}
+    for i, (policy, first_life) in enumerate(zip(policies, first_lives, strict=True)):
+        for part in policy.parts:
+            if part.leg.partner:
+                on_both[i].append(part)
+            elif people(part) == [first_life]:
+                on_first[i].append(part)
+            else:
+                on_second[i].append(part)
+    return [Contract(parts) for parts in [*on_first, *on_second.values(), *on_both.values()]]
+
+
+def _sums_by_status(
+    contracts: list[Contract], book: YearlyBook, basis: Basis, at: float
+) -> _StatusSums:
+    """Find the sums of each status's contract, and their places among the sums of the `book`."""
+    pieces = [(np.empty(0, int), np.empty(0), np.empty(0, int))]
+    for block in yearly_lives(contracts, basis, at):
+        keys, value, life = book.on_cohorts(block)
+        pieces.append((keys, value, block.owner[life]))
+    keys, value, status = map(np.concatenate, zip(*pieces, strict=True))
+    # The book lacks a sum that it found negligible, or that cancelled between two of its policies.
+    in_book = np.isin(keys, book.keys)
+    return _StatusSums(book.keys.searchsorted(keys[in_book]), status[in_book], value[in_book])

@@ -1,8 +1,23 @@
-"""A book as sums at whole years from now, which is quick to revalue on many scenarios.
+"""Each life's payments as sums at whole years from now, which are quick to revalue.
 
-Today's value of each payment is exact. Only its response to a scenario is interpolated: it is
-shared between the anniversaries on either side of it, and between the whole ages on either side of
-its life.
+A *sum* is an amount that is paid at the anniversary `paid` if the life is alive at the anniversary
+`alive`. Both count years from now. If the forces change, its value w becomes
+
+    w exp(−ΔΛ(alive) − ΔΔ(paid))
+
+where ΔΛ and ΔΔ are the rises in cumulative hazard and interest up to those anniversaries. That
+takes no integration. A contract is turned into such sums in two steps.
+
+1. *When it is paid.* The engine gives today's value of each payment. That value is shared between
+   the anniversaries on either side: a payment at 3.25 years puts 3/4 at year 3 and 1/4 at year 4.
+   This keeps both the value and its mean time, and so the duration.
+2. *Who must be alive.* A payment to a survivor needs survival until it is paid. A guaranteed one
+   needs it only until the guarantee begins. A death benefit is the difference of two sums, since to
+   die in a year is to survive to its start and not to its end.
+
+The shares add up to 1, so today's value is kept. Only the response to a change of basis is
+interpolated. `cohort_sums` goes on to share each sum between the whole ages on either side of its
+life, and to add up the sums of all lives.
 """
 
 from collections.abc import Iterator, Sequence
@@ -21,13 +36,25 @@ from ..inputs.contracts import Contract
 from ..inputs.force_interface import Force, force_of
 from ..inputs.legs import SAME_INSTANT
 
-MOST_YEARS = 300  # a later payment responds as if it were due then
-_SLIGHT = 1e-9  # of a life's value: a year's payments that are worth less do not respond
-_LAST_HAZARD = 20.0  # in one year: nobody is left, yet survival can still be divided by
+MOST_YEARS = 300  # a later payment responds as if it were due at about that time
+# A year whose payments are below this share of the life's value gets no sums.
+_NEGLIGIBLE_SHARE = 1e-9
+# A year's hazard is capped here. Hardly anyone survives that, but the chance is not 0 in floating
+# point, as it would be at a limiting age, so it can still be divided by.
+_MOST_HAZARD = 20.0
+_LEAST_HAZARD = 1e-9  # for a death benefit, whose value is divided by the chance of dying
 
 
 class YearlySums(NamedTuple):
-    """Sums that are paid at year `paid` if the life is alive at year `alive`, and their values."""
+    """Sums as columns, with an entry for each sum.
+
+    Attributes
+    ----------
+    life : the row of its life or couple in the block.
+    alive : the anniversary to which that life, or both of the couple, must survive.
+    paid : the anniversary at which it is paid.
+    value : its value today, which allows for both survival and discount.
+    """
 
     life: Indices
     alive: Indices
@@ -36,7 +63,15 @@ class YearlySums(NamedTuple):
 
 
 class YearlyLives(NamedTuple):
-    """A block of lives or couples, and their `sums`. `people` has each one's group and ages now."""
+    """A block of lives or couples that have the same kind of payment, and their sums.
+
+    Attributes
+    ----------
+    owner : (life,) the place of each one's contract, among those given to `yearly_lives`.
+    people : the group and the (life,) ages now of the first lives, and for couples the same of the
+        second lives. It is empty if the payments depend on no life.
+    sums : the sums of the whole block.
+    """
 
     owner: Indices
     people: list[tuple[str, Array]]
@@ -44,7 +79,8 @@ class YearlyLives(NamedTuple):
 
 
 def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Iterator[YearlyLives]:
-    """The lives of some contracts, with their payments from the policy time `now` on."""
+    """The sums of some contracts from the policy time `now` on, a block of lives at a time."""
+    # With a cut at every anniversary, each of the engine's cells lies within one year.
     cuts = Cuts(terms=now + np.arange(MOST_YEARS, dtype=float))
     for f in blocks(contracts, basis, [now] * len(contracts), cuts):
         if isinstance(f, StatesBlock):
@@ -52,59 +88,117 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
                 "Lives in a MultiState cannot be followed by yearly sums, as ageing=True needs. "
                 "Without it, the same contract is priced anew on each scenario."
             )
-        people = [] if f.cells.leg.lifeless else [(f.cells.leg.group, f.cells.entry)]
-        if isinstance(f, JointBlock):
-            people, f = list(zip(f.cells.groups, f.cells.entries, strict=True)), f.together
-        cells, leg = f.cells, f.cells.leg
-        early, late = _by_year(f, now)
-        hazard = np.zeros(early.shape)
-        for group, entry in people if leg.on_death else []:
-            hazard += yearly_hazard(force_of(basis.mortality).of(group), entry, now, early.shape[1])
-        life, year = np.nonzero(
-            abs(early) + abs(late) > _SLIGHT * abs(early).sum(-1, keepdims=True)
-        )
-        parts = []
-        for paid, value in [(year, early[life, year]), (year + 1, late[life, year])]:
-            if leg.on_death:  # a death in the year is survival to its start, less that to its end
-                q = -np.expm1(-np.maximum(hazard[life, year], 1e-9))
-                needs = [(year, 1 / q), (year + 1, 1 - 1 / q)]
-            elif leg.guaranteed:
-                whole, part = np.divmod(np.clip(cells.certain_from[life, 0] - now, 0, year + 1), 1)
-                needs = [(whole.astype(int), 1 - part), (np.ceil(whole + part).astype(int), part)]
-            else:
-                needs = [(paid, np.ones(life.size))]
-            parts += [YearlySums(life, alive, paid, value * share) for alive, share in needs]
-        sums = YearlySums(*map(np.concatenate, zip(*parts, strict=True)))
-        sums = YearlySums(*(column[sums.value != 0] for column in sums))
-        yield YearlyLives(
-            cells.owner, [(group, entry[:, 0] + now) for group, entry in people], sums
-        )
+        entries = _groups_and_entries(f)
+        as_one_life = f.together if isinstance(f, JointBlock) else f
+        sums = _block_sums(as_one_life, entries, force_of(basis.mortality), now)
+        people = [(group, entry[:, 0] + now) for group, entry in entries]
+        yield YearlyLives(as_one_life.cells.owner, people, sums)
 
 
 def yearly_hazard(mortality: Force, entry: Array, now: float, years: int) -> Array:
-    """Each life's hazard in each year from now, from its force before and after its birthday."""
-    start, before = now + np.arange(years), 1 - (entry + now) % 1
-    hazard = before * mortality.along(entry, start + before / 2)
-    hazard += (1 - before) * mortality.along(entry, start + (1 + before) / 2)
-    return np.minimum(hazard, _LAST_HAZARD)
+    """The integral of μ over each of `years` from the policy time `now`, by (life, year).
+
+    `entry` is (life, 1), the ages at policy time 0. Each year is cut at the life's birthday, and μ
+    is read in the middle of each piece. That is exact if μ is constant within each year of age.
+    """
+    year_start = now + np.arange(years)
+    to_birthday = 1 - (entry + now) % 1
+    mu_before = mortality.along(entry, year_start + to_birthday / 2)
+    mu_after = mortality.along(entry, year_start + (1 + to_birthday) / 2)
+    hazard = to_birthday * mu_before + (1 - to_birthday) * mu_after
+    return np.minimum(hazard, _MOST_HAZARD)
 
 
-def _by_year(f: Block, now: float) -> tuple[Array, Array]:
-    """By (life, year), the value that goes to the start of the year and to its end."""
+def _groups_and_entries(f: Block) -> list[tuple[str, Array]]:
+    """For each life on which a payment depends, its group and the (life, 1) ages at entry."""
+    if isinstance(f, JointBlock):
+        return list(zip(f.cells.groups, f.cells.entries, strict=True))
+    if f.cells.leg.lifeless:
+        return []
+    return [(f.cells.leg.group, f.cells.entry)]
+
+
+def _block_sums(
+    f: Block, entries: list[tuple[str, Array]], mortality: Force, now: float
+) -> YearlySums:
+    """The sums of one block, whose `entries` are those of `_groups_and_entries`."""
+    leg = f.cells.leg
+    at_start, at_end = _share_between_anniversaries(f, now)
+    negligible = _NEGLIGIBLE_SHARE * abs(at_start).sum(-1, keepdims=True)
+    life, year = np.nonzero(abs(at_start) + abs(at_end) > negligible)
+
+    hazard = np.zeros(at_start.shape)  # of the first death, for a couple
+    if leg.on_death:
+        for group, entry in entries:
+            hazard += yearly_hazard(mortality.of(group), entry, now, at_start.shape[1])
+
+    pieces = []
+    for paid, value in [(year, at_start[life, year]), (year + 1, at_end[life, year])]:
+        if leg.on_death:
+            shares = _death_benefit_shares(year, hazard[life, year])
+        elif leg.guaranteed:
+            shares = _guarantee_shares(year, f.cells.certain_from[life, 0] - now)
+        else:
+            shares = [(paid, np.ones(life.size))]
+        pieces += [YearlySums(life, alive, paid, value * share) for alive, share in shares]
+    sums = YearlySums(*map(np.concatenate, zip(*pieces, strict=True)))
+    nonzero = sums.value != 0
+    return YearlySums(*(column[nonzero] for column in sums))
+
+
+def _share_between_anniversaries(f: Block, now: float) -> tuple[Array, Array]:
+    """Share the value of each year's payments between the start of that year and its end.
+
+    Both results are (life, year). A death benefit belongs to the year of the death.
+    """
     cells, count = f.cells, len(f.cells.owner)
-    begins = cells.spread(cells.edges[:, :-1])
-    time = f.term
+    cell_start = cells.spread(cells.edges[:, :-1])
+    # Rounding must not put a cell that starts on an anniversary into the year before.
+    year = np.minimum(cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
+    years = year.max(initial=0) + 1
+    value = (f.bE + f.mu * f.cE) * f.ds + f.lumps
+    # A benefit that is paid at the end of a policy year can fall in the year after the death. Its
+    # share at the end is then between 1 and 2, and its share at the start is negative.
+    share_at_end = np.clip(_payment_times(f, cell_start) - now - year, 0, 2)
+    life_and_year = (np.arange(count)[:, None] * years + year).ravel()
+
+    def by_life_and_year(amounts: Array) -> Array:
+        totals = np.bincount(life_and_year, amounts.ravel(), count * years)
+        return totals.reshape(count, years).astype(float)
+
+    return by_life_and_year(value * (1 - share_at_end)), by_life_and_year(value * share_at_end)
+
+
+def _payment_times(f: Block, cell_start: Array) -> Array:
+    """By (life, point), the policy time at which the point's value is paid, on average."""
+    cells = f.cells
     if cells.leg.on_dates:
-        time = cells.leg.paid_at(begins)
-    elif cells.closed_form:  # a cell's value leans to its start
-        fall = (cells.while_needed(f.mu) + f.delta - cells.leg.growth) * f.ds
-        time = time - f.ds * np.clip(fall / 12, -0.5, 0.5)
-    year = np.minimum(begins - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
-    years, value = year.max(initial=0) + 1, (f.bE + f.mu * f.cE) * f.ds + f.lumps
-    late = np.clip(time - now - year, 0, 2)
-    place = (np.arange(count)[:, None] * years + year).ravel()
-    early, at_end = (
-        np.bincount(place, (value * share).ravel(), count * years).reshape(count, years)
-        for share in (1 - late, late)
-    )
-    return early.astype(float), at_end.astype(float)
+        return cells.leg.paid_at(cell_start)
+    if not cells.closed_form:
+        return f.term  # a Gauss point is a single time
+    # The point stands for a whole cell, and `term` is its middle. Across the cell the payments'
+    # value falls by the factor exp(−fall), so their mean time is earlier, by about fall / 12 of the
+    # cell's width. The clip keeps it inside the cell when the fall is steep.
+    fall = (cells.while_needed(f.mu) + f.delta - cells.leg.growth) * f.ds
+    return f.term - f.ds * np.clip(fall / 12, -0.5, 0.5)
+
+
+def _death_benefit_shares(year: Indices, hazard: Array) -> list[tuple[Indices, Array]]:
+    """Write a benefit for a death in `year` as two pairs of (alive, share of its value).
+
+    With S for the chance of survival, the chance of that death is S(year) − S(year + 1), which is
+    q S(year). So the two terms are the shares 1 / q and 1 − 1 / q of the whole.
+    """
+    q = -np.expm1(-np.maximum(hazard, _LEAST_HAZARD))
+    return [(year, 1 / q), (year + 1, 1 - 1 / q)]
+
+
+def _guarantee_shares(year: Indices, until_certain: Array) -> list[tuple[Indices, Array]]:
+    """Write a guaranteed payment in `year` as two pairs of (alive, share of its value).
+
+    The life must survive for the time `until_certain`, when the guarantee begins, and no longer.
+    The value is shared between the anniversaries on either side of that time.
+    """
+    whole_years, fraction = np.divmod(np.clip(until_certain, 0, year + 1), 1)
+    before, after = whole_years.astype(int), np.ceil(whole_years + fraction).astype(int)
+    return [(before, 1 - fraction), (after, fraction)]
