@@ -1,4 +1,10 @@
-"""Checks on input, shared so that every error names the value, the rule and the remedy."""
+"""Checks on input, shared so that every error names the value, the rule and the remedy.
+
+Modules import this one as `check`. Most checks take `name`, which is what the error calls the
+argument, and then its value. They raise ValueError, or return the value in the form that the code
+needs, as in ``age = check.number("age", age, least=0)``. A bound `least` may be reached, and a
+bound `above` may not. An `example` is the words that follow "it must be" in the error.
+"""
 
 import inspect
 import math
@@ -12,13 +18,17 @@ from numpy.typing import ArrayLike
 from ._types import Array, ArrayFunction, Band, Function
 
 MOST_SIMULATED = 50_000_000  # scenarios times steps, which take about 4 GB in `simulate`
-_OUR_MODULES = ("annuitykit.", "annuitycourse.")
+_PACKAGE_PREFIXES = ("annuitykit.", "annuitycourse.")
+_LONGEST_QUOTED = 60  # characters of a value in an error
 
 
 def shown(value: object) -> str:
-    """A value as an error quotes it: itself if it is short, and otherwise its type."""
-    text = repr(value) if isinstance(value, (int, float, str, list, tuple, type(None))) else ""
-    return text if 0 < len(text) <= 60 else f"of type {type(value).__name__}"
+    """A value as an error quotes it: itself if it is simple and short, and otherwise its type."""
+    if isinstance(value, (int, float, str, list, tuple, type(None))):
+        text = repr(value)
+        if 0 < len(text) <= _LONGEST_QUOTED:
+            return text
+    return f"of type {type(value).__name__}"
 
 
 def number(
@@ -26,6 +36,7 @@ def number(
 ) -> float:
     """Return `value` as one finite float within its bounds."""
     try:
+        # `float` would accept "65", True and perhaps an array of one, but each is a likely mistake.
         if isinstance(value, (str, bytes, bool)) or getattr(value, "ndim", None):
             raise TypeError
         result = float(value)
@@ -49,29 +60,31 @@ def whole(name: str, value: Any, *, least: int = 1) -> int:
 
 
 def numbers(name: str, values: ArrayLike, *, least: float | None = None) -> Array:
-    """Return a read-only float copy of `values`, of any shape, all finite."""
+    """Return a read-only float copy of `values`, of any shape, all finite and `least` or more."""
     try:
         result = np.array(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must hold numbers only ({error}).") from None
-    bad = ~np.isfinite(result) if least is None else ~np.isfinite(result) | (result < least)
+    bad = ~np.isfinite(result)
+    if least is not None:
+        bad |= result < least
     if bad.any():
         first = int(np.argmax(bad))
         where = f"{name}[{first}]" if result.ndim else name
-        rule = "a finite number" + ("" if least is None else f", {least:g} or more")
+        rule = "a finite number" if least is None else f"a finite number, {least:g} or more"
         raise ValueError(f"{where} is {result.flat[first]:g}, but it must be {rule}.")
     result.flags.writeable = False
     return result
 
 
 def increasing(name: str, values: ArrayLike) -> Array:
-    """Return a list of ages or terms: not empty, not negative, strictly rising."""
+    """Return ages or terms as an array, if there are some, none is negative, and they rise."""
     result = numbers(name, values, least=0)
     if result.ndim != 1 or not result.size:
         raise ValueError(f"{name} is {shown(values)}, but it must list one or more numbers.")
-    falls = result[1:] <= result[:-1]
-    if falls.any():
-        i = int(np.argmax(falls))
+    out_of_order = result[1:] <= result[:-1]
+    if out_of_order.any():
+        i = int(np.argmax(out_of_order))
         raise ValueError(
             f"{name} must rise strictly, but {result[i]:g} is followed by {result[i + 1]:g}. "
             "Sort them and remove repeats."
@@ -113,15 +126,15 @@ def pairs(name: str, value: Any, example: str) -> list[tuple[Hashable, Any]]:
 
 def mapping(name: str, value: Any, example: str) -> dict[Any, Any]:
     """A dictionary or a pandas Series as a dictionary. A repeated label is refused."""
-    listed = pairs(name, value, example)
-    found = dict(listed)
-    if len(found) < len(listed):
+    items = pairs(name, value, example)
+    result = dict(items)
+    if len(result) < len(items):
         seen: set[Hashable] = set()
-        for label, _ in listed:
+        for label, _ in items:
             if label in seen:
                 raise ValueError(f"{name} has {label} twice. Keep one, or rename one.")
             seen.add(label)
-    return found
+    return result
 
 
 def simulation_size(scenarios: int, steps: int) -> tuple[int, int]:
@@ -136,15 +149,17 @@ def simulation_size(scenarios: int, steps: int) -> tuple[int, int]:
 
 
 def warn(message: str) -> None:
-    """Warn, and point at the user's line and not at the package's."""
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith(_OUR_MODULES):
-        frame, level = frame.f_back, level + 1
+    """Warn, and point at the user's line: the nearest caller that is outside the two packages."""
+    frame = inspect.currentframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").startswith(_PACKAGE_PREFIXES):
+        frame = frame.f_back
+        level += 1
     warnings.warn(message, stacklevel=level)
 
 
 def decimals(name: str, rates: ArrayLike) -> None:
-    """Warn of a yearly rate of 100% or more, which is probably a per cent figure."""
+    """Warn of a yearly rate of 100% or more, of either sign: it is probably a per cent figure."""
     largest = max(np.min(rates, initial=0), np.max(rates, initial=0), key=abs)
     if abs(largest) >= 1:
         warn(
@@ -154,7 +169,7 @@ def decimals(name: str, rates: ArrayLike) -> None:
 
 
 def rate(name: str, value: Any, *, least: float | None = None, above: float | None = None) -> float:
-    """`number`, for a yearly rate that is written as a decimal."""
+    """Return a yearly rate as `number` does, and warn if it looks like a per cent figure."""
     result = number(name, value, least=least, above=above)
     if abs(result) >= 1:
         decimals(name, result)
@@ -174,15 +189,20 @@ def band(name: str, value: Band | None) -> tuple[float, float]:
         raise ValueError(
             f"{name} is {shown(value)}, but it must be a pair: (65, 75) or (85, None)."
         )
-    low = 0.0 if value[0] is None else number(f"the start of {name}", value[0], least=0)
-    if endless(value[1]):
+    start, end = value
+    low = 0.0 if start is None else number(f"the start of {name}", start, least=0)
+    if endless(end):
         return low, math.inf
-    return low, number(f"the end of {name}", value[1], above=low)
+    return low, number(f"the end of {name}", end, above=low)
 
 
 def vectorised(name: str, function: Function) -> ArrayFunction:
-    """Wrap a user's function of one number so that it takes arrays and returns finite values."""
-    call: Any = function
+    """Wrap a user's function of one number so that it takes arrays and returns finite values.
+
+    The wrapper first tries the function on a whole array, which is quick. If that fails, or does
+    not give one value for each point, it calls the function on one point at a time.
+    """
+    call: Any = function  # it is tried on an array, whatever its annotation says
 
     def wrapped(points: Array) -> Array:
         flat = points.ravel()
