@@ -1,3 +1,5 @@
+"""Simulation in which lives age, against sums by hand, full revaluation and exact variances."""
+
 import os
 import pickle
 import subprocess
@@ -24,9 +26,9 @@ DANES = ak.datasets.load("denmark-yearly")
 
 
 def aged(contract=BOOK, mortality=MODEL, interest=RATES, **options):
-    return ak.simulate(
-        contract, mortality, interest, **{"seed": 1, "scenarios": 4, "ageing": True} | options
-    )
+    """A small seeded simulation with ageing. Any of the `options` overrides its default."""
+    defaults = {"seed": 1, "scenarios": 4, "ageing": True}
+    return ak.simulate(contract, mortality, interest, **(defaults | options))
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,8 @@ def test_with_no_volatility_there_is_no_loss(kind, options):
 def test_one_year_by_hand():
     """What is paid in the year, and the survivors' value on the new table and curve."""
     rates = ak.Vasicek(0.03, 0.3, 0.04, 0.01)
-    k, short = MODEL.simulate(1, 4, seed=1).states[:, 1, 0], rates.simulate(1, 4, seed=1)[:, 1]
+    k = MODEL.simulate(1, 4, seed=1).states[:, 1, 0]
+    short_rate = rates.simulate(1, 4, seed=1)[:, 1]
     due = ak.life_annuity(65, timing="due")
     for refit in (False, True):
         run = aged(due, interest=rates, money=True, refit=refit)
@@ -55,11 +58,11 @@ def test_one_year_by_hand():
             moved = ak.LeeCarter(
                 ak.LifeTable(MODEL.ages, MODEL.table.mu * np.exp(MODEL.b * k[i])), MODEL.b, drift, 0
             )
-            then = ak.Basis(moved.central(1).cohort(66), rates.curve(short[i]))
+            new_basis = ak.Basis(moved.central(1).cohort(66), rates.curve(short_rate[i]))
             later = (
                 rates.bond_price(1)
                 * MODEL.table.survival(65, 1)
-                * ak.value(ak.life_annuity(66, timing="due"), then)
+                * ak.value(ak.life_annuity(66, timing="due"), new_basis)
             )
             assert run.value + run.total[1][i] == approx(1 + later, rel=1e-9)
 
@@ -86,7 +89,9 @@ def test_the_yearly_sums_against_full_revaluation(name, at):
 
 @pytest.mark.parametrize("kind", [ak.CairnsBlakeDowd, ak.AgePeriodCohort, ak.Spread])
 def test_every_model_and_groups(kind):
-    large = [ak.LeeCarter.fit(US.mortality.between(1974, 2012)), US.mortality] * (kind is ak.Spread)
+    large = []  # a Spread also needs a larger population's model and tables
+    if kind is ak.Spread:
+        large = [ak.LeeCarter.fit(US.mortality.between(1974, 2012)), US.mortality]
     model = kind.fit_counts(DANES.deaths, DANES.exposures, *large, from_age=50, to_age=95)
     run = aged(mortality={"a": model, "b": MODEL.table}, years=3, refit=True, uncertain_drift=True)
     assert run.total[3][0] == approx(run.revalue(0).total, rel=1e-3)
@@ -109,18 +114,19 @@ def test_sampled_deaths_have_hattendorffs_variance(contract):
     run = aged(
         contract, MODEL.table, THREE, money=True, run_off=True, sample_deaths=True, scenarios=20_000
     )
-    chance, sd = run.chance.iloc[:, -1], ak.variance(contract, ak.Basis(MODEL.table, THREE)) ** 0.5
+    chance = run.chance.iloc[:, -1]
+    sd = ak.variance(contract, ak.Basis(MODEL.table, THREE)) ** 0.5
     assert chance.std() == approx(sd, rel=0.02) and abs(chance.mean()) < 3 * sd / 20_000**0.5
     assert (run.total == run.chance).all().all()
 
 
 def test_one_life_dies_or_survives():
-    due, rates = ak.life_annuity(90, timing="due"), ak.Vasicek(0.03, 0.1, 0.04, 0.01)
-    run, mean = (
-        aged(due, interest=rates, money=True, scenarios=4000, sample_deaths=x)
-        for x in (True, False)
-    )
-    cost, p = run.value + run.total[1], MODEL.table.survival(90, 1)
+    due = ak.life_annuity(90, timing="due")
+    options = {"interest": ak.Vasicek(0.03, 0.1, 0.04, 0.01), "money": True, "scenarios": 4000}
+    run = aged(due, sample_deaths=True, **options)
+    mean = aged(due, sample_deaths=False, **options)
+    cost = run.value + run.total[1]
+    p = MODEL.table.survival(90, 1)
     died = np.isclose(cost, 1)
     assert died.mean() == approx(1 - p, abs=0.02)
     assert cost[~died].to_numpy() == approx(
@@ -141,7 +147,9 @@ def test_paces_and_attribution(ageing):
     table = ak.datasets.load("denmark").causes[1983]
     model = ak.LeeCarter(table, 1, -0.01, 0.02)
     run = aged(PENSION, model, ak.Vasicek(0.03, 0, 0.03, 1e-5), ageing=ageing)
-    k = model.simulate(1, 4, seed=1).states[:, 1, 0] - ageing * model.drift
+    k = model.simulate(1, 4, seed=1).states[:, 1, 0]
+    if ageing:  # only the surprise counts
+        k = k - model.drift
     assert run.mortality_pace[1].to_numpy() == approx(-k, rel=1e-3)
     short = ak.Vasicek(0.03, 0, 0.03, 1e-5).simulate(1, 4, seed=1)[:, 1]
     assert run.interest_pace[1].to_numpy() == approx(1 - short / 0.03, rel=2e-3, abs=1e-7)
@@ -166,8 +174,8 @@ def test_attribution_against_full_revaluation():
         ("by_group", []),
     ]:
         exact = sum(getattr(change, name)(*edges) for change in full) / 10
-        found = getattr(run, name)(*edges, level=0.5)
-        assert found.to_dict() == approx(exact.to_dict(), abs=0.01 * exact.abs().max()), name
+        quick = getattr(run, name)(*edges, level=0.5)
+        assert quick.to_dict() == approx(exact.to_dict(), abs=0.01 * exact.abs().max()), name
 
 
 @pytest.mark.parametrize("kind", [ak.Vasicek, ak.CoxIngersollRoss])

@@ -1,3 +1,5 @@
+"""Hedges in simulation, held and rebalanced; and the ageing of couples."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,20 +15,19 @@ PENSION = ak.life_annuity(65)
 
 
 def test_bonds_match_key_rates_and_entropy_together():
-    held = [ak.life_annuity(70), ak.bond(4), ak.bond(12, 0.03), ak.bond(30)]
-    found = ak.hedge(PENSION, held, BEST, "level", terms=[0, 5, 15])
+    instruments = [ak.life_annuity(70), ak.bond(4), ak.bond(12, 0.03), ak.bond(30)]
+    hedge = ak.hedge(PENSION, instruments, BEST, "level", terms=[0, 5, 15])
     for band in [(0, 5), (5, 15), (15, None)]:
-        gains = found.revalue(
-            {"": ak.Basis(BEST.mortality.scaled(1.0001), BEST.interest.shifted(1e-5, terms=band))}
-        ).iloc[0]
+        moved = ak.Basis(BEST.mortality.scaled(1.0001), BEST.interest.shifted(1e-5, terms=band))
+        gains = hedge.revalue({"": moved}).iloc[0]
         assert abs(gains.hedged) < 1e-3 * abs(gains.unhedged)
-    assert found.exposure.left.filter(like="term").tolist() == [0, 0, 0]
+    assert hedge.exposure.left.filter(like="term").tolist() == [0, 0, 0]
 
 
 def test_held_is_the_simulation_of_the_difference():
-    found = ak.hedge(PENSION, [ak.life_annuity(70), ak.bond(20)], BEST, ["level", "duration"])
-    run = found.simulate(MODEL, RATES, seed=1, years=10, scenarios=200)
-    for losses, contract in [(run.unhedged, PENSION), (run.held, PENSION - found.portfolio)]:
+    hedge = ak.hedge(PENSION, [ak.life_annuity(70), ak.bond(20)], BEST, ["level", "duration"])
+    run = hedge.simulate(MODEL, RATES, seed=1, years=10, scenarios=200)
+    for losses, contract in [(run.unhedged, PENSION), (run.held, PENSION - hedge.portfolio)]:
         direct = ak.simulate(
             contract, MODEL, RATES, seed=1, years=10, scenarios=200, ageing=True, money=True
         )
@@ -38,7 +39,8 @@ def test_held_is_the_simulation_of_the_difference():
 
 def test_rebalancing_removes_one_small_factor():
     # With parallel shocks, a duration that is matched each year leaves only the second order.
-    rates, flat = ak.Vasicek(0.03, 0, 0.03, 1e-5), ak.Basis(MODEL.table, ak.FlatRate(force=0.03))
+    rates = ak.Vasicek(0.03, 0, 0.03, 1e-5)
+    flat = ak.Basis(MODEL.table, ak.FlatRate(force=0.03))
     run = ak.hedge(PENSION, ak.bond(25), flat, "duration").simulate(
         MODEL.table, rates, seed=1, years=8, scenarios=50
     )
@@ -71,10 +73,8 @@ def test_couples_age_and_die():
         sample_deaths=True,
         money=True,
     )
-    chance, sd = (
-        run.chance.iloc[:, -1],
-        ak.variance(owed, ak.Basis(MODEL.table, BEST.interest)) ** 0.5,
-    )
+    chance = run.chance.iloc[:, -1]
+    sd = ak.variance(owed, ak.Basis(MODEL.table, BEST.interest)) ** 0.5
     assert chance.std() == approx(sd, rel=0.02) and abs(chance.mean()) < 3 * chance.sem()
 
 
@@ -84,18 +84,20 @@ def test_couples_age_and_die():
 def test_each_exposure_is_matched_from_the_first_year_that_is_still_open(match, power):
     # A bond's exposure is its value times a power of the years from next year's start to its end.
     rates = ak.Vasicek(0.03, 0.1, 0.04, 0.01)
-    basis, options = ak.Basis(MODEL.table, rates.curve()), {"seed": 1, "years": 3, "scenarios": 9}
+    basis = ak.Basis(MODEL.table, rates.curve())
+    options = {"seed": 1, "years": 3, "scenarios": 9}
     run = ak.hedge(ak.bond(10), ak.bond(25), basis, match).simulate(MODEL.table, rates, **options)
     short, long = (
         ak.simulate(ak.bond(term), MODEL.table, rates, ageing=True, money=True, **options)
         for term in (10, 25)
     )
     for year in range(3):
-        owed, held = (x.value + x.total[year] for x in (short, long))
-        weight = owed / held * ((9 - year) / (24 - year)) ** power
-        loss, gain, left = (
-            x[year + 1] - x[year] for x in (short.total, long.total, run.rebalanced)
-        )
+        liability = short.value + short.total[year]
+        asset = long.value + long.total[year]
+        weight = liability / asset * ((9 - year) / (24 - year)) ** power
+        loss = short.total[year + 1] - short.total[year]
+        gain = long.total[year + 1] - long.total[year]
+        left = run.rebalanced[year + 1] - run.rebalanced[year]
         assert left.to_numpy() == approx((loss - weight * gain).to_numpy(), abs=1e-12)
 
 

@@ -1,3 +1,5 @@
+"""Simulation in which only the basis moves, and the measures of risk."""
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,15 +13,16 @@ import annuitykit as ak
 def test_each_path_is_a_full_revaluation_split_exactly():
     rates = RATE_MODELS[0]
     run = ak.simulate(ANNUITY, LEE_CARTER, rates, seed=9, years=3, scenarios=5200, money=True)
-    tables, short = LEE_CARTER.simulate(3, 5200, seed=9), rates.simulate(3, 5200, seed=9)
-    one = ak.history(
+    tables = LEE_CARTER.simulate(3, 5200, seed=9)
+    short = rates.simulate(3, 5200, seed=9)
+    path = ak.history(
         ANNUITY,
         {year: tables.period(year, 5100) for year in range(4)},
         {year: rates.curve(short[5100, year]) for year in range(4)},
         money=True,
     )
-    assert run.value + run.total.loc[5100].to_numpy() == approx(one.value.to_numpy(), rel=1e-12)
-    assert run.longevity.loc[5100].tolist() == approx(one.longevity.cumsum().tolist(), abs=1e-11)
+    assert run.value + run.total.loc[5100].to_numpy() == approx(path.value.to_numpy(), rel=1e-12)
+    assert run.longevity.loc[5100].tolist() == approx(path.longevity.cumsum().tolist(), abs=1e-11)
     assert (run.total - run.longevity - run.financial).abs().max().max() < 1e-10
     assert abs(np.corrcoef(tables.states[:, 1, 0], short[:, 1])[0, 1]) < 3 / np.sqrt(5200)
 
@@ -43,9 +46,10 @@ def test_the_tail_is_the_same_in_money_and_in_log_points():
 
 def test_a_limiting_age_is_kept_by_a_model_and_cannot_be_stressed():
     ended = ak.LifeTable.from_qx([97, 98, 99], [0.3, 0.4, 1])
-    old, still = ak.life_annuity(97), ak.LeeCarter(ended, 1, 0, 0)
+    old = ak.life_annuity(97)
+    unchanging = ak.LeeCarter(ended, 1, 0, 0)
     for cohort in (False, True):
-        run = ak.simulate(old, still, BASIS.interest, seed=1, scenarios=2, cohort=cohort)
+        run = ak.simulate(old, unchanging, BASIS.interest, seed=1, scenarios=2, cohort=cohort)
         assert run.value == approx(ak.value(old, ak.Basis(ended, BASIS.interest)), rel=1e-12)
     with pytest.raises(ValueError, match="different ages"):
         ak.stress(old, BASIS, ak.Basis(ended, BASIS.interest))
@@ -54,7 +58,7 @@ def test_a_limiting_age_is_kept_by_a_model_and_cannot_be_stressed():
 def test_risk_measures_and_their_errors_on_normal_losses():
     def measured(seed):
         parts = np.random.default_rng(seed).normal(0, [[0.6], [0.8]], (2, 10_000))
-        frames = [pd.DataFrame({0: 0.0, 1: x}) for x in (parts.sum(axis=0), *parts)]
+        frames = [pd.DataFrame({0: 0.0, 1: loss}) for loss in (parts.sum(axis=0), *parts)]
         return ak.Simulation(1.0, *frames, True).risk(0.995).to_numpy()
 
     runs = np.array([measured(seed) for seed in range(200)])
