@@ -9,7 +9,7 @@
     scenarios       the simulated mortality and interest, from the models that the user gave
     batches         works through the scenarios a few at a time, to bound memory
 
-Valuing a large book in full on every scenario would be too slow, so it is reduced to yearly sums:
+With ageing, a book is reduced to yearly sums, since a full valuation of each scenario is too slow:
 
     yearly_sums     each life's payments as sums at whole years from now
     cohort_sums     those sums gathered by cohort, and their response to a change of basis

@@ -1,9 +1,12 @@
 """Simulation in which lives age and are paid, so that only a surprise is a loss (lesson 16).
 
 In each simulated year the past is known, and the future is at its best estimate. Together they make
-a basis, and the year's loss is the change in today's value of the whole contract on that basis. A
-sum that is worth w today is worth w exp(−ΔΛ − ΔΔ) on forces that differ from today's best estimate
-by Δμ and Δδ.
+a basis, and the year's loss is the change in today's value of the whole contract on that basis.
+
+The contract is held as the *sums* of `cohort_sums`: amounts that are paid at an anniversary, if a
+life is then alive. Suppose that the forces differ from today's best estimate by Δμ and Δδ, and let
+ΔΛ and ΔΔ be the integrals of those differences up to a sum's payment. If the sum was worth w, it is
+then worth w exp(−ΔΛ − ΔΔ).
 """
 
 from collections.abc import Iterator
@@ -24,7 +27,9 @@ from ..models.short_rate import RatePaths
 from .cohort_sums import Surprise, YearlyBook, step_between
 from .scenarios import ScenarioSet
 
-_BATCH_NUMBERS = 60_000  # in the arrays of one batch of scenarios, so that they stay in the cache
+# The numbers in the arrays of one batch of scenarios, few enough to stay in the processor's cache.
+# Deaths are sampled a batch at a time, so a change here also changes seeded results.
+_BATCH_NUMBERS = 60_000
 
 
 class Revaluation(NamedTuple):
@@ -65,6 +70,7 @@ class YearlyFuture(Block):
         self.at_risk = (at_risk * exposed).reshape(len(value), -1)
         self.mu, self.age = mu.reshape(len(value), -1), book.age.ravel()
         self.T, self.delta = T * exposed, delta
+        # Bands of term count from this year's start, and each year is placed at its middle.
         self.term, self.ds = at + years_on + 0.5, np.ones(())
         self.elapsed = (
             years_on.astype(float) - 0.5
@@ -128,7 +134,7 @@ class Ageing:
     ) -> tuple[dict[str, Array], Array]:
         """The longevity part by group and age band, and the financial part by term band.
 
-        Each is added up over the scenarios, and over the steps up to `year`.
+        Each is multiplied by `scale`, and added up over the scenarios and the steps up to `year`.
         """
         longevity = {group: np.zeros(len(ages.labels)) for group in self.book.members}
         financial = np.zeros(len(terms.labels))

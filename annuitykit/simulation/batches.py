@@ -31,7 +31,7 @@ def run_batches(work: Callable[[Indices], Array], count: int, size: int) -> Arra
 def since_today(steps: Array, years: list[int]) -> list[pd.DataFrame]:
     """For each part of `steps`, which is (part, scenario, step), a table of its running total.
 
-    A table has a row for each scenario, and a column for each of `years`. The first is 0.
+    A table has a row for each scenario, and a column for each of `years`. The first column is 0.
     """
     index = pd.RangeIndex(steps.shape[1], name="scenario")
     columns = pd.Index(years, name="year")

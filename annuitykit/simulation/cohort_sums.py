@@ -25,7 +25,8 @@ from .yearly_sums import MOST_YEARS, YearlyLives, yearly_hazard, yearly_lives
 # are the digits' bases. The key needs 64 bits, and in a browser NumPy's own integers have only 32.
 _BASES = np.array([10**6, 10**6, MOST_YEARS + 1, MOST_YEARS + 1], np.int64)
 _PLACE_VALUES = np.array([_BASES[i + 1 :].prod() for i in range(4)])
-_MOST_WAITING = 1_000_000  # sums that may wait to be added up, beyond those that have been
+# To bound memory, sums are merged by key once the unmerged ones outnumber the merged by this many.
+_MOST_WAITING = 1_000_000
 
 
 def step_between(
@@ -103,9 +104,11 @@ class YearlyBook:
     def on_cohorts(self, lives: YearlyLives) -> tuple[Indices, Array, Indices]:
         """Share each sum of `lives` between the cohorts on either side of each life's age.
 
+        Any of those cohorts that the book has not met is given a number.
+
         Returns
         -------
-        keys, values, lives : for each share, its key, its value and the life that it came from.
+        keys, values, rows : for each share, its key, its value and the row of its life in `lives`.
         """
         sums, count = lives.sums, lives.owner.size
         # For each of a couple's two lives, its choices of (cohort, share).
@@ -119,11 +122,14 @@ class YearlyBook:
             life = sums.life[used]
             digits = np.array([first[life], second[life], sums.alive[used], sums.paid[used]])
             shares.append((_PLACE_VALUES @ digits, share[life] * sums.value[used], life))
-        keys, values, owners = map(np.concatenate, zip(*shares, strict=True))
-        return keys, values, owners
+        keys, values, rows = map(np.concatenate, zip(*shares, strict=True))
+        return keys, values, rows
 
     def neighbours(self, group: str, age: Array) -> tuple[Indices, Array]:
-        """The younger and the older cohort of each life, and its share in each: both (2, life)."""
+        """The younger and the older cohort of each life, and its share in each: both (2, life).
+
+        A cohort that the book has not met is given the next number.
+        """
         age = age.round(8)
         whole_ages, place = np.unique([np.floor(age), np.ceil(age)], return_inverse=True)
         cohorts = [self._cohorts.setdefault((group, x), len(self._cohorts)) for x in whole_ages]
@@ -150,7 +156,7 @@ class YearlyBook:
         Returns
         -------
         at_risk : (scenario, cohort, year) the value that needs the cohort to survive that year.
-        T : (scenario, year) the value that is paid after that year, and so is discounted over it.
+        T : (scenario, year) the value that is paid at that year's end or later.
         """
         scenario, anniversaries = np.arange(len(value))[:, None], self.years + 1
 
@@ -198,4 +204,5 @@ def _added_by_key(keys: list[Indices], values: list[Array]) -> tuple[Indices, Ar
 
 def _to_anniversaries(yearly: Array) -> Array:
     """The integral of a force from today to each anniversary. The first is today's, which is 0."""
+    # There is one more anniversary than there are years. The padding itself is never added.
     return sum_before(np.concatenate([yearly, yearly[..., :1]], axis=-1))

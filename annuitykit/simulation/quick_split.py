@@ -58,8 +58,10 @@ class QuickSplitter:
         d_Lambda, d_Delta = book.accumulated(change)
         new_value, mean_value, _, _ = step_between(book.value, d_Lambda, d_Delta)
 
-        # On the straight path a payment also gains the share λ × rise. That gain is the benefit
-        # part. It adds to the mean value too, by the mean of λ under the weights exp(−λ z).
+        # With indexation, a payment is worth w (1 + λ rise) exp(−λ z) on the straight path.
+        # Its benefit part is the integral of w rise exp(−λ z), which is rise times the mean above.
+        # Its own mean gains w rise ∫ λ exp(−λ z) dλ, and `mean_time` is that integral divided by
+        # ∫ exp(−λ z) dλ.
         rise, z = (1 + indexation) ** book.paid - 1, d_Lambda + d_Delta
         benefit = (rise * mean_value).sum()
         mean_value = mean_value * (1 + rise * mean_time(z, mean_decay(z)))

@@ -68,7 +68,11 @@ def sources_by_group(mortality: Any) -> dict[str, Source]:
 def scenario_count(
     sources: Mapping[str, Source], scenarios: int, years: int, uncertain_drift: bool = False
 ) -> int:
-    """The number of scenarios to run, once every projection is known to have enough of them."""
+    """The number of scenarios to run.
+
+    A projection that the user gave is refused if it has too few scenarios or too few years, or if
+    `uncertain_drift` is asked for, which only a model can simulate.
+    """
     shapes = [x.states.shape for x in sources.values() if isinstance(x, Projection)]
     if scenarios == SCENARIOS:  # the default stands for all that the projections have
         scenarios = max((shape[0] for shape in shapes), default=SCENARIOS)
@@ -97,7 +101,7 @@ def simulate_scenarios(
     refit: bool,
     uncertain_drift: bool = False,
 ) -> ScenarioSet:
-    """Simulate `count` futures of `years` from each model. Whatever is no model stays as it is."""
+    """Simulate `count` futures of `years` from each model. Any other source is kept as it is."""
     size, move_together = check.simulation_size(count, years), len(sources) > 1
     mortality = {}
     for group, source in sources.items():

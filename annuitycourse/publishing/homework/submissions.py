@@ -53,7 +53,10 @@ def mark(keys: list[Key], folder: Path, seconds: float) -> pd.DataFrame:
     for number, (path, key) in enumerate(key_of_path.items(), 1):
         file = path.relative_to(folder).as_posix()
         if key is None:
-            rows.append(_Row("", file, None, ["Not run: it is no notebook with one paper's code."]))
+            note = (
+                "Not run: it is not a notebook, or it does not have the code of exactly one paper."
+            )
+            rows.append(_Row("", file, None, [note]))
             continue
         print(f"Marking {number} of {len(paths)}: {file}", flush=True)
         notes = []
