@@ -1,7 +1,63 @@
-"""Turning files into life tables, rates and books. docs/data.md lists the layouts.
+"""Turning files into life tables, interest rates and books. docs/data.md lists the layouts.
 
-Every reader goes through `files.open_sheets`, and then three stages: `publishers`, the general
-reader, and `sense`. It reports what it assumed in `notes`.
+A file is first opened as sheets of rows, and then goes through three stages. If its publisher is
+known, that publisher's conventions are applied. The general reader then finds the table by its
+labels. Last, the figures are checked for plausibility. Whatever had to be assumed on the way is
+reported in the result's `notes`.
+
+The exported readers:
+
+- `deaths`: `read_mortality` and `read_counts`, for deaths from all causes together.
+- `causes`: `read_causes`, for mortality by cause of death.
+- `rates`: `read_rates`, for interest rates and yield curves.
+- `policies`: `read_policies`, for a book of policies or a scheme's members.
+- `scales`: `read_improvement`, for a published scale of mortality improvement.
+- `options`: checks the arguments that the readers share, and carries them in one object.
+
+Opening a file:
+
+- `files`: tells the format of a source, and opens it as sheets.
+- `text_files`: finds the encoding and the separator of a text file, and splits it into rows.
+- `workbooks`: loads the sheets of .xlsx, .xls and .ods files.
+
+What all kinds of table share:
+
+- `sheet`: `Sheet`, which finds its header and its rows of data, and `DataError`.
+- `reshape`: rearranges a sheet into a table with one header row and one population.
+- `cells`: reads the words of one cell, or the age, year, sex or term that it names.
+- `number_formats`: reads a number, whatever its decimal mark and thousands separator.
+- `dates`: reads dates, and decides whether the day or the month comes first.
+- `units`: reads units from labels, such as "per 1,000", and converts the figures.
+- `vocabulary`: translates the usual labels into English from six other languages.
+- `publishers`: the layouts and conventions of known publishers.
+- `plausibility`: the check of sense, which refuses figures that cannot be believed.
+
+Mortality:
+
+- `headers`: decides what each column of a mortality table holds.
+- `column_choice`: chooses one sex and one measure among those columns.
+- `records`: turns a sheet in any layout into one record for each age, year and cause.
+- `paired_files`: reads a file of deaths with its file of exposures, and joins the two.
+- `ages`: checks that ages follow one another without a gap or an overlap.
+- `table_builder`: builds life tables from the records, and closes their oldest ages.
+
+Interest:
+
+- `rate_tables`: finds the dates, the terms and the columns of rates in a sheet.
+- `rate_conventions`: decides the unit, the compounding and the kind of curve.
+- `rate_series`: averages the quoted rates into rates or curves by month or by year.
+
+Policies:
+
+- `policy_labels`: refuses columns that a book would ignore or misread.
+
+The Society of Actuaries' files:
+
+- `xtbml`: parses the XTbML format and the CSV export into tables.
+- `soa_tables`: holds such a table, reads its numbers and checks that it is undamaged.
+- `soa`: decides which of a file's tables are life tables, and offers them as sheets.
+- `soa_figures`: decides which measure a life table holds, and at which ages.
+- `soa_select`: joins a file's select rates to its ultimate table.
 """
 
 from .causes import read_causes

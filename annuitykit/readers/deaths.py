@@ -1,7 +1,10 @@
-"""Reading all-cause mortality."""
+"""The readers of mortality from all causes: `read_mortality` and `read_counts`.
+
+`paired_files` gives them the records of one file or two. `read_mortality` passes those on to
+`table_builder`, whereas `read_counts` only arranges them by age and year.
+"""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import pandas as pd
 
@@ -9,12 +12,13 @@ from .. import _checks as check
 from ..inputs.dated import Dated
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
-from .ages import group_width
+from .ages import checked_group_width
 from .files import Source
-from .layout import NO_YEAR, Records, read_records
 from .options import Options
-from .sheet import DataError, Sheet, listed
-from .tables import Builder, with_exposures
+from .paired_files import read_pair, with_exposures
+from .records import NO_YEAR
+from .sheet import DataError, Sheet
+from .table_builder import LifeTableBuilder
 
 
 def read_mortality(
@@ -35,20 +39,28 @@ def read_mortality(
 ) -> Dated[LifeTable] | Mortality:
     """Read life tables from a publisher's file, any CSV, text or workbook, or a DataFrame.
 
+    The table may be long, with a row for each age and year, or wide, with ages or years across. A
+    file that cannot be read raises `DataError`.
+
     Parameters
     ----------
-    path : mx, qx, lx, or deaths (with exposures beside them, or in `exposures`).
+    path : a path, an open file or a DataFrame. It holds central death rates (mx), probabilities of
+        death (qx), survivors (lx), or deaths. Deaths need exposures, beside them or in `exposures`.
+    exposures : a second file, with the years lived, if `path` holds deaths alone.
     sex : "male", "female" or "total". By default males, or the only sex that the file has.
     kind : "mx", "qx", "lx" or "deaths", if the labels do not say or offer several.
     per : 1000 for rates per 1,000, and so on, if the labels do not say.
     open_age : with deaths, pool this age and all above it into one open group.
-    sheet, decimal, encoding : a workbook's sheet; "." or ","; a text encoding. Each is found
-        from the file where it can be.
-    columns : what labels mean, in any language: ``{"ikä": "age"}``. None leaves a column out.
+    sheet : the sheet of a workbook. By default it is found from the file.
+    decimal : the decimal mark, "." or ",". By default it is found from the figures.
+    encoding : the encoding of a text file, such as "cp1252". By default it is detected.
+    columns : what labels mean, in any language: ``{"ikä": "age"}``. A value of None leaves that
+        column out.
     where : the rows of one population: ``{"Location": "Togo"}``.
-    insist : accept figures that the check of sense would stop at.
-    select : of a select-and-ultimate file from the Society of Actuaries, use both parts. The
-        result is then a select `Mortality`. By default only the ultimate table is read.
+    insist : if true, accept figures that the check of sense would refuse, such as death rates that
+        fall through old age.
+    select : if true, use both parts of a select-and-ultimate file from the Society of Actuaries.
+        The result is then a select `Mortality`. By default only the ultimate table is read.
 
     Returns
     -------
@@ -63,21 +75,33 @@ def read_mortality(
     LifeTable(2 rates, ages 65 to 85+)
       The DataFrame: read as mx, per 1,000.
     """
-    options = Options(sheet, decimal, encoding, columns, where, insist, sex, kind, per)
-    found, frame = read_figures(path, exposures, options)
+    options = Options(
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        where=where,
+        insist=insist,
+        sex=sex,
+        kind=kind,
+        per=per,
+    )
+    source_sheet, frame = _read_joined(path, exposures, options)
     if open_age is not None:
         open_age = check.number("open_age", open_age, least=0)
         if "deaths" not in frame:
-            raise ValueError(f"open_age pools deaths and exposures, but {found.name} holds rates.")
-    tables = Builder(found, insist, open_age).series(frame, "Mortality")
+            raise ValueError(
+                f"open_age pools deaths and exposures, but {source_sheet.name} holds rates."
+            )
+    mortality = LifeTableBuilder(source_sheet, insist, open_age).build(frame, "Mortality")
     if not select:
-        return tables
-    if found.select is None or isinstance(tables, Dated):
+        return mortality
+    if source_sheet.add_select_rates is None or isinstance(mortality, Dated):
         raise DataError(
-            f"{found.name} has no select rates in the Society of Actuaries' layout. Leave out "
-            "select=, or give such rates to LifeTable.with_select."
+            f"{source_sheet.name} has no select rates in the Society of Actuaries' layout. "
+            "Leave out select=, or give such rates to LifeTable.with_select."
         )
-    return found.select(tables)
+    return source_sheet.add_select_rates(mortality)
 
 
 def read_counts(
@@ -94,50 +118,62 @@ def read_counts(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read deaths and exposures as they stand: two tables, with ages down and years across.
 
-    The arguments are those of `read_mortality`. No ages are pooled, so the tables suit
-    `smooth_mortality` and `gompertz.fit`. Where either figure is missing both are 0, which gives
-    the cell no weight. ``deaths.attrs["notes"]`` lists what was assumed.
+    No ages are pooled, so the tables suit `smooth_mortality` and `gompertz.fit`. Where either
+    figure is missing both are 0, which gives the cell no weight.
+
+    Parameters
+    ----------
+    path : a path, an open file or a DataFrame that holds deaths, and perhaps exposures too.
+    exposures : a second file, with the years lived, if `path` holds deaths alone.
+    sex : "male", "female" or "total". By default males, or the only sex that the file has.
+    sheet : the sheet of a workbook. By default it is found from the file.
+    decimal : the decimal mark, "." or ",". By default it is found from the figures.
+    encoding : the encoding of a text file, such as "cp1252". By default it is detected.
+    columns, where, insist : as for `read_mortality`.
+
+    Returns
+    -------
+    Two DataFrames: the deaths, and the exposures in years lived. The index is the youngest age of
+    each group. There is a column for each year, or one column "all" if the file names no years.
+    ``deaths.attrs["notes"]`` lists what was assumed.
     """
-    options = Options(sheet, decimal, encoding, columns, where, insist, sex, "deaths")
-    found, frame = read_figures(path, exposures, options)
-    for year, part in frame.sort_values("low").groupby("year"):
-        group_width(found, year, *(part[name].to_numpy() for name in ("low", "top", "row")))
-    deaths, exposed = (
-        frame.pivot(index="low", columns="year", values=name).rename_axis(index="age")
-        for name in ("deaths", "exposure")
+    options = Options(
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        where=where,
+        insist=insist,
+        sex=sex,
+        kind="deaths",
     )
-    known = deaths.notna() & exposed.notna()
-    if missing := int((~known).to_numpy().sum()):
-        found.notes.append(f"{missing:,} cells have a missing figure, and were given no weight.")
-    deaths, exposed = (
-        x.where(known, 0.0).rename(columns={NO_YEAR: "all"}) for x in (deaths, exposed)
-    )
-    deaths.attrs["notes"] = tuple(found.notes)
-    return deaths, exposed
+    source_sheet, frame = _read_joined(path, exposures, options)
+    for year, records in frame.sort_values("low").groupby("year"):
+        ages, tops, rows = (records[name].to_numpy() for name in ("low", "top", "row"))
+        checked_group_width(source_sheet, year, ages, tops, rows)  # to refuse gaps and overlaps
+
+    deaths = _by_age_and_year(frame, "deaths")
+    years_lived = _by_age_and_year(frame, "exposure")
+    known = deaths.notna() & years_lived.notna()
+    missing_count = int((~known).to_numpy().sum())
+    if missing_count:
+        source_sheet.notes.append(
+            f"{missing_count:,} cells have a missing figure, and were given no weight."
+        )
+    deaths = deaths.where(known, 0.0)
+    years_lived = years_lived.where(known, 0.0)
+    deaths.attrs["notes"] = tuple(source_sheet.notes)
+    return deaths, years_lived
 
 
-def read_figures(
+def _read_joined(
     path: Source, exposures: Source | None, options: Options
 ) -> tuple[Sheet, pd.DataFrame]:
-    """The records of a file, joined to those of its exposures."""
-    deaths, exposed = read_pair(path, exposures, options, causes=False)
-    return deaths.sheet, with_exposures(deaths, exposed)
+    """Return the sheet of `path`, and its frame of records joined to those of any exposures."""
+    records, exposure_records = read_pair(path, exposures, options, causes=False)
+    return records.sheet, with_exposures(records, exposure_records)
 
 
-def read_pair(
-    path: Source, exposures: Source | None, options: Options, causes: bool
-) -> tuple[Records, Records | None]:
-    """The records of a file, and of its exposures if there are any."""
-    if exposures is None:
-        return read_records(path, options, None, causes), None
-    if options.kind not in (None, "deaths"):
-        raise ValueError(f"kind is {options.kind!r}, but exposures go with deaths. Leave one out.")
-    options = replace(options, paired=True)
-    deaths = read_records(path, options, "deaths", causes)
-    exposed = read_records(exposures, replace(options, sex=deaths.sex or options.sex), "exposure")
-    if unknown := sorted(deaths.sheet.unknown & exposed.sheet.unknown):
-        raise DataError(
-            f"Neither {deaths.sheet.name} nor {exposed.sheet.name} has a column {unknown[0]!r}. "
-            f"The first has: {listed(deaths.sheet.header, 30)}."
-        )
-    return deaths, exposed
+def _by_age_and_year(frame: pd.DataFrame, measure: str) -> pd.DataFrame:
+    table = frame.pivot(index="low", columns="year", values=measure)
+    return table.rename_axis(index="age").rename(columns={NO_YEAR: "all"})

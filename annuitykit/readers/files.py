@@ -1,101 +1,125 @@
-"""The one way in: any file or DataFrame becomes sheets of rows."""
+"""Opening a file or a DataFrame as sheets of rows, which is every reader's first step.
 
-import codecs
-import csv
-import io
+The format is told from the file's contents, not from its name. `workbooks`, `text_files` and
+`xtbml` then do the parsing.
+"""
+
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias, TypeVar
 
 import pandas as pd
 
-from .cells import looks_like_data, words
-from .reshape import same
-from .sheet import DataError, NoHeader, Row, Sheet, tidy
-from .soa import sheets_of
-from .workbooks import OLD_EXCEL, ZIP, workbook_sheets
+from .cells import words
+from .reshape import same_label
+from .sheet import DataError, NoHeader, Sheet, SheetLoaders, clean_rows
+from .soa import soa_sheets
+from .text_files import decode_text, text_sheet
+from .workbooks import WORKBOOK_SIGNATURES, workbook_sheets
 from .xtbml import SoaFile, from_soa_csv, from_xtbml
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
-Found = TypeVar("Found")
+Parsed = TypeVar("Parsed")
 
 MAX_FILE_BYTES = 50_000_000
 
-_OTHER_FORMATS = {
+# The first bytes of formats that cannot be read, and what to call each in the error.
+_UNREADABLE_FORMATS = {
     b"%PDF": "a PDF",
     b"\x1f\x8b": "a gzip archive",
-}
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
 }
 
 
 def read_sheet(
     source: Source,
-    parse: Callable[[Sheet], Found],
+    parse: Callable[[Sheet], Parsed],
     sheet: str | None = None,
     encoding: str | None = None,
     prefer: Callable[[str], bool] | None = None,
-    join: Callable[[dict[str, Found]], Found | None] | None = None,
-) -> Found:
-    """Apply `parse` to the sheet named, or the one `prefer` picks, or the only one it can read.
+    join: Callable[[dict[str, Parsed]], Parsed | None] | None = None,
+) -> Parsed:
+    """Open a source, and parse the sheet that holds its data.
 
-    If it can read several, `join` may make one result of theirs.
+    Parameters
+    ----------
+    source : a path, an open file or a DataFrame.
+    parse : reads one sheet. It raises `NoHeader` if the sheet does not hold its kind of table, and
+        that sheet is then passed over.
+    sheet : the title of the sheet to read, if the user named one.
+    encoding : the encoding of a text file, or None to detect it.
+    prefer : says from its title whether a sheet is likely to be the right one. If no sheet is
+        named, the likely ones are tried, or all of them if none is likely.
+    join : if several sheets can be parsed, it is given their results by title. It returns one
+        combined result, or None if they do not belong together.
+
+    Returns
+    -------
+    What `parse` returned for the only sheet that it could read, or what `join` made of several.
     """
-    name, sheets = open_sheets(source, encoding)
+    name, loaders = open_sheets(source, encoding)
     if sheet is not None:
-        chosen = [title for title in sheets if same(title, sheet) or title.startswith(f"{sheet}:")]
-        if not chosen:
-            raise DataError(f"{name} has no sheet {sheet!r}. Its sheets are {list(sheets)}.")
+        # A Society of Actuaries table has a title such as "2: Retirees", and "2" is enough.
+        titles = [
+            title for title in loaders if same_label(title, sheet) or title.startswith(f"{sheet}:")
+        ]
+        if not titles:
+            raise DataError(f"{name} has no sheet {sheet!r}. Its sheets are {list(loaders)}.")
     else:
-        chosen = [title for title in sheets if prefer and prefer(title)] or list(sheets)
-    results, refusals = {}, []
-    for title in chosen:
+        preferred = [title for title in loaders if prefer and prefer(title)]
+        titles = preferred or list(loaders)
+
+    results = {}
+    refusals = []
+    for title in titles:
         try:
-            results[title] = parse(sheets[title]())
+            results[title] = parse(loaders[title]())
         except NoHeader as refusal:
             refusals.append(refusal)
     if not results:
         raise refusals[0]
     if len(results) == 1:
-        return results.popitem()[1]
-    if join and (joined := join(results)) is not None:
-        return joined
-    raise DataError(f"{name} has data on the sheets {list(results)}. Choose one with sheet=.")
+        return next(iter(results.values()))
+    joined = join(results) if join else None
+    if joined is None:
+        raise DataError(f"{name} has data on the sheets {list(results)}. Choose one with sheet=.")
+    return joined
 
 
-def open_sheets(source: Source, encoding: str | None) -> tuple[str, dict[str, Callable[[], Sheet]]]:
-    """The source's name, and a loader for each of its sheets. A text file is one sheet."""
+def open_sheets(source: Source, encoding: str | None) -> tuple[str, SheetLoaders]:
+    """Return the source's name, and a loader for each of its sheets by title.
+
+    A DataFrame or an ordinary text file is one sheet, whose title is "".
+    """
     if isinstance(source, pd.Series):
         source = source.to_frame("value" if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
         return "The DataFrame", {"": partial(_frame_sheet, source)}
-    name, data = _bytes(source)
-    if data.startswith((ZIP, OLD_EXCEL)):
+    name, data = _read_bytes(source)
+    if data.startswith(WORKBOOK_SIGNATURES):
         return name, workbook_sheets(name, data)
-    for magic, kind in _OTHER_FORMATS.items():
-        if data.startswith(magic):
-            raise DataError(f"{name} is {kind}. Save the table as .xlsx or CSV.")
-    text, notes = _decode(name, data, encoding)
-    if published := _soa_file(name, text):
-        return name, sheets_of(name, *published)
-    return name, {"": partial(_text_sheet, name, text, notes)}
+    for signature, description in _UNREADABLE_FORMATS.items():
+        if data.startswith(signature):
+            raise DataError(f"{name} is {description}. Save the table as .xlsx or CSV.")
+    text, notes = decode_text(name, data, encoding)
+    if soa_file := _as_soa_file(name, text):
+        return name, soa_sheets(name, soa_file)
+    return name, {"": partial(text_sheet, name, text, notes)}
 
 
 def open_soa_file(source: Source, encoding: str | None) -> tuple[str, SoaFile | None]:
-    """The source's name, and its tables if it is in one of the Society of Actuaries' formats."""
-    name, data = _bytes(source)
-    workbook = data.startswith((ZIP, OLD_EXCEL))
-    return name, None if workbook else _soa_file(name, _decode(name, data, encoding)[0])
+    """Return the source's name, and its tables if it is a Society of Actuaries file, else None."""
+    name, data = _read_bytes(source)
+    if data.startswith(WORKBOOK_SIGNATURES):
+        return name, None
+    text, _ = decode_text(name, data, encoding)
+    return name, _as_soa_file(name, text)
 
 
-def _soa_file(name: str, text: str) -> SoaFile | None:
+def _as_soa_file(name: str, text: str) -> SoaFile | None:
+    """Parse XTbML or the Society's CSV export. Refuse a web page; return None for other text."""
     opening = text[:4000].lstrip().lower()
     if opening.startswith("<") and "<xtbml" in opening:
         return from_xtbml(name, text)
@@ -104,26 +128,28 @@ def _soa_file(name: str, text: str) -> SoaFile | None:
             f"{name}, row 1: this is a web page, not data; probably a login or error page. "
             "Sign in with a browser, open the data file itself, and save that."
         )
-    if re.search(r'(?ms)^"?table name:.*^"?table # ', text[:20_000].lower().replace("\r", "\n")):
-        return from_soa_csv(name, _text_sheet(name, text, []).rows)
+    # The export has a line that starts "Table Name:", and a later one that starts "Table # ".
+    first_lines = text[:20_000].lower().replace("\r", "\n")
+    if re.search(r'(?ms)^"?table name:.*^"?table # ', first_lines):
+        return from_soa_csv(name, text_sheet(name, text, []).rows)
     return None
 
 
-def _bytes(source: Any) -> tuple[str, bytes]:
+def _read_bytes(source: Any) -> tuple[str, bytes]:
+    """Return the name and the contents of a path or an open file, unless it is empty or huge."""
     if hasattr(source, "read"):
-        name, data = (
-            Path(str(getattr(source, "name", "The file"))).name,
-            source.read(MAX_FILE_BYTES + 1),
-        )
+        name = Path(str(getattr(source, "name", "The file"))).name
+        data = source.read(MAX_FILE_BYTES + 1)
     elif isinstance(source, (str, os.PathLike)):
         path = Path(source).expanduser()
+        name = path.name
         try:
             with path.open("rb") as file:
-                name, data = path.name, file.read(MAX_FILE_BYTES + 1)
+                data = file.read(MAX_FILE_BYTES + 1)
         except OSError as error:
             raise DataError(
-                f"Cannot open {path}: {error.strerror}. Check the name and the folder, and close "
-                "the file in other programs."
+                f"Cannot open {path}: {error.strerror}. "
+                "Check the name and the folder, and close the file in other programs."
             ) from None
     else:
         raise DataError(f"Cannot read a {type(source).__name__}. Give a path or a DataFrame.")
@@ -133,95 +159,25 @@ def _bytes(source: Any) -> tuple[str, bytes]:
         )
     if not data.strip():
         raise DataError(f"{name} is empty. Save or download it again.")
-    return name, data.encode() if isinstance(data, str) else data
-
-
-def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    notes = []
-    if encoding is None:
-        encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None)
-    if encoding is None and data[:400].count(0) > len(data[:400]) / 4:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    if encoding is None:
-        try:
-            data.decode(encoding := "utf-8")
-        except UnicodeDecodeError as error:
-            lenient = data.decode(errors="replace")
-            if 4 * lenient.count("\ufffd") < sum(not letter.isascii() for letter in lenient):
-                row = data.count(b"\n", 0, error.start) + 1
-                return lenient.lstrip("\ufeff"), [f"{name}, row {row}: a byte is not UTF-8."]
-            encoding = _code_page(data)
-            notes.append(
-                f"{name} is not UTF-8; read as {encoding}. If labels look wrong, pass encoding=."
-            )
-    try:
-        text = data.decode(encoding).lstrip("\ufeff").rstrip("\x1a\x00")
-    except (UnicodeError, LookupError) as error:
-        raise DataError(f"{name} cannot be read as {encoding} ({error}). Pass encoding=.") from None
-    if "\x00" in text:
-        raise DataError(f"{name} is not a text file or a workbook. Save the table as .xlsx or CSV.")
-    return text, notes
-
-
-def _code_page(data: bytes) -> str:
-    """Western Windows if it is plausible, since a few labels cannot tell its neighbours apart."""
-    from charset_normalizer import from_bytes
-
-    labels = b"\n".join(dict.fromkeys(x for x in data.splitlines() if not x.isascii()))[:20_000]
-    pages = [*(f"cp{page}" for page in (*range(1250, 1259), 932, 949, 950)), "gbk"]
-    matches = from_bytes(labels, cp_isolation=pages)
-    best = matches.best()
-    if best is None or any("cp1252" in match.could_be_from_charset for match in matches):
-        return "cp1252"
-    return best.encoding
-
-
-def _text_sheet(name: str, text: str, notes: list[str]) -> Sheet:
-    lines = io.StringIO(text, newline=None).readlines()
-    if declared := re.fullmatch(r'"?sep=(.)"?\n?', "".join(lines[:1]), re.IGNORECASE):
-        lines[0], delimiter = "", declared[1]
-    else:
-        delimiter = _delimiter([line[:5000] for line in lines[:300]])
-    try:
-        return Sheet(name, tidy(name, _split(lines, delimiter)), delimiter, notes=list(notes))
-    except csv.Error as error:
-        raise DataError(f"{name} is not a table ({error}). Look for an unclosed quote.") from None
-
-
-def _split(lines: list[str], delimiter: str) -> Iterable[Row]:
-    if delimiter == " ":
-        for number, line in enumerate(lines, 1):
-            yield number, re.findall(r'"[^"]*"|\S+', line) if '"' in line else line.split()
-        return
-    reader, number = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
-    for cells in reader:
-        yield number, cells
-        number = reader.line_num + 1
-
-
-def _delimiter(lines: list[str]) -> str:
-    """The separator that yields the most numbers and dates."""
-
-    def score(delimiter: str) -> int:
-        rows = (cells for line in lines for _, cells in _split([line], delimiter) if len(cells) > 1)
-        return sum(looks_like_data(cell.strip()) for cells in rows for cell in cells)
-
-    scores = {delimiter: score(delimiter) for delimiter in "\t;|,"}
-    best = max(scores, key=lambda delimiter: scores[delimiter])
-    if best != "," and scores[best] > 1:
-        return best
-    return " " if score(" ") > scores[","] else ","
+    if isinstance(data, str):  # the file was opened in text mode
+        data = data.encode()
+    return name, data
 
 
 def _frame_sheet(frame: pd.DataFrame) -> Sheet:
-    counts_rows = isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0
-    named = {word for column in frame.columns for word in words(column)}
-    is_key = any(frame.index.names) or not (counts_rows or named & {"age", "date", "year"})
-    table = (
-        frame.reset_index(names=[n or "" for n in frame.index.names], allow_duplicates=True)
-        if is_key
-        else frame
-    )
-    header = [" ".join(map(str, c)) if isinstance(c, tuple) else c for c in table.columns]
-    body = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    return Sheet("The DataFrame", tidy("The DataFrame", enumerate([header, *body])))
+    """Turn a DataFrame into a sheet whose header is row 0.
+
+    The index becomes a column if it has a name. One without a name does too, unless it merely
+    counts the rows, or the columns already have an age, a date or a year.
+    """
+    index_counts_rows = isinstance(frame.index, pd.RangeIndex) and frame.index.start == 0
+    label_words = {word for label in frame.columns for word in words(label)}
+    has_key_column = bool(label_words & {"age", "date", "year"})
+    if any(frame.index.names) or not (index_counts_rows or has_key_column):
+        index_names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=index_names, allow_duplicates=True)
+    header = [
+        " ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame.columns
+    ]
+    body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    return Sheet("The DataFrame", clean_rows("The DataFrame", enumerate([header, *body])))

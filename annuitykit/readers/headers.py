@@ -1,24 +1,32 @@
-"""What the header of a mortality table says: which columns are keys, and what the rest hold."""
+"""Deciding, from the header of a mortality table, what each column holds.
+
+A key column gives each row's age, year, sex or cause. The other columns hold figures, and their
+labels may name a measure (such as qx or deaths), and also a sex, a year, an age or a cause.
+`column_choice` then chooses among the columns of figures, and `records` reads them.
+"""
 
 import re
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..inputs.notes import Assumption
-from .cells import LEFT_OUT, SEXES, Age, as_age, as_sex, as_year, looks_like_data, words
-from .reshape import distinct, is_value, require_one_population, spread
+from .cells import LEFT_OUT, SEXES, Age, as_age, as_year, looks_like_data, words
+from .reshape import distinct_cells, is_value_label, pivot_wider, require_one_population
 from .sheet import Sheet, find_columns
 from .units import stated_scale
 
-_AGE = (
+_AGE_LABELS = (
     *("age", "ages", "x", "agex", "agegroup", "agegrp", "ageband", "ageclass", "singleyearages"),
     *("attainedage", "exactage", "agelastbirthday", "ageyear", "ageyears", "ageinyears"),
 )
-_YEAR = ("year", "years", "yr", "period", "calendaryear", "time", "timeperiod", "date")
-_SEX = ("sex", "gender")
-_CAUSE = ("cause", "causes", "causeofdeath")
-_MEASURES = {  # tried in this order, on a label's words joined by spaces
+_YEAR_LABELS = ("year", "years", "yr", "period", "calendaryear", "time", "timeperiod", "date")
+_SEX_LABELS = ("sex", "gender")
+_CAUSE_LABELS = ("cause", "causes", "causeofdeath")
+_KEY_LABELS = {"age": _AGE_LABELS, "year": _YEAR_LABELS, "sex": _SEX_LABELS, "cause": _CAUSE_LABELS}
+
+# Tried in this order, on a label's words joined by spaces. "other" catches labels such as "expected
+# deaths" before they are mistaken for a measure. A "rate" could be mx or qx.
+_MEASURE_PATTERNS = {
     "other": r"\bexpected\b|lived\b|margin of error|standard error|\b(lower|upper) (limit|bound)",
     "exposure": r"exposures?|exposed|person ?years|population$|^population|^pop\b|\betr\b",
     "qx": r"\bn?q ?[xy]?\b|probability of d|death probability|probdeath",
@@ -32,11 +40,15 @@ _MEASURES = {  # tried in this order, on a label's words joined by spaces
     "deaths": r"deaths|^death counts?",
     "ex": r"^e ?x\b|expectation of life|life expectancy|lifexp",
 }
-_IDENTIFIERS = {"code", "id", "country", "region", "area", "location"}
+# The Human Cause-of-Death Data Series labels a column with one of these letters, and then an age.
+_HCD_MEASURES = {"d": "deaths", "e": "exposure", "m": "mx"}
+# A column whose label has one of these words identifies the population, and is not a cause.
+_IDENTIFIER_WORDS = {"code", "id", "country", "region", "area", "location"}
+_MOST_MEASURE_NAMES = 39  # a column with more different cells does not name measures
 
 
 class Column(NamedTuple):
-    """A column of figures, and what its label says about them."""
+    """A column of figures: its position, and what its label says. None means that it is silent."""
 
     position: int
     measure: str | None = None
@@ -45,271 +57,255 @@ class Column(NamedTuple):
     age: Age | None = None
     cause: str | None = None
 
+    @property
+    def is_described(self) -> bool:
+        """Whether the label says anything at all about the figures."""
+        return any((self.measure, self.sex, self.year, self.age, self.cause))
+
 
 def is_hcd(header: list[Any]) -> bool:
-    """Whether this is a file of the Human Cause-of-Death Data Series."""
+    """Recognise the header of the Human Cause-of-Death Data Series by its column "agf"."""
     return "agf" in ["".join(words(cell)) for cell in header]
 
 
-def _header_age(cell: Any, hcd: bool) -> Age | None:
+def _age_in_label(label: Any, hcd: bool) -> Age | None:
+    """Read the age that heads a column. In an HCD file, "d65" is age 65 and "d85p" is 85+."""
     if not hcd:
-        return as_age(cell)
-    found = re.fullmatch(r"[dem](\d+)(p?)", str(cell).lower())
-    return Age(float(found[1]), np.inf if found[2] else None) if found else None
+        return as_age(label)
+    match = re.fullmatch(r"[dem](\d+)(p?)", str(label).lower())
+    if not match:
+        return None
+    return Age(float(match[1]), np.inf if match[2] else None)
 
 
-def _is_corner(cell: Any) -> bool:
+def _is_corner(label: Any) -> bool:
+    """Say whether a label suits a wide table's corner: blank, "index", "Unnamed" or "Age/Year"."""
+    label_words = words(label)
     return (
-        words(cell) in ((), ("index",))
-        or words(cell)[:1] == ("unnamed",)
-        or {"age", "year"} <= set(words(cell))
+        label_words in ((), ("index",))
+        or label_words[:1] == ("unnamed",)
+        or {"age", "year"} <= set(label_words)
     )
 
 
 def is_header(cells: list[Any]) -> bool:
-    """Whether a row names a column of ages, or has ages or years across."""
+    """Say whether a row names a column of ages, or has ages or years across."""
     if len(cells) < 2:
         return False
-    if find_columns(cells, _AGE) or is_hcd(cells):
+    if find_columns(cells, _AGE_LABELS) or is_hcd(cells):
         return True
-    first = next((i for i, cell in enumerate(cells) if as_age(cell) or as_year(cell)), None)
-    if first is None:  # a DataFrame's unnamed index, beside a column such as "qx"
-        return cells[0] == "" and any(len(words(c)) < 3 and measure_in(c) for c in cells)
-    across = [cell for cell in cells[first:] if words(cell) != ("total",)]
-    if first == 0 or len(across) < 2:
+    start = next((i for i, cell in enumerate(cells) if as_age(cell) or as_year(cell)), None)
+    if start is None:  # perhaps a DataFrame's unnamed index, beside a column such as "qx"
+        has_measure = any(len(words(cell)) < 3 and measure_in(cell) for cell in cells)
+        return cells[0] == "" and has_measure
+
+    # A wide table: the labels of its key columns, and then the ages or years that run across.
+    across = [cell for cell in cells[start:] if words(cell) != ("total",)]
+    if start == 0 or len(across) < 2:
         return False
-    labelled = all(_is_corner(c) or find_columns([c], _YEAR + _SEX + _CAUSE) for c in cells[:first])
+    starts_with_keys = all(
+        _is_corner(cell) or find_columns([cell], _YEAR_LABELS + _SEX_LABELS + _CAUSE_LABELS)
+        for cell in cells[:start]
+    )
     if all(map(as_year, across)):
-        return labelled
-    ages = all((age := as_age(cell)) and age.low.is_integer() for cell in across)
-    return ages and (labelled or bool(find_columns(cells, _YEAR)))
+        return starts_with_keys
+    whole_ages_across = all(age and age.low.is_integer() for age in map(as_age, across))
+    return whole_ages_across and (starts_with_keys or bool(find_columns(cells, _YEAR_LABELS)))
+
+
+def is_key_label(label: Any) -> bool:
+    """Say whether a label names the column of ages, years or causes."""
+    return bool(find_columns([label], _AGE_LABELS + _YEAR_LABELS + _CAUSE_LABELS))
 
 
 def key_columns(sheet: Sheet) -> dict[str, int]:
-    """Where the age, year, sex and cause of each row stand, for those that the rows have."""
-    names = {"age": _AGE, "year": _YEAR, "sex": _SEX, "cause": _CAUSE}
-    keys = {key: i for key, labels in names.items() if (i := sheet.column(labels)) is not None}
-    ages_across = sum(bool(_header_age(c, is_hcd(sheet.header))) for c in sheet.header) > 1
-    corners = [i for i, cell in enumerate(sheet.header) if _is_corner(cell)]
+    """Return the positions of the columns "age", "year", "sex" and "cause", where they exist.
+
+    In a wide table the column under the corner is a key too. It holds years if the ages run across,
+    and ages otherwise.
+    """
+    keys = {}
+    for key, labels in _KEY_LABELS.items():
+        position = sheet.find_column(labels)
+        if position is not None:
+            keys[key] = position
+    hcd = is_hcd(sheet.header)
+    ages_across = sum(bool(_age_in_label(label, hcd)) for label in sheet.header) > 1
+    corners = [i for i, label in enumerate(sheet.header) if _is_corner(label)]
     if ages_across and "age" in keys and "year" not in keys:  # "Age" names the row of ages
         keys["year"] = keys.pop("age")
     elif "age" not in keys and corners and not (ages_across and "year" in keys):
-        filled = [
+        # Pass over blank columns that only make a margin.
+        filled_corners = [
             i for i in corners if any(cells[i : i + 1] != [""] for _, cells in sheet.rows[:5])
         ]
-        keys["year" if ages_across else "age"] = (filled or corners)[0]
+        keys["year" if ages_across else "age"] = (filled_corners or corners)[0]
     return keys
 
 
 def measure_in(label: Any) -> str | None:
-    """The measure that a label names, if any."""
+    """Return the measure that a label names, such as "qx" or "exposure", or None."""
+    # Words for a sex are dropped, except "m", which may be the start of "m x".
     text = " ".join(word for word in words(label) if word not in SEXES or word == "m")
     text = re.sub(r"(per \d+) .*", r"\1", text)  # "per 1,000 population" is not a population
-    return next((name for name, pattern in _MEASURES.items() if re.search(pattern, text)), None)
+    for measure, pattern in _MEASURE_PATTERNS.items():
+        if re.search(pattern, text):
+            return measure
+    return None
 
 
-def value_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> list[Column]:
-    """The columns that hold figures."""
-    others = {
-        i: cell
-        for i, cell in enumerate(sheet.header)
-        if i not in keys.values() and cell not in ("", LEFT_OUT)
+def measure_in_title(title: str) -> str | None:
+    """Return the measure that a title names, or None if it names none or several."""
+    text = " ".join(words(title))
+    patterns = {measure: _MEASURE_PATTERNS[measure] for measure in ("qx", "mx", "lx", "deaths")}
+    patterns["exposure"] = "exposure"
+    measures = [measure for measure, pattern in patterns.items() if re.search(pattern, text)]
+    if "deaths" in measures and stated_scale(title):  # "deaths per 1,000" are rates
+        return None
+    return measures[0] if len(measures) == 1 else None
+
+
+def figure_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> list[Column]:
+    """Describe the columns that hold figures.
+
+    `keys` comes from `key_columns`. If `causes_across` is true, labels are the names of causes.
+    """
+    labels = {
+        i: label
+        for i, label in enumerate(sheet.header)
+        if i not in keys.values() and label not in ("", LEFT_OUT)
     }
     if "age" not in keys:
-        hcd = is_hcd(sheet.header)
-        figures = [i for i, cell in others.items() if _header_age(cell, hcd)]
-        for i, cell in others.items():
-            stray = i not in figures and words(cell) != ("total",)
-            if stray and (looks_like_data(cell) or i > min(figures, default=i)):
-                raise sheet.error(sheet.header_row, f"{cell!r} is not an age. Correct it.")
-        by_letter = {"d": "deaths", "e": "exposure", "m": "mx"} if hcd else {}
-        return [
-            Column(i, by_letter.get(str(cell)[0].lower()), age=age)
-            for i, cell in others.items()
-            if (age := _header_age(cell, hcd))
-        ]
+        return _age_columns(sheet, labels)
     if causes_across:
         columns = [
-            _cause(i, cell, keys)
-            for i, cell in others.items()
-            if not _is_corner(cell) and not _IDENTIFIERS & set(words(cell))
+            _describe_cause(i, label, keys)
+            for i, label in labels.items()
+            if not _is_corner(label) and not _IDENTIFIER_WORDS & set(words(label))
         ]
     else:
-        described = (_describe(i, cell, keys) for i, cell in others.items())
-        columns = [
-            c for c in described if any(c[1:]) or words(others[c.position])[-1:] == ("value",)
-        ]
-        columns = _in_actuarial_notation(columns, others)
-    if not columns and len(others) != 1:
-        raise sheet.error(
-            sheet.header_row,
-            f"none of the columns {list(others.values())[:8]} is known. Name one 'mx', 'qx' or "
-            "'lx', or two 'deaths' and 'exposure', in the file or with columns=.",
-        )
-    return columns or [Column(next(iter(others)))]
+        columns = []
+        for i, label in labels.items():
+            column = _describe(i, label, keys)
+            if column.is_described or words(label)[-1:] == ("value",):
+                columns.append(column)
+        columns = _apply_actuarial_notation(columns, labels)
+    if columns:
+        return columns
+    if len(labels) == 1:  # whatever it is called, it is the only column that can hold the figures
+        return [Column(position) for position in labels]
+    raise sheet.error(
+        sheet.header_row,
+        f"none of the columns {list(labels.values())[:8]} is known. Name one 'mx', 'qx' or 'lx', "
+        "or two 'deaths' and 'exposure', in the file or with columns=.",
+    )
 
 
-def _cause(position: int, label: Any, keys: dict[str, int]) -> Column:
-    """Read a label such as "Cancer", "Female stroke" or "Population"."""
-    name = re.sub(r"(?i)\(?\b((fe)?males?|(wo)?men)\b\)?", "", str(label).replace("_", " "))
-    sex = None if len(words(name)) == len(words(label)) else _describe(position, label, keys).sex
-    if measure_in(label) == "exposure" and not re.search(r"(?i)exposure to (?!risk)", name):
-        return Column(position, "exposure", sex)
-    return Column(position, sex=sex, cause=name.strip(" ,-") if sex else str(label))
+def _age_columns(sheet: Sheet, labels: dict[int, Any]) -> list[Column]:
+    """Describe the columns of a table with ages across. `labels` has their labels by position.
 
-
-def _in_actuarial_notation(columns: list[Column], labels: dict[int, Any]) -> list[Column]:
-    """Mx beside Nx is a commutation function; Lx is not lx; and beside qx, qy is for women."""
-    short = {i: _symbol(label) for i, label in labels.items()}
-    present = set(short.values())
-    others = {"Mx", "Dx"} if present & {"Nx", "Cx"} else set()
-    others |= {"Lx", "nLx"} if "lx" in present else set()
-    columns = [c for c in columns if short[c.position] not in others and c.measure != "other"]
-    if {label.lower() for label in present} & {"qy", "ly"}:
-        by_letter = {"x": "male", "y": "female"}
-        return [c._replace(sex=by_letter.get(short[c.position][-1:].lower())) for c in columns]
+    Once the ages have begun, every label must be an age or "total". A word may come before them.
+    """
+    hcd = is_hcd(sheet.header)
+    columns = []
+    for i, label in labels.items():
+        age = _age_in_label(label, hcd)
+        if age:
+            measure = _HCD_MEASURES[str(label)[0].lower()] if hcd else None
+            columns.append(Column(i, measure, age=age))
+        elif words(label) != ("total",) and (looks_like_data(label) or columns):
+            raise sheet.error(sheet.header_row, f"{label!r} is not an age. Correct it.")
     return columns
 
 
+def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
+    """Read a label such as "qx", "Male", "1980" or "Female deaths 2020".
+
+    A sex or a year in the label is ignored if the table has a key column for it.
+    """
+    # The m of "m(x)" does not stand for male.
+    label_words = re.sub(r"\bm x\b", "mx", " ".join(words(label))).split()
+    sex = None
+    if "sex" not in keys:
+        # Of single letters, only m and f are taken for a sex within a label.
+        sex_words = (word for word in label_words if len(word) > 1 or word in ("m", "f"))
+        sex = next((SEXES[word] for word in sex_words if word in SEXES), None)
+    year = None
+    if "year" not in keys:
+        year = next(filter(None, map(as_year, [label, *label_words])), None)
+    return Column(position, measure_in(label), sex, year)
+
+
+def _describe_cause(position: int, label: Any, keys: dict[str, int]) -> Column:
+    """Read a label such as "Cancer", "Female stroke" or "Population"."""
+    without_sex = re.sub(r"(?i)\(?\b((fe)?males?|(wo)?men)\b\)?", "", str(label).replace("_", " "))
+    names_a_sex = len(words(without_sex)) != len(words(label))
+    sex = _describe(position, label, keys).sex if names_a_sex else None
+    # "Exposure to risk" is the years lived, but "Exposure to smoke" is a cause of death.
+    is_exposure_to_harm = re.search(r"(?i)exposure to (?!risk)", without_sex)
+    if measure_in(label) == "exposure" and not is_exposure_to_harm:
+        return Column(position, "exposure", sex)
+    return Column(position, sex=sex, cause=without_sex.strip(" ,-") if sex else str(label))
+
+
+def _apply_actuarial_notation(columns: list[Column], labels: dict[int, Any]) -> list[Column]:
+    """Drop the columns that only resemble a measure, and read the sex from a subscript.
+
+    Beside Nx or Cx, the columns Mx and Dx are commutation functions, and not rates or deaths.
+    Beside lx, the column Lx is years lived. If there is a qy or an ly, then x stands for men and
+    y for women. Columns whose measure is "other" are dropped too.
+    """
+    symbol_at = {i: _symbol(label) for i, label in labels.items()}
+    symbols = set(symbol_at.values())
+    lookalikes = set()
+    if symbols & {"Nx", "Cx"}:
+        lookalikes |= {"Mx", "Dx"}
+    if "lx" in symbols:
+        lookalikes |= {"Lx", "nLx"}
+    columns = [
+        column
+        for column in columns
+        if symbol_at[column.position] not in lookalikes and column.measure != "other"
+    ]
+    if not {symbol.lower() for symbol in symbols} & {"qy", "ly"}:
+        return columns
+    sex_of_subscript = {"x": "male", "y": "female"}
+    return [
+        column._replace(sex=sex_of_subscript.get(symbol_at[column.position][-1:].lower()))
+        for column in columns
+    ]
+
+
 def _symbol(label: Any) -> str:
-    """The symbol in a label such as "Males Lx" or "Survivors [l(x)]", with its case."""
-    found = re.search(r"(?<![^\W\d])(n?[A-Za-z])\(?([xy])\b", str(label))
-    return found[1] + found[2] if found else re.sub(r"\W", "", str(label))
+    """Return the symbol in a label such as "Males Lx" or "Survivors [l(x)]", with its case.
+
+    A label without one is returned whole, less its spaces and punctuation.
+    """
+    match = re.search(r"(?<![^\W\d])(n?[A-Za-z])\(?([xy])\b", str(label))
+    return match[1] + match[2] if match else re.sub(r"\W", "", str(label))
 
 
-def is_key(label: Any) -> bool:
-    """Whether a label names the column of ages, years, sexes or causes."""
-    return bool(find_columns([label], _AGE + _YEAR + _CAUSE))
+def pivot_measures(sheet: Sheet, keys: dict[str, int]) -> bool:
+    """If a column says what each row measures, as at the WHO, give each measure its own column.
 
-
-def measures_across(sheet: Sheet, keys: dict[str, int]) -> bool:
-    """If a column says what each row measures, as at the WHO, give each measure a column."""
-    others = [i for i, cell in enumerate(sheet.header) if i not in keys.values() and cell != ""]
-    labels = {i: sheet.header[i] for i in others}
+    Returns whether the sheet was rearranged, in which case its key columns may have moved.
+    """
+    labels = {
+        i: label for i, label in enumerate(sheet.header) if i not in keys.values() and label != ""
+    }
     if "age" not in keys or any(map(measure_in, labels.values())):
         return False
-    figures = [i for i in others if is_value(labels[i])]
-    figures = figures or [i for i in others if any(_describe(i, labels[i], keys)[1:])]
-    for i in others if figures else ():
-        if (
-            i not in figures
-            and len(names := distinct(sheet, i)) < 40
-            and any(map(measure_in, names))
-        ):
+    figures = [i for i, label in labels.items() if is_value_label(label)]
+    if not figures:
+        figures = [i for i, label in labels.items() if _describe(i, label, keys).is_described]
+    if not figures:
+        return False
+    for i in labels:
+        if i in figures:
+            continue
+        names = distinct_cells(sheet, i)
+        if len(names) <= _MOST_MEASURE_NAMES and any(map(measure_in, names)):
             require_one_population(sheet, [*keys.values(), i], figures)
-            spread(sheet, i, list(keys.values()), figures)
+            pivot_wider(sheet, i, list(keys.values()), figures)
             return True
     return False
-
-
-def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
-    """Read a label such as "qx", "Male", "1980" or "Female deaths 2020"."""
-    said = re.sub(r"\bm x\b", "mx", " ".join(words(label))).split()
-    sexes = (SEXES[word] for word in said if word in SEXES and (len(word) > 1 or word in "mf"))
-    years = filter(None, map(as_year, [label, *said]))
-    sex = None if "sex" in keys else next(sexes, None)
-    return Column(position, measure_in(label), sex, None if "year" in keys else next(years, None))
-
-
-def one_sex(
-    sheet: Sheet, keys: dict[str, int], columns: list[Column], asked: str | None
-) -> tuple[list[Column], str | None]:
-    """Keep one sex: the one asked for; or else the only one there; or else males."""
-    of_row = (
-        sheet.keys(keys["sex"], as_sex, "a sex (male, female, total; or 1, 2, 3)")
-        if "sex" in keys
-        else []
-    )
-    if "sex" in keys:
-        letters = {str(cells[keys["sex"]]).upper() for _, cells in sheet.rows}
-        if {"H", "M"} <= letters:  # hombres and mujeres, or homens and mulheres
-            of_row = [
-                "female" if str(cells[keys["sex"]]).upper() == "M" else each
-                for (_, cells), each in zip(sheet.rows, of_row, strict=True)
-            ]
-    present = set(of_row) or {column.sex for column in columns if column.sex}
-    in_title = {
-        SEXES[w]
-        for w in words(sheet.title)
-        if (w in SEXES and "male" in w) or w in ("men", "women")
-    }
-    if not present and sheet.stated.get("sex"):
-        present = {sheet.stated["sex"]}
-    elif not present and len(in_title) == 1:
-        present = in_title
-    if not present:
-        if asked:
-            sheet.notes.append(
-                Assumption(f"{sheet.name} does not name a sex, so all of it was used.")
-            )
-        return columns, None
-    sex = as_sex(asked) if asked else next(iter(present)) if len(present) == 1 else "male"
-    if sex not in present:
-        raise sheet.error(
-            sheet.header_row,
-            f"there are no figures for sex={sex!r}. Pass one of {sorted(present)}.",
-        )
-    coded = bool(of_row) and str(sheet.rows[0][1][keys["sex"]])[0].isdigit()
-    note = f"{sheet.name}: sex is {sex}" + (" (codes: 1 male, 2 female, 3 both)." if coded else ".")
-    sheet.notes.append(Assumption(note) if len(present) > 1 and not asked else note)
-    if of_row:
-        sheet.rows = [row for row, each in zip(sheet.rows, of_row, strict=True) if each == sex]
-    return [column for column in columns if column.sex in (None, sex)], sex
-
-
-def one_measure(sheet: Sheet, columns: list[Column], kind: str | None) -> list[Column]:
-    """Keep the most informative measure: counts before mx, before qx, before lx.
-
-    In a life table, which has lx, the "deaths" are the table's own, so they come last.
-    """
-    present = {column.measure for column in columns}
-    if not present & {"mx", "qx", "lx"}:  # dx and ex are counts, except in a life table
-        renamed = {"dx": "deaths", "ex": "exposure"}
-        columns = [
-            c._replace(measure=renamed.get(c.measure or "", c.measure))
-            if "life" not in words(sheet.header[c.position])
-            else c
-            for c in columns
-        ]
-    present = {column.measure for column in columns}
-    if present - {"exposure"} <= {None, "rate"} and present != {"exposure"}:
-        titled = _titled_measure(sheet.title)
-        if kind in ("deaths", "exposure") and titled not in (None, "rate", kind):
-            raise sheet.error(
-                1,
-                f"the title says that these are {titled}, but {kind} are needed. Check the order "
-                "of the files.",
-            )
-        found = kind or ("deaths" if present == {None, "exposure"} else titled)
-        if found in (None, "rate"):
-            raise sheet.error(
-                sheet.header_row,
-                "the labels do not say what the figures are. Pass kind='mx' (central death rates), "
-                "'qx' (probabilities), 'lx' (survivors) or 'deaths'.",
-            )
-        columns = [c if c.measure == "exposure" else c._replace(measure=found) for c in columns]
-        present = {column.measure for column in columns}
-    choices = [["mx"], ["qx", "ex"], ["qx"], ["lx", "ex"], ["lx"], ["deaths"], ["exposure"]]
-    choices.insert(0 if "lx" not in present else 5, ["deaths", "exposure"])
-    if kind == "exposure":
-        choices = [["exposure"]]
-    for choice in choices:
-        if present >= set(choice) and kind in (None, choice[0]):
-            return [c for name in choice for c in columns if c.measure == name]
-    found_here = sorted(filter(None, present))
-    raise sheet.error(
-        sheet.header_row,
-        f"the columns hold {found_here}, but {kind or 'a death rate'} is needed. Check the file, "
-        "kind= or columns=.",
-    )
-
-
-def _titled_measure(title: str) -> str | None:
-    text = " ".join(words(title))
-    patterns = {name: _MEASURES[name] for name in ("qx", "mx", "lx", "deaths")} | {
-        "exposure": "exposure"
-    }
-    found = [name for name, pattern in patterns.items() if re.search(pattern, text)]
-    if "deaths" in found and stated_scale(title):  # "deaths per 1,000" are rates
-        return None
-    return found[0] if len(found) == 1 else None

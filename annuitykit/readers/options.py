@@ -1,4 +1,7 @@
-"""The arguments that settle what a file leaves open, checked once for all the readers."""
+"""The readers' optional arguments, which settle what a file leaves open.
+
+Each reader puts its arguments into one `Options`, which checks them and is passed to every stage.
+"""
 
 import ast
 import re
@@ -17,7 +20,10 @@ UNITS = ("percent", "decimal")
 
 @dataclass(frozen=True)
 class Options:
-    """None means "as the file says". The readers' docstrings explain each."""
+    """A reader's arguments, as `read_mortality` and `read_rates` describe them.
+
+    None means "as the file says". `columns` and `where` are stored as dictionaries, empty for None.
+    """
 
     sheet: str | None = None
     decimal: str | None = None
@@ -36,7 +42,7 @@ class Options:
     column: str | None = None
     dayfirst: bool | None = None
     changes: bool | None = None
-    # Whether `columns` and `where` may name columns that only a companion file has.
+    # Whether `columns` and `where` may name columns that only the other file of a pair has.
     paired: bool = False
 
     def __post_init__(self) -> None:
@@ -44,25 +50,37 @@ class Options:
             check.choice("sex", self.sex, ("male", "female", "total"))
         if self.per is not None:
             check.number("per", self.per, above=0)
-        allowed = {"kind": KINDS, "units": UNITS, "curve": CURVES, "decimal": (".", ",")}
-        for name, choices in (allowed | {"compounding": tuple(COMPOUNDING)}).items():
+        allowed = {
+            "kind": KINDS,
+            "units": UNITS,
+            "curve": CURVES,
+            "decimal": (".", ","),
+            "compounding": tuple(COMPOUNDING),
+        }
+        for name, choices in allowed.items():
             if getattr(self, name) is not None:
                 check.choice(name, getattr(self, name), choices)
         for name, example in [("columns", '{"ikä": "age"}'), ("where", '{"Location": "Togo"}')]:
-            given = getattr(self, name)
-            found = {} if given is None else check.mapping(name, given, f"like {example}")
-            object.__setattr__(self, name, found)
+            argument = getattr(self, name)
+            mapping = {} if argument is None else check.mapping(name, argument, f"like {example}")
+            object.__setattr__(self, name, mapping)
 
-    def settled_by(self, stated: Mapping[str, Any]) -> "Options":
-        """With a publisher's conventions in place of what the user left open."""
+    def with_defaults(self, conventions: Mapping[str, Any]) -> "Options":
+        """Return a copy in which a publisher's conventions fill in what the user left as None."""
         unset = (field.name for field in fields(self) if getattr(self, field.name) is None)
-        return replace(self, **{name: stated[name] for name in unset if name in stated})
+        return replace(self, **{name: conventions[name] for name in unset if name in conventions})
 
 
 def typed_pairs(texts: Iterable[str]) -> dict[str, Any]:
-    """`columns` or `where`, typed as ``name=value``, or pasted from an error as a dictionary."""
+    """Turn what a user typed for `columns` or `where` into a dictionary.
+
+    Each text is either ``name=value``, where an empty value means None, or a dictionary pasted from
+    an error message, such as ``where={'Location': 'Togo'}``. Blank texts are skipped.
+    """
     pairs: dict[str, Any] = {}
-    for text in filter(None, map(str.strip, texts)):
+    for text in map(str.strip, texts):
+        if not text:
+            continue
         name, equals, value = (part.strip() for part in text.partition("="))
         try:
             if pasted := re.fullmatch(r"(?:where=|columns=)?(\{.*\})", text):

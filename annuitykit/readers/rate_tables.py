@@ -1,4 +1,9 @@
-"""Where a table of interest rates keeps its dates, its terms and its rates."""
+"""Finding where a table of interest rates keeps its dates, its terms and its rates.
+
+The dates may run down or across, and the terms may be in a column or in the labels. This module
+brings each layout to one row for each date, or date and term. `rate_conventions` then reads the
+figures.
+"""
 
 from typing import Any, NamedTuple
 
@@ -6,177 +11,275 @@ import numpy as np
 
 from .._types import Array
 from .cells import LEFT_OUT, as_term, is_missing, looks_like_data, words
-from .dates import Date, as_date, as_month, settle
+from .dates import Date, as_date, as_month, resolve_dates
 from .options import Options
 from .publishers import banks
-from .publishers.declaration import recognise
-from .reshape import is_value, rename, require_one_population, same, select, spread
+from .publishers.declaration import apply_publisher
+from .reshape import (
+    filter_rows,
+    is_value_label,
+    pivot_wider,
+    rename_columns,
+    require_one_population,
+    same_label,
+)
 from .sheet import Sheet, find_columns, listed
 
-NO_DATE = Date(0)
+NO_DATE = Date(0)  # the date of every row, in a file that has none
 
-_DATE = (
+_DATE_LABELS = (
     *("date", "dates", "observationdate", "time", "period", "timeperiod", "monthend", "refdate"),
     *("datechanged", "valuationdate", "effectivedate", "referencedate", "reportingdate"),
     *("curvedate", "tradedate", "asofdate", "asof", "asat", "yearend", "quarterend", "data"),
 )
-_YEAR = ("year", "years", "yr", "calendaryear")
-_TERM = ("term", "maturity", "tenor", "termyears", "maturityyears", "yearstomaturity")
-_SERIES = ("key", "series", "seriesid", "serieskey")
+_YEAR_LABELS = ("year", "years", "yr", "calendaryear")
+_CALENDAR_LABELS = (*_DATE_LABELS, *_YEAR_LABELS, "month")
+_TERM_LABELS = ("term", "maturity", "tenor", "termyears", "maturityyears", "yearstomaturity")
+_SERIES_LABELS = ("key", "series", "seriesid", "serieskey")
 
 
 class RateTable(NamedTuple):
-    """Each row's date, the columns of rates, and the term of each of their cells (NaN if none)."""
+    """Where a sheet's rates are, and what each is for.
+
+    Attributes
+    ----------
+    dates : the date of each row of the sheet.
+    columns : the positions of the columns of rates.
+    terms : (row, column) the term of each rate in years, or NaN if it has none.
+    """
 
     dates: list[Date]
     columns: list[int]
     terms: Array
 
 
-def rate_table(sheet: Sheet, options: Options) -> tuple[RateTable, Options]:
+def find_rate_table(sheet: Sheet, options: Options) -> tuple[RateTable, Options]:
     """Find the rates of a sheet. The options come back with its publisher's conventions added."""
-    recognise(sheet, banks.PUBLISHERS, options)
-    options = options.settled_by(sheet.stated)
-    rename(sheet, options)
-    sheet.cut(_is_header, "a column 'date', 'year' or 'term'")
-    select(sheet, options)
-    if first := _dates_across(sheet.header):
-        _transpose(sheet, first)
-    _series_across(sheet)
-    term = sheet.column(_TERM)
+    apply_publisher(sheet, banks.PUBLISHERS, options)
+    options = options.with_defaults(sheet.conventions)
+    rename_columns(sheet, options)
+    sheet.find_header(_is_header, "a column 'date', 'year' or 'term'")
+    filter_rows(sheet, options)
+    if first_date := _start_of_dates_across(sheet.header):
+        _transpose(sheet, first_date)
+    _pivot_series(sheet)
+
+    term_column = sheet.find_column(_TERM_LABELS)
+    key_columns = set() if term_column is None else {term_column}
     if _is_undated(sheet.header):
-        sheet.keep_data(
-            term or 0,
-            lambda cell: as_term(cell) is not None or (term is None and looks_like_data(cell)),
-            "a term",
-        )
-        dates, keys = [NO_DATE] * len(sheet.rows), {term}
+        _keep_undated_rows(sheet, term_column)
+        dates = [NO_DATE] * len(sheet.rows)
     else:
-        dates, keys = _dates(sheet, options.dayfirst)
-    columns = _rate_columns(sheet, keys | {term}, options)
-    require_one_population(sheet, [i for i in keys | {term} if i is not None], columns)
-    if term is None:
-        across = [_term_of(sheet.header[i]) for i in columns]
-        terms = np.tile(np.array(across, dtype=float), (len(dates), 1))
-    else:
-        unit = "m" if {"month", "months"} & set(words(sheet.header[term])) else ""
-        down = sheet.keys(term, lambda cell: as_term(f"{cell}{unit}") or as_term(cell), "a term")
-        terms = np.repeat(down, len(columns)).reshape(-1, len(columns))
-    return RateTable(dates, columns, terms), options
-
-
-def _term_of(label: Any) -> float | None:
-    return known.term if (known := banks.quote(label)) else as_term(label)
+        dates, date_columns = _read_dates(sheet, options.dayfirst)
+        key_columns |= date_columns
+    columns = _rate_columns(sheet, key_columns, options)
+    require_one_population(sheet, key_columns, columns)
+    return RateTable(dates, columns, _read_terms(sheet, term_column, columns)), options
 
 
 def _is_header(cells: list[Any]) -> bool:
+    """Say whether a row could be the header of a table of rates."""
     if len(cells) < 2:
         return False
-    if find_columns(cells, (*_DATE, *_YEAR, "month")) or _is_undated(cells):
+    if find_columns(cells, _CALENDAR_LABELS) or _is_undated(cells):
         return True
-    first, rest = cells[0], [cell for cell in cells[1:] if cell != ""]
-    if first == "" and cells[1] != "" and not as_date(cells[1]):
-        terms = [as_term(cell) for cell in rest]
-        return all(term is not None for term in terms) or (
-            len(cells) == 2 and len(words(cells[1])) < 3 and not looks_like_data(cells[1])
-        )
-    return bool(_dates_across(cells))
+    if cells[0] == "" and cells[1] != "" and not as_date(cells[1]):
+        # The dates have no label, as in a DataFrame's index. Terms follow, or one short name.
+        all_terms = all(as_term(cell) is not None for cell in cells[1:] if cell != "")
+        one_name = len(cells) == 2 and len(words(cells[1])) < 3 and not looks_like_data(cells[1])
+        return all_terms or one_name
+    return bool(_start_of_dates_across(cells))
 
 
 def _is_undated(cells: list[Any]) -> bool:
-    """Whether a header has terms, down or across, and no place for a date."""
-    if cells[0] == "" or find_columns(cells, (*_DATE, *_YEAR, "month")):
+    """Say whether a header has terms, down or across, and no place for a date."""
+    if cells[0] == "" or find_columns(cells, _CALENDAR_LABELS):
         return False
-    if find_columns(cells, _TERM):
+    if find_columns(cells, _TERM_LABELS):
         return not any(looks_like_data(cell) for cell in cells)
     return all(as_term(cell) and not looks_like_data(cell) for cell in cells)
 
 
-def _dates_across(cells: list[Any]) -> int:
-    """How many labels stand before a row of dates; 0 if this is not one."""
-    first = next((i for i, cell in enumerate(cells) if as_date(cell) or looks_like_data(cell)), 0)
-    return first if len(cells) > first + 1 and all(map(as_date, cells[first:])) else 0
+def _start_of_dates_across(cells: list[Any]) -> int:
+    """If a row has labels and then two or more dates, return the first date's position; else 0."""
+    start = next((i for i, cell in enumerate(cells) if as_date(cell) or looks_like_data(cell)), 0)
+    rest = cells[start:]
+    return start if len(rest) >= 2 and all(map(as_date, rest)) else 0
 
 
-def _transpose(sheet: Sheet, first: int) -> None:
-    """Turn a table with dates across into one with dates down. Errors then name the header row."""
-    dated = range(first, len(sheet.header))
-    sheet.keep_data(0, lambda cell: cell != "", "a label")
-    term = find_columns(sheet.header, _TERM)
-    if first > 1:
-        require_one_population(sheet, term, dated)
-        sheet.title += " " + " ".join(map(str, sheet.rows[0][1][:first])) * (not term)
-    body = [cells for _, cells in sheet.rows if not all(map(is_missing, cells[first:]))]
-    if not body:
-        raise sheet.error(sheet.rows[0][0], "every rate is missing. Check the file.")
-    sheet.rows = [(sheet.header_row, [sheet.header[j], *(row[j] for row in body)]) for j in dated]
-    sheet.header = ["date", *(cells[term[0] if term else 0] for cells in body)]
+def _transpose(sheet: Sheet, first_date: int) -> None:
+    """Turn a table with dates across into one with dates down. Errors then name the header row.
+
+    `first_date` is the position of the first column that is headed by a date. Each row becomes a
+    column, labelled by its term if it has one, and otherwise by its first cell.
+    """
+    date_columns = range(first_date, len(sheet.header))
+    sheet.keep_data_rows(0, lambda cell: cell != "", "a label")
+    first_number, first_cells = sheet.rows[0]
+    term_columns = find_columns(sheet.header, _TERM_LABELS)
+    if first_date > 1:
+        require_one_population(sheet, term_columns, date_columns)
+        if not term_columns:  # the row's labels describe the series, and may state its unit
+            sheet.title += " " + " ".join(map(str, first_cells[:first_date]))
+    series = [cells for _, cells in sheet.rows if not all(map(is_missing, cells[first_date:]))]
+    if not series:
+        raise sheet.error(first_number, "every rate is missing. Check the file.")
+    sheet.rows = [
+        (sheet.header_row, [sheet.header[j], *(cells[j] for cells in series)]) for j in date_columns
+    ]
+    label_column = term_columns[0] if term_columns else 0
+    sheet.header = ["date", *(cells[label_column] for cells in series)]
 
 
-def _series_across(sheet: Sheet) -> None:
+def _pivot_series(sheet: Sheet) -> None:
     """If a column holds each row's series code, as at the ECB, give each series a column."""
-    codes, dates = (find_columns(sheet.header, names) for names in (_SERIES, _DATE))
-    values = [i for i, label in enumerate(sheet.header) if is_value(label)]
-    if codes and dates and values and not find_columns(sheet.header, _TERM):
-        sheet.keep_data(dates[0], lambda cell: as_date(cell) is not None, "a date or a year")
-        for i in find_columns(sheet.header, ["title", "titlecompl"]):
-            sheet.title += f" {sheet.rows[0][1][i]}" * (len({row[i] for _, row in sheet.rows}) == 1)
-        require_one_population(sheet, [codes[0], dates[0]], values)
-        spread(sheet, codes[0], dates[:1], values[:1])
+    code_columns = find_columns(sheet.header, _SERIES_LABELS)
+    date_columns = find_columns(sheet.header, _DATE_LABELS)
+    value_columns = [i for i, label in enumerate(sheet.header) if is_value_label(label)]
+    has_terms = find_columns(sheet.header, _TERM_LABELS)
+    if has_terms or not (code_columns and date_columns and value_columns):
+        return
+    _keep_dated_rows(sheet, date_columns[0])
+    # The pivot drops a column of titles. If all rows share one, keep it for the unit it may state.
+    for i in find_columns(sheet.header, ["title", "titlecompl"]):
+        titles = {cells[i] for _, cells in sheet.rows}
+        if len(titles) == 1:
+            sheet.title += f" {titles.pop()}"
+    require_one_population(sheet, [code_columns[0], date_columns[0]], value_columns)
+    pivot_wider(sheet, code_columns[0], date_columns[:1], value_columns[:1])
 
 
-def _dates(sheet: Sheet, dayfirst: bool | None) -> tuple[list[Date], set[int | None]]:
-    """Each row's date, from one column or from columns for its parts, and those columns."""
-    year, quarter, month, day = (sheet.column(x) for x in (_YEAR, ["quarter"], ["month"], ["day"]))
-    whole = find_columns(sheet.header, _DATE)
-    key = next((i for i in (*whole, year, month, quarter, day) if i is not None), 0)
-    sheet.keep_data(key, lambda cell: as_date(cell) is not None, "a date or a year")
-    dates = sheet.keys(key, as_date, "a date")
-    if key == year and (month is not None or quarter is not None):
-        texts = [
-            f"{date.year} Q{str(cells[quarter])[-1:]}"
-            if month is None and quarter is not None
-            else f"{date.year}-{as_month(cells[month or 0])}-{1 if day is None else cells[day]}"
-            for date, (_, cells) in zip(dates, sheet.rows, strict=True)
-        ]
-        for i, text in enumerate(texts):
-            if (date := as_date(text)) is None or "None" in text:
-                raise sheet.error(
-                    sheet.rows[i][0], "the month or quarter is not valid. Correct it."
-                )
+def _keep_dated_rows(sheet: Sheet, date_column: int) -> None:
+    sheet.keep_data_rows(date_column, lambda cell: as_date(cell) is not None, "a date or a year")
+
+
+def _keep_undated_rows(sheet: Sheet, term_column: int | None) -> None:
+    """Keep the rows that have a term; or, if the terms run across, those that start with a rate."""
+
+    def is_key(cell: Any) -> bool:
+        return as_term(cell) is not None or (term_column is None and looks_like_data(cell))
+
+    sheet.keep_data_rows(term_column or 0, is_key, "a term")
+
+
+def _read_dates(sheet: Sheet, dayfirst: bool | None) -> tuple[list[Date], set[int]]:
+    """Keep the dated rows, and return their dates and the positions of all columns about dates.
+
+    A date is in one column, or is spread over columns for the year and its month or quarter.
+    """
+    year_column = sheet.find_column(_YEAR_LABELS)
+    quarter_column = sheet.find_column(["quarter"])
+    month_column = sheet.find_column(["month"])
+    day_column = sheet.find_column(["day"])
+    part_columns = (year_column, month_column, quarter_column, day_column)
+    date_columns = find_columns(sheet.header, _DATE_LABELS)
+    date_columns += [i for i in part_columns if i is not None]
+    key_column = date_columns[0] if date_columns else 0
+
+    _keep_dated_rows(sheet, key_column)
+    dates = sheet.parse_column(key_column, as_date, "a date")
+    if key_column == year_column and (month_column is not None or quarter_column is not None):
+        for i, (number, cells) in enumerate(sheet.rows):
+            year = dates[i].year
+            if month_column is None and quarter_column is not None:
+                text = f"{year} Q{str(cells[quarter_column])[-1:]}"
+            else:
+                month = as_month(cells[month_column or 0])
+                day = 1 if day_column is None else cells[day_column]
+                text = f"{year}-{month}-{day}"
+            date = as_date(text)
+            if date is None or "None" in text:  # as_month gives None for what is not a month
+                raise sheet.error(number, "the month or quarter is not valid. Correct it.")
             dates[i] = date
-    return settle(sheet, dates, dayfirst), {key, *whole, year, quarter, month, day}
+    return resolve_dates(sheet, dates, dayfirst), {key_column, *date_columns}
 
 
-def _rate_columns(sheet: Sheet, keys: set[int | None], options: Options) -> list[int]:
-    others = {i: x for i, x in enumerate(sheet.header) if i not in keys and x not in ("", LEFT_OUT)}
-    asked = None if same(options.column, sheet.picked) else options.column
-    known = {i: quote for i, label in others.items() if (quote := banks.quote(label))}
-    families: dict[str, list[int]] = {}
-    for i, quote in known.items():
-        families.setdefault(quote.family, []).append(i)
-    curves = {name: each for name, each in families.items() if len(each) > 1}
-    wanted = [each for each in curves.values() if options.curve in (None, known[each[0]].curve)]
-    terms = [i for i, label in others.items() if as_term(label) is not None]
-    if asked is not None:
-        chosen = [i for i, label in others.items() if same(label, asked)]
-        whole = next((each for name, each in families.items() if same(name, asked)), [])
-    else:
-        numeric = [i for i in others if any(looks_like_data(cells[i]) for _, cells in sheet.rows)]
-        chosen = [i for i in numeric if words(others[i])[:1] != ("unnamed",)] or list(others)
-        chosen = [i for i in chosen if is_value(others[i]) and "obs" in words(others[i])] or chosen
-        whole = terms if len(terms) > 1 else wanted[0] if len(wanted) == 1 else []
-        whole = whole or curves.get("Treasury yields", [])
-    if whole:
-        if rest := [others[i] for i in others if i not in whole]:
-            sheet.notes.append(f"{sheet.name}: columns not used: {listed(rest)}.")
-        return whole
-    if len(chosen) != 1:
+def _read_terms(sheet: Sheet, term_column: int | None, columns: list[int]) -> Array:
+    """Return each rate's term in years, by (row, column): from `term_column`, or else its label."""
+    if term_column is None:
+        column_terms = [_term_in_label(sheet.header[i]) for i in columns]
+        return np.tile(np.array(column_terms, dtype=float), (len(sheet.rows), 1))
+
+    in_months = {"month", "months"} & set(words(sheet.header[term_column]))
+    unit = "m" if in_months else ""
+
+    def parse_term(cell: Any) -> float | None:
+        return as_term(f"{cell}{unit}") or as_term(cell)  # a cell may have a unit of its own
+
+    row_terms = sheet.parse_column(term_column, parse_term, "a term")
+    return np.repeat(row_terms, len(columns)).reshape(-1, len(columns))
+
+
+def _term_in_label(label: Any) -> float | None:
+    series = banks.known_series(label)
+    return series.term if series else as_term(label)
+
+
+def _rate_columns(sheet: Sheet, key_columns: set[int], options: Options) -> list[int]:
+    """Choose the columns to read: all those of one curve, or else the one column of rates."""
+    labels = {
+        i: label
+        for i, label in enumerate(sheet.header)
+        if i not in key_columns and label not in ("", LEFT_OUT)
+    }
+    families: dict[str, list[int]] = {}  # the columns with known codes, by their family's name
+    curve_kinds: dict[str, str] = {}
+    for i, label in labels.items():
+        if series := banks.known_series(label):
+            families.setdefault(series.family, []).append(i)
+            curve_kinds.setdefault(series.family, series.curve)
+    curves = {family: columns for family, columns in families.items() if len(columns) > 1}
+
+    if options.column is None or same_label(options.column, sheet.consumed_label):
+        curve_columns = _default_curve(labels, curves, curve_kinds, options.curve)
+        candidates = _columns_of_figures(sheet, labels)
+    else:  # `column=` names a family of series, or one label
+        named = [family for family in families if same_label(family, options.column)]
+        curve_columns = families[named[0]] if named else []
+        candidates = [i for i, label in labels.items() if same_label(label, options.column)]
+
+    if curve_columns:
+        unused = [label for i, label in labels.items() if i not in curve_columns]
+        if unused:
+            sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
+        return curve_columns
+    if len(candidates) != 1:
         raise sheet.error(
             sheet.header_row,
-            "it is not clear which column holds the rate. Pass column= with one of: "
-            f"{listed([*curves, *others.values()], 60)}.",
+            "it is not clear which column holds the rate. "
+            f"Pass column= with one of: {listed([*curves, *labels.values()], 60)}.",
         )
-    if len(others) > 1:
-        sheet.notes.append(f"{sheet.name}: used the column {others[chosen[0]]!r}.")
-    return chosen
+    if len(labels) > 1:
+        sheet.notes.append(f"{sheet.name}: used the column {labels[candidates[0]]!r}.")
+    return candidates
+
+
+def _default_curve(
+    labels: dict[int, Any],
+    curves: dict[str, list[int]],
+    curve_kinds: dict[str, str],
+    wanted_kind: str | None,
+) -> list[int]:
+    """Return the columns of the curve to read when the user names no column, or [] if none.
+
+    Columns labelled by terms come first. Next is the only family of known series that is of the
+    kind wanted, and last the US Treasury's nominal yields. `curves` has each family's columns, and
+    `curve_kinds` says whether it is spot, forward or par.
+    """
+    term_columns = [i for i, label in labels.items() if as_term(label) is not None]
+    if len(term_columns) > 1:
+        return term_columns
+    suitable = [family for family in curves if wanted_kind in (None, curve_kinds[family])]
+    if len(suitable) == 1:
+        return curves[suitable[0]]
+    return curves.get("Treasury yields", [])
+
+
+def _columns_of_figures(sheet: Sheet, labels: dict[int, Any]) -> list[int]:
+    """Narrow the columns down to those that could hold a single series of rates."""
+    numeric = [i for i in labels if any(looks_like_data(cells[i]) for _, cells in sheet.rows)]
+    # "Unnamed: 0" is what pandas calls the row numbers in a file that it saved and read again.
+    named = [i for i in numeric if words(labels[i])[:1] != ("unnamed",)]
+    candidates = named or list(labels)
+    observed_values = [i for i in candidates if words(labels[i]) == ("obs", "value")]
+    return observed_values or candidates

@@ -1,4 +1,8 @@
-"""Reading interest rates and yield curves."""
+"""The reader of interest rates and yield curves, `read_rates`.
+
+For each file, `rate_tables` finds the rates and `rate_conventions` decides what they mean. This
+module lists them as quotes, one to a row, and `rate_series` makes the quotes into the result.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,13 +15,19 @@ from .. import _checks as check
 from ..inputs.dated import Dated
 from ..inputs.interest import Interest
 from ..inputs.notes import Assumption
-from .conventions import as_yields
 from .files import Source, read_sheet
 from .options import Options
-from .quotes import to_series
-from .rate_tables import rate_table
-from .sense import check_observations
+from .plausibility import check_observations
+from .rate_conventions import read_yields
+from .rate_series import to_series
+from .rate_tables import find_rate_table
 from .sheet import DataError, Sheet
+
+# Patterns for the titles of sheets: the Bank of England's two kinds of curve, and EIOPA's curve
+# without its volatility adjustment.
+_FORWARD_SHEET = "(fwd|forward) curve$"
+_SPOT_SHEET = "spot curve$"
+_EIOPA_SHEET = "RFR_spot_no_VA"
 
 
 def read_rates(
@@ -39,28 +49,35 @@ def read_rates(
 ) -> Dated[Interest] | Interest:
     """Read interest rates by date from one file or several: ``rates[1980]`` is a rate or a curve.
 
-    One rate a date gives `FlatRate`s. Columns named by maturity, or a column `term`, give
-    `YieldCurve`s. The result's `notes` list all that was assumed or left out, and its
+    A date with one rate gives a `FlatRate`. Columns named by maturity, or a column `term`, give a
+    `YieldCurve` for each date. The result's `notes` list all that was assumed or left out, and its
     `assumptions` are those that change the result.
 
     Parameters
     ----------
-    by : "year" averages each year's months; "month" keeps them, keyed by `pandas.Period`.
+    path : a path, an open file or a DataFrame; or a list of them, which may cover different dates
+        or different terms.
+    by : "year" averages the forces of interest of each year's months; "month" keeps the months,
+        keyed by `pandas.Period`. Either way, the rates quoted within a month are averaged.
     units : "percent" or "decimal". If the file does not say, figures that pass 1 are per cent and
         figures that stay under 0.25 are decimals; for those between you must say.
     compounding : "continuous", "annual", "semiannual", "quarterly" or "monthly". By default, what
         the labels say or the publisher is known to use; otherwise "annual", or "semiannual" for
         a par curve.
     curve : "spot", "forward" or "par", if the labels of a curve do not say.
-    column : the one column to read, if there are several.
+    column : the one column to read, if there are several; or a publisher's family of columns that
+        make a curve, such as "bills".
     dayfirst : whether 01/02/2024 is in February, if no date in the file shows the order.
     changes : True if each rate holds until the next date, as a central bank's does; False if the
         rates are observations.
-    sheet, decimal, encoding, columns, where, insist : as for `read_mortality`.
+    sheet, decimal, encoding, columns, where : as for `read_mortality`.
+    insist : if true, accept figures that the check of sense would refuse, such as a yield of over
+        100% a year.
 
     Returns
     -------
-    A `Dated` series of rates or curves; or one of them, if the file has no dates.
+    A `Dated` series of `FlatRate` or `YieldCurve` objects; or one of them, if the file has no
+    dates.
 
     Examples
     --------
@@ -71,7 +88,12 @@ def read_rates(
     """
     check.choice("by", by, ("year", "month"))
     options = Options(
-        *(sheet, decimal, encoding, columns, where, insist),
+        sheet=sheet,
+        decimal=decimal,
+        encoding=encoding,
+        columns=columns,
+        where=where,
+        insist=insist,
         units=units,
         compounding=compounding,
         curve=curve,
@@ -82,49 +104,64 @@ def read_rates(
     sources: Any = path if isinstance(path, (list, tuple)) else [path]
     if not sources:
         raise DataError("The list of files is empty. Name at least one.")
-    frames, notes = zip(*(_read(source, options) for source in sources), strict=True)
-    return to_series(pd.concat(frames, ignore_index=True), by, [x for each in notes for x in each])
+    quotes_of_files = []
+    notes = []
+    for source in sources:
+        file_quotes, file_notes = _read_file(source, options)
+        quotes_of_files.append(file_quotes)
+        notes += file_notes
+    return to_series(pd.concat(quotes_of_files, ignore_index=True), by, notes)
 
 
-def _read(source: Any, options: Options) -> tuple[pd.DataFrame, list[str]]:
-    """Of the Bank of England's sheets take the forward curve, unless it lacks the first year."""
+def _read_file(source: Any, options: Options) -> tuple[pd.DataFrame, list[str]]:
+    """Return one file's quotes, and the notes on them.
 
-    def from_sheets(wanted: str) -> tuple[pd.DataFrame, list[str]]:
-        return read_sheet(
-            source,
-            lambda found: (_quotes(found, options), found.notes),
-            options.sheet,
-            options.encoding,
-            lambda title: bool(re.search(wanted, title)),
-        )
+    The Bank of England's workbooks have a sheet of forward rates and one of spot rates. Unless the
+    user chooses, the forward sheet is read; but if its terms start beyond a year, the spot sheet.
+    """
 
+    def parse(sheet: Sheet) -> tuple[pd.DataFrame, list[str]]:
+        return _sheet_quotes(sheet, options), sheet.notes
+
+    def read_preferring(title_pattern: str) -> tuple[pd.DataFrame, list[str]]:
+        def is_preferred(title: str) -> bool:
+            return bool(re.search(title_pattern, title))
+
+        return read_sheet(source, parse, options.sheet, options.encoding, is_preferred)
+
+    # An open file may have to be read a second time, from the same place.
     start = source.tell() if hasattr(source, "tell") and source.seekable() else None
-    forward = "(fwd|forward) curve$" if options.curve != "spot" else "spot curve$"
-    quotes, notes = from_sheets(f"{forward}|^RFR_spot_no_VA$")
-    if "RFR_spot_no_VA" in quotes.file[0] and options.sheet is None:
+    curve_sheet = _SPOT_SHEET if options.curve == "spot" else _FORWARD_SHEET
+    quotes, notes = read_preferring(f"{curve_sheet}|^{_EIOPA_SHEET}$")
+    sheet_name = quotes.file[0]  # such as "rates.xlsx, sheet '2. fwd curve'"
+    if _EIOPA_SHEET in sheet_name and options.sheet is None:
         notes.append(Assumption("Used EIOPA's curve without the volatility adjustment."))
-    late = quotes.curve[0] == "forward" and quotes.dropna(subset="value").term.min() > 1
-    if late and re.search("curve'$", quotes.file[0]) and not (options.sheet or options.curve):
+
+    starts_late = quotes.curve[0] == "forward" and quotes.dropna(subset="value").term.min() > 1
+    user_chose = options.sheet or options.curve
+    if starts_late and sheet_name.endswith("curve'") and not user_chose:
         if start is not None:
             source.seek(start)
-        return from_sheets("spot curve$")
+        return read_preferring(_SPOT_SHEET)
     return quotes, notes
 
 
-def _quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
-    """One row for each quoted rate: its file, row, date, term, value and conventions."""
-    table, options = rate_table(sheet, options)
-    values, compounding, kind = as_yields(sheet, table, options)
-    dates = np.array([date[:3] for date in table.dates])
-    one_series = values.shape[1] == 1 and len(np.unique(table.terms)) == 1
-    if options.changes is None and not options.insist and one_series and dates.all():
-        check_observations(sheet, dates, values[:, 0])
-    frame = pd.DataFrame(dates.repeat(values.shape[1], axis=0), columns=["year", "month", "day"])
+def _sheet_quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
+    """Give each rate in a sheet a row, with its date, file, row, term, value and conventions."""
+    table, options = find_rate_table(sheet, options)
+    rates, compounding, kind = read_yields(sheet, table, options)
+    dates = np.array([(date.year, date.month, date.day) for date in table.dates])
+    rates_per_row = rates.shape[1]
+    is_one_series = rates_per_row == 1 and len(np.unique(table.terms)) == 1
+    all_dates_have_days = dates.all()
+    if options.changes is None and not options.insist and is_one_series and all_dates_have_days:
+        check_observations(sheet, dates, rates[:, 0])
+    frame = pd.DataFrame(dates.repeat(rates_per_row, axis=0), columns=["year", "month", "day"])
     return frame.assign(
         file=sheet.name,
-        row=np.repeat([number for number, _ in sheet.rows], values.shape[1]),
+        row=np.repeat([number for number, _ in sheet.rows], rates_per_row),
         term=table.terms.ravel(),
-        value=values.ravel(),
+        value=rates.ravel(),
         compounding=compounding,
         curve=kind,
         changes=bool(options.changes),

@@ -1,4 +1,8 @@
-"""Rearranging a sheet into a plain table: one header row, one population, a column a measure."""
+"""Rearranging a sheet into a plain table, which the readers can then interpret by its labels.
+
+A plain table has one header row, holds one population, and has a column for each measure. The
+functions that take a sheet change it in place. The user's `columns=` and `where=` are applied here.
+"""
 
 import re
 from collections.abc import Callable, Collection, Sequence
@@ -7,206 +11,327 @@ from typing import Any
 from .cells import (
     LEFT_OUT,
     as_age,
+    as_named_sex,
     as_year,
     is_missing,
     looks_like_data,
     plain_words,
-    sex_named,
     words,
 )
 from .options import Options
-from .sheet import DataError, Sheet, find_columns, listed
+from .sheet import HEADER_SEARCH_ROWS, DataError, Row, Sheet, find_columns, listed
 
-_POPULATIONS = ("country", "countryname", "location", "geo", "geography", "region", "popname")
-_NAMED_POPULATIONS = (*_POPULATIONS, "name")
+# The labels of a column that says which population a row belongs to.
+_PLACE_LABELS = ("country", "countryname", "location", "geo", "geography", "region", "popname")
+# In `where=`, any of these finds a column that has any other of them.
+_PLACE_SYNONYMS = (*_PLACE_LABELS, "name")
 
 
-def rename(sheet: Sheet, options: Options) -> None:
+def rename_columns(sheet: Sheet, options: Options) -> None:
     """Apply `columns=` to the opening rows, before the header is looked for."""
     for old, new in options.columns.items():
-        places = [
+        matches = [
             (cells, i)
-            for _, cells in sheet.rows[:200]
+            for _, cells in sheet.rows[:HEADER_SEARCH_ROWS]
             for i, cell in enumerate(cells)
-            if same(cell, old)
+            if same_label(cell, old)
         ]
-        if not (places or any(same(x, old) for _, row in sheet.rows for x in row)):
+        every_cell = (cell for _, cells in sheet.rows for cell in cells)
+        if not matches and not any(same_label(cell, old) for cell in every_cell):
             if options.paired:
-                sheet.unknown.add(old)
+                sheet.missing_columns.add(old)
                 continue
-            widest = max((cells for _, cells in sheet.rows[:20]), key=len, default=[])
-            raise sheet.absent(f"has no column {old!r}. Its labels are: {listed(widest, 30)}.")
-        if len({id(cells) for cells, _ in places}) == 1:  # more than one row: a cause's name
-            for cells, i in places:
+            widest_row = max((cells for _, cells in sheet.rows[:20]), key=len, default=[])
+            raise sheet.no_table_error(
+                f"has no column {old!r}. Its labels are: {listed(widest_row, 30)}."
+            )
+        # A label in several rows is the name of a cause, which `records` renames later.
+        rows_with_label = {id(cells) for cells, _ in matches}
+        if len(rows_with_label) == 1:
+            for cells, i in matches:
                 cells[i] = new or LEFT_OUT
 
 
-def select(sheet: Sheet, options: Options) -> None:
-    """Keep the rows that `where=` picks."""
+def filter_rows(sheet: Sheet, options: Options) -> None:
+    """Keep the rows that `where=` picks. It may name a column by its old label or its new one."""
     for name, wanted in options.where.items():
-        names = [name, options.columns.get(name)]
-        found = [i for i, cell in enumerate(sheet.header) if any(same(cell, x) for x in names)]
-        if not found and find_columns([name], _NAMED_POPULATIONS):
-            found = find_columns(sheet.header, _NAMED_POPULATIONS)
-        if not found and same(name, sheet.picked):
-            continue
-        if not found and options.paired:
-            sheet.unknown.add(name)
-            continue
-        if not found:
+        new_name = options.columns.get(name)
+        positions = [
+            i
+            for i, label in enumerate(sheet.header)
+            if same_label(label, name) or same_label(label, new_name)
+        ]
+        if not positions and find_columns([name], _PLACE_SYNONYMS):
+            positions = find_columns(sheet.header, _PLACE_SYNONYMS)
+        if positions:
+            _keep_matching_rows(sheet, positions[0], name, wanted)
+        elif same_label(name, sheet.consumed_label):
+            continue  # the publisher's own step has dealt with this choice
+        elif options.paired:
+            sheet.missing_columns.add(name)
+        else:
             labels = listed([label for label in sheet.header if label != ""], 30)
             raise sheet.error(
                 sheet.header_row, f"where= names {name!r}. The columns are: {labels}."
             )
-        i = found[0]
-        matching = {cell for cell in distinct(sheet, i) if same(cell, wanted)}
-        if not matching:
-            raise choose(sheet, i, f"no row has {wanted!r} under {name!r}")
-        sheet.rows = [row for row in sheet.rows if row[1][i : i + 1] and row[1][i] in matching]
-        sheet.notes.append(f"{sheet.name}: used the rows where {name} is {wanted}.")
 
 
-def require_one_population(sheet: Sheet, keys: Collection[int], figures: Collection[int]) -> None:
-    """Refuse rows that a column other than the keys and the figures tells apart."""
-    others = [i for i in range(len(sheet.header)) if i not in keys and i not in figures]
-    named = [i for i in find_columns(sheet.header, _POPULATIONS) if len(distinct(sheet, i)) > 1]
-    first: dict[tuple[Any, ...], list[Any]] = {}
-    for _, cells in sheet.rows if others and not named else []:
-        earlier = first.setdefault(tuple(cells[i] for i in keys), cells)
+def _keep_matching_rows(sheet: Sheet, column: int, name: str, wanted: Any) -> None:
+    """Keep the rows that have `wanted` in a column, which the user called `name`."""
+    spellings = {cell for cell in distinct_cells(sheet, column) if same_label(cell, wanted)}
+    if not spellings:
+        raise _ask_for_where(sheet, column, f"no row has {wanted!r} under {name!r}")
+    sheet.rows = [
+        (number, cells)
+        for number, cells in sheet.rows
+        if column < len(cells) and cells[column] in spellings
+    ]
+    sheet.notes.append(f"{sheet.name}: used the rows where {name} is {wanted}.")
+
+
+def require_one_population(
+    sheet: Sheet, key_columns: Collection[int], figure_columns: Collection[int]
+) -> None:
+    """Refuse a table that mixes several populations or series, and ask for `where=`.
+
+    The sign of a mixture is a column, outside the keys and the figures, that names several places,
+    or that tells apart two rows with the same keys.
+    """
+    others = [
+        i for i in range(len(sheet.header)) if i not in key_columns and i not in figure_columns
+    ]
+    suspects = [
+        i for i in find_columns(sheet.header, _PLACE_LABELS) if len(distinct_cells(sheet, i)) > 1
+    ]
+    if others and not suspects:
+        suspects = _distinguishing_columns(sheet, key_columns, others)
+    suspects = [i for i in suspects if i in others]
+    if suspects:
+        raise _ask_for_where(sheet, suspects[0], "the file holds several populations or series")
+
+
+def _distinguishing_columns(
+    sheet: Sheet, key_columns: Collection[int], others: list[int]
+) -> list[int]:
+    """Return those of `others` that tell apart the first two rows that have the same keys.
+
+    Columns of names come before columns of numeric codes. Columns of figures are left out.
+    """
+    first_row_with: dict[tuple[Any, ...], list[Any]] = {}
+    for _, cells in sheet.rows:
+        earlier = first_row_with.setdefault(tuple(cells[i] for i in key_columns), cells)
         if earlier is not cells:
-            differ = [i for i in others if cells[i] != earlier[i] and sheet.header[i] != ""]
-            few = len(sheet.rows) / 2  # a column of figures has more values than one of codes
-            differ = [
-                i for i in differ if not looks_like_data(cells[i]) or len(distinct(sheet, i)) <= few
-            ]
-            named = sorted(differ, key=lambda i: looks_like_data(cells[i]))  # names before codes
             break
-    if named := [i for i in named if i in others]:
-        raise choose(sheet, named[0], "the file holds several populations or series")
+    else:
+        return []
+    differing = [i for i in others if cells[i] != earlier[i] and sheet.header[i] != ""]
+    names = [i for i in differing if not looks_like_data(cells[i])]
+    # Codes repeat from row to row, whereas figures are mostly different.
+    most_codes = len(sheet.rows) / 2
+    codes = [i for i in differing if i not in names and len(distinct_cells(sheet, i)) <= most_codes]
+    return names + codes
 
 
-def choose(sheet: Sheet, column: int, problem: str) -> DataError:
-    """The error that asks for `where=`, with the choices."""
-    label, choices = sheet.header[column], distinct(sheet, column)
-    example = {str(label): choices[0] if choices else ""}
+def _ask_for_where(sheet: Sheet, column: int, problem: str) -> DataError:
+    """Make the error that asks for `where=`, and lists the choices that a column offers."""
+    choices = distinct_cells(sheet, column)
+    example = {str(sheet.header[column]): choices[0] if choices else ""}
     return sheet.error(
         sheet.header_row,
         f"{problem}. Pass where={example}, or another of: {listed(choices, 300)}.",
     )
 
 
-def spread(sheet: Sheet, by: int, keys: Sequence[int], figures: Sequence[int]) -> None:
-    """Give each label in the column `by` its own copy of the columns of figures."""
-    labels = {label: n for n, label in enumerate(distinct(sheet, by))}
-    rows: dict[tuple[Any, ...], tuple[int, list[Any]]] = {}
+def pivot_wider(
+    sheet: Sheet, label_column: int, key_columns: Sequence[int], figure_columns: Sequence[int]
+) -> None:
+    """Merge the rows that have the same keys, giving each label its own columns of figures.
+
+    For example, the columns age, indicator and value become age, mx and qx, if "mx" and "qx" are
+    the labels in the column indicator. Columns that are not named in the call are dropped.
+    """
+    label_order = {label: i for i, label in enumerate(distinct_cells(sheet, label_column))}
+    block_width = len(figure_columns)
+    no_figures = ["."] * (len(label_order) * block_width)
+    wide_rows: dict[tuple[Any, ...], Row] = {}
     seen: set[tuple[Any, ...]] = set()
     for number, cells in sheet.rows:
-        key = tuple(cells[i] for i in keys)
-        if (key, cells[by]) in seen or cells[by] not in labels:
+        key = tuple(cells[i] for i in key_columns)
+        label = cells[label_column]
+        if (key, label) in seen or label not in label_order:
             raise sheet.error(number, "a duplicate of an earlier row, or unlabelled. Correct it.")
-        seen.add((key, cells[by]))
-        row = rows.setdefault(key, (number, [*key, *["."] * (len(labels) * len(figures))]))[1]
-        start = len(keys) + labels[cells[by]] * len(figures)
-        row[start : start + len(figures)] = [cells[i] for i in figures]
-    sheet.picked = sheet.header[figures[0]]
-    tails = [""] if len(figures) == 1 and is_value(sheet.picked) else []
-    tails = tails or [sheet.header[i] for i in figures]
-    names = [f"{label} {tail}".strip() for label in labels for tail in tails]
-    sheet.header, sheet.rows = [sheet.header[i] for i in keys] + names, list(rows.values())
+        seen.add((key, label))
+        _, wide_cells = wide_rows.setdefault(key, (number, [*key, *no_figures]))
+        start = len(key_columns) + label_order[label] * block_width
+        wide_cells[start : start + block_width] = [cells[i] for i in figure_columns]
+
+    suffixes = [sheet.header[i] for i in figure_columns]
+    sheet.consumed_label = suffixes[0]
+    if block_width == 1 and is_value_label(suffixes[0]):
+        suffixes = [""]
+    new_labels = [f"{label} {suffix}".strip() for label in label_order for suffix in suffixes]
+    sheet.header = [sheet.header[i] for i in key_columns] + new_labels
+    sheet.rows = list(wide_rows.values())
 
 
-def join_header(sheet: Sheet, is_key: Callable[[Any], bool]) -> None:
-    """Merge a header of several rows, which starts at a row of sexes, into one.
+def merge_header_rows(sheet: Sheet, is_key_label: Callable[[Any], bool]) -> None:
+    """Merge a header of several rows, which starts at a row of sexes, into one row.
 
-    A label stands for the blank cells to its right. A row of years just above counts too.
+    For example, "Males" above "qx" becomes "Males qx". A row of years just above the sexes is part
+    of the header too. `is_key_label` recognises the label of a key column, such as "Age". A sheet
+    without such a header is left as it is.
     """
     rows = sheet.rows[:60]
-    top = next((i for i, (_, cells) in enumerate(rows) if _names_sexes(cells, is_key)), len(rows))
-    below = range(top + 1, min(top + 8, len(rows)))
-    body = next((i for i in below if _has_an_age(rows[i][1])), 0)
-    if not body:
+    span = _header_span(rows, is_key_label)
+    if span is None:
         return
-    above = [cell for cell in rows[top - 1][1] if cell != ""] if top else []
-    top -= bool(above) and all(map(as_year, above)) and rows[top - 1][1][0] == ""
-    body -= is_section(rows[body - 1][1])
-    if body - top < 2:
-        return
-    width = max(len(cells) for _, cells in rows[top : body + 2])
-    columns: list[list[Any]] = [[] for _ in range(width)]
-    for _, cells in rows[top:body]:
+    start, stop = span
+    width = max(len(cells) for _, cells in rows[start : stop + 2])
+    stacks = _stacked_labels(rows[start:stop], width, is_key_label)
+
+    header: list[Any] = []
+    for i, labels in enumerate(stacks):
+        key_label = _key_label_among(labels, is_key_label)
+        if key_label is not None:
+            # Side by side, each sex's table may have its own column of ages. The first is enough.
+            is_repeat = any(words(key_label) == words(earlier) for earlier in header)
+            header.append("" if is_repeat else key_label)
+        elif i == 0:
+            header.append(labels[-1] if labels else "age")
+        elif _has_figures(rows[stop : stop + 20], i):
+            header.append(" ".join(map(str, labels)))
+        else:  # an empty column, or one of flags
+            header.append("")
+    number, _ = rows[start]
+    sheet.rows[start:stop] = [(number, header)]
+
+
+def _header_span(rows: list[Row], is_key_label: Callable[[Any], bool]) -> tuple[int, int] | None:
+    """Return the slice's start and stop for a header of several rows, or None if there is none."""
+    rows_of_sexes = (i for i, (_, cells) in enumerate(rows) if _names_sexes(cells, is_key_label))
+    start = next(rows_of_sexes, None)
+    if start is None:
+        return None
+    next_few = range(start + 1, min(start + 8, len(rows)))
+    stop = next((i for i in next_few if _has_age_and_figures(rows[i][1])), None)
+    if stop is None:
+        return None
+    if start > 0 and _is_row_of_years(rows[start - 1][1]):
+        start -= 1
+    if _is_year_heading(rows[stop - 1][1]):  # it belongs to the data below it
+        stop -= 1
+    return (start, stop) if stop - start >= 2 else None
+
+
+def _stacked_labels(
+    header_rows: list[Row], width: int, is_key_label: Callable[[Any], bool]
+) -> list[list[Any]]:
+    """List each column's different labels, from the top row down.
+
+    A label stands for the blank cells to its right, as a merged cell does. A key's label does not.
+    """
+    stacks: list[list[Any]] = [[] for _ in range(width)]
+    for _, cells in header_rows:
         label: Any = ""
         for i, cell in enumerate(cells + [""] * (width - len(cells))):
-            label = cell if cell != "" or is_key(label) else label
-            columns[i] += [label] if label != "" and label not in columns[i] else []
-    header: list[Any] = []
-    for i, parts in enumerate(columns):
-        key = next((part for part in parts if is_key(part)), None)
-        if (
-            words(key) in (("year",), ("years",))
-            and any(map(sex_named, parts))
-            and key is parts[-1]
-            and len(parts) > 2
-        ):
-            key = None  # the unit of a life expectancy
-        cells = [row[i] for _, row in rows[body : body + 20] if row[i:] and len(row) > 2]
-        flags = cells and not any(looks_like_data(x) or (is_missing(x) and x) for x in cells)
-        if key is not None:  # side by side, each sex's table may have its own column of ages
-            header.append("" if any(words(key) == words(x) for x in header) else key)
-        elif i == 0:
-            header.append(parts[-1] if parts else "age")
-        else:
-            header.append("" if flags or not cells else " ".join(map(str, parts)))
-    sheet.rows[top:body] = [(rows[top][0], header)]
+            if cell != "" or is_key_label(label):
+                label = cell
+            if label != "" and label not in stacks[i]:
+                stacks[i].append(label)
+    return stacks
 
 
-def is_section(cells: list[Any]) -> bool:
-    """Whether a row holds only a year, which heads the rows below it."""
+def _key_label_among(labels: list[Any], is_key_label: Callable[[Any], bool]) -> Any:
+    """Return the first of a column's labels that names a key, or None.
+
+    In a stack such as "Males", "ex", "years", the last word is a unit, and does not name a key.
+    """
+    key_label = next((label for label in labels if is_key_label(label)), None)
+    is_unit = (
+        words(key_label) in (("year",), ("years",))
+        and any(map(as_named_sex, labels))
+        and key_label is labels[-1]
+        and len(labels) > 2
+    )
+    return None if is_unit else key_label
+
+
+def _has_figures(rows: list[Row], column: int) -> bool:
+    """Say whether a column has a figure, or a mark for one, in any row of three or more cells."""
+    column_cells = [cells[column] for _, cells in rows if len(cells) > max(column, 2)]
+    return any(map(_is_figure_or_mark, column_cells))
+
+
+def _is_figure_or_mark(cell: Any) -> bool:
+    return cell != "" and (looks_like_data(cell) or is_missing(cell))
+
+
+def _names_sexes(cells: list[Any], is_key_label: Callable[[Any], bool]) -> bool:
+    """Say whether a row holds only sexes, apart from the labels of keys.
+
+    "Total" alone is not enough. Nor is one sex in the first cell, which may be a title.
+    """
+    labels = [cell for cell in cells if cell != "" and not is_key_label(cell)]
+    if words(cells[0]) == ("indicator",):  # the WHO's column of measures
+        labels = labels[1:]
+    sexes = {as_named_sex(label) for label in labels}
+    if None in sexes or not sexes - {"total"}:
+        return False
+    return len(sexes) > 1 or cells[0] not in labels
+
+
+def _has_age_and_figures(cells: list[Any]) -> bool:
+    """Say whether a row has an age in its first three cells, and a figure somewhere after it."""
+    for i, cell in enumerate(cells[:3]):
+        if as_age(cell):
+            return any(map(_is_figure_or_mark, cells[i + 1 :]))
+    return False
+
+
+def _is_row_of_years(cells: list[Any]) -> bool:
+    """Say whether a row starts with a blank, and holds only years after it."""
+    filled = [cell for cell in cells if cell != ""]
+    return bool(filled) and all(map(as_year, filled)) and cells[0] == ""
+
+
+def _is_year_heading(cells: list[Any]) -> bool:
+    """Say whether a row holds only a year, which heads the rows below it."""
     return len(cells) == 1 and as_year(cells[0]) is not None
 
 
-def years_from_sections(sheet: Sheet) -> None:
-    """Turn rows that hold only a year into a column."""
-    if not (sheet.rows and is_section(sheet.rows[0][1])):
+def year_headings_to_column(sheet: Sheet) -> None:
+    """If the data come in sections, each headed by a year, put the years in a first column."""
+    if not (sheet.rows and _is_year_heading(sheet.rows[0][1])):
         return
-    year, rows = None, []
+    year = None
+    rows = []
     for number, cells in sheet.rows:
-        if is_section(cells):
+        if _is_year_heading(cells):
             year = cells[0]
         elif len(cells) > 1:
             rows.append((number, [year, *cells]))
-    sheet.header, sheet.rows = ["year", *sheet.header], rows
+    sheet.header = ["year", *sheet.header]
+    sheet.rows = rows
 
 
-def same(cell: Any, name: Any) -> bool:
-    """Whether a cell is what the user typed, whatever the case, accents and punctuation."""
+def same_label(cell: Any, name: Any) -> bool:
+    """Say whether a cell is what the user typed, whatever the case, accents and punctuation."""
     if name is None or name == "":
         return False
-    ours, theirs = (re.sub(r"^(\d+)\.0$", r"\1", str(x)) for x in (cell, name))
-    return ours == theirs or plain_words(ours) == plain_words(theirs) != ()
+    # A whole number may have been stored as a float, and 2020.0 is the same as 2020.
+    cell_text, name_text = (re.sub(r"^(\d+)\.0$", r"\1", str(label)) for label in (cell, name))
+    if cell_text == name_text:
+        return True
+    cell_words = plain_words(cell_text)
+    return bool(cell_words) and cell_words == plain_words(name_text)
 
 
-def is_value(label: Any) -> bool:
-    """Whether a label only says "the figure"."""
+def is_value_label(label: Any) -> bool:
+    """Say whether a label is a general one, such as "Value" or "OBS_VALUE", naming no measure."""
     return words(label) in (("value",), ("obs", "value"), ("fact", "value", "numeric"))
 
 
-def distinct(sheet: Sheet, column: int) -> list[Any]:
-    """The different cells of a column, in order."""
-    cells = (row[column] for _, row in sheet.rows if len(row) > max(column, 1))
-    return [cell for cell in dict.fromkeys(cells) if cell != ""]
-
-
-def _names_sexes(cells: list[Any], is_key: Callable[[Any], bool]) -> bool:
-    filled = [cell for cell in cells if cell != "" and not is_key(cell)]
-    filled = filled[words(cells[0]) == ("indicator",) :]  # the WHO's column of measures
-    sexes = {sex_named(cell) for cell in filled}
-    return (
-        bool(sexes - {"total"}) and None not in sexes and (len(sexes) > 1 or cells[0] not in filled)
-    )
-
-
-def _has_an_age(cells: list[Any]) -> bool:
-    start = next((i for i, cell in enumerate(cells[:3]) if as_age(cell)), len(cells))
-    return any(
-        cell != "" and (looks_like_data(cell) or is_missing(cell)) for cell in cells[start + 1 :]
-    )
+def distinct_cells(sheet: Sheet, column: int) -> list[Any]:
+    """List a column's different cells in order, skipping blanks and rows of only one cell."""
+    column_cells = (cells[column] for _, cells in sheet.rows if len(cells) > max(column, 1))
+    return [cell for cell in dict.fromkeys(column_cells) if cell != ""]

@@ -1,4 +1,9 @@
-"""A sheet of rows: finding its header, its data rows and its numbers."""
+"""`Sheet`, the rows of one file or worksheet, and the errors that the readers raise.
+
+`files` makes the sheets. A reader then changes its sheet in place, step by step: `find_header`
+separates the title and the header from the rows, and `keep_data_rows` drops notes and totals. After
+that, `parse_column` and `parse_numbers` read the cells.
+"""
 
 import math
 import re
@@ -13,15 +18,17 @@ from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 from ..inputs.notes import Assumption
 from .cells import Percent, is_missing, looks_like_data, words
+from .number_formats import SIGN_DIVISORS, parse_number, possible_decimal_marks, strip_symbols
 
 Row = tuple[int, list[Any]]  # the row's number in the file, and its cells
 Key = TypeVar("Key")
 
 MAX_CELLS = 20_000_000
+HEADER_SEARCH_ROWS = 200  # the header must be among this many opening rows
 
-_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_SIGNS = {"%": 100.0, "‰": 1000.0}
-_TOTALS = (
+# East Asian text has a wide form of each ASCII character, at a fixed distance in Unicode.
+_FULL_WIDTH_TO_ASCII = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_TOTAL_LABELS = (
     "total",
     "totals",
     "grand total",
@@ -32,13 +39,9 @@ _TOTALS = (
     "all",
     "all ages",
 )
-_REMARK = re.compile(r"# |[*†]|\[\w\]|(sources?|notes?) ?:|(generated|exported|updated)\b", re.I)
-_GROUPED = {
-    ".": re.compile(
-        r"[-+]?(\d*|[1-9]\d?(,\d\d)*,\d{3}|[1-9]\d{0,2}(,\d{3})+)(\.\d*)?([eE][-+]?\d+)?"
-    ),
-    ",": re.compile(r"[-+]?(\d*|[1-9]\d{0,2}(\.\d{3})+)(,\d*)?([eE][-+]?\d+)?"),
-}
+_FOOTNOTE_START = re.compile(
+    r"# |[*†]|\[\w\]|(sources?|notes?) ?:|(generated|exported|updated)\b", re.I
+)
 
 
 class DataError(ValueError):
@@ -46,19 +49,44 @@ class DataError(ValueError):
 
 
 class NoHeader(DataError):
-    """A sheet that does not hold the kind of table looked for."""
+    """The sheet does not hold the kind of table that is wanted, though another sheet may."""
 
 
 class Numbers(NamedTuple):
-    """Cells as numbers, NaN where missing. `signed` marks those that carried % or ‰."""
+    """Cells read as numbers.
+
+    Attributes
+    ----------
+    values : (row, column) the numbers, with NaN where a cell is missing.
+    has_percent_sign : (row, column) true where a cell carried its own % or ‰. Its value is then
+        already a decimal, and no unit in a label applies to it.
+    """
 
     values: Array
-    signed: Any
+    has_percent_sign: Any
 
 
 @dataclass
 class Sheet:
-    """The rows of one file or worksheet. `cut` splits them into title, header and data."""
+    """The rows of one file or worksheet, with what has been learnt about them so far.
+
+    Attributes
+    ----------
+    name : what messages call the sheet: the file's name, and the sheet's if there are several.
+    rows : the rows that are not empty. After `find_header`, only those below the header.
+    delimiter : the separator of a text file, with " " for any white space; otherwise "".
+    title : the worksheet's name and all the text above the header, which may state units.
+    notes : what the result will say about how it was read.
+    header, header_row : the columns' labels, and the number of their row in the file.
+    footer : the text below a known publisher's table.
+    conventions : what the publisher documents. `Publisher` lists the keys.
+    consumed_label : the label of a column that disappeared when the rows were rearranged. The
+        user may still name it in `where` or `column`.
+    missing_columns : names in `where` or `columns` that this sheet lacks, and that the other file
+        of a pair may have.
+    shows_percent : false if the workbook's format hides which cells are shown as per cent.
+    add_select_rates : if the file has select rates, joins them to its ultimate table.
+    """
 
     name: str
     rows: list[Row]
@@ -68,59 +96,82 @@ class Sheet:
     header: list[Any] = field(default_factory=list)
     header_row: int = 0
     footer: str = ""
-    stated: dict[str, Any] = field(default_factory=dict)  # what its publisher documents
-    picked: str | None = None  # a label that was used up in rearranging the rows
-    unknown: set[str] = field(default_factory=set)  # names in `where` or `columns` that it lacks
-    shows_percent: bool = True  # False if a workbook's per cent signs could not be seen
-    select: Callable[[LifeTable], Mortality] | None = None  # adds its select rates, if it has any
+    conventions: dict[str, Any] = field(default_factory=dict)
+    consumed_label: str | None = None
+    missing_columns: set[str] = field(default_factory=set)
+    shows_percent: bool = True
+    add_select_rates: Callable[[LifeTable], Mortality] | None = None
 
     def assume(self, note: str) -> None:
         """Record something that the sheet left open, and on which the result depends."""
         self.notes.append(Assumption(f"{self.name}: {note}"))
 
-    def absent(self, problem: str) -> NoHeader:
-        """The error of a sheet that is not the one looked for. Another sheet may be."""
+    def no_table_error(self, problem: str) -> NoHeader:
+        """Make the error for a sheet that lacks the table wanted, so that another may be tried."""
         return NoHeader(f"{self.name} {problem}")
 
     def error(self, row: int, problem: str) -> DataError:
-        """An error at a row of this sheet."""
+        """Make an error that names this sheet and a row of it."""
         return DataError(f"{self.name}, row {row}: {problem}")
 
-    def cut(self, is_header: Callable[[list[Any]], bool], wanted: str) -> None:
-        """Find the header. What stands above it becomes the title, and notes are set aside."""
-        candidates = [i for i, (_, cells) in enumerate(self.rows[:200]) if is_header(cells)]
+    def find_header(self, is_header: Callable[[list[Any]], bool], wanted: str) -> None:
+        """Find the header, add the text above it to the title, and keep the rows below it.
+
+        `is_header` says whether a row's cells could be the header. `wanted` describes such a row,
+        for the error if there is none.
+        """
+        opening = self.rows[:HEADER_SEARCH_ROWS]
+        candidates = [i for i, (_, cells) in enumerate(opening) if is_header(cells)]
         if not candidates:
-            start = f" Row {self.rows[0][0]} reads {self.rows[0][1][:6]}." if self.rows else ""
-            raise self.absent(
-                f"has no header row with {wanted}. Add one, or say what your labels mean, as in "
-                f"columns={{'ikä': 'age', 'vuosi': 'year'}}.{start}"
+            first_row = ""
+            if self.rows:
+                number, cells = self.rows[0]
+                first_row = f" Row {number} reads {cells[:6]}."
+            raise self.no_table_error(
+                f"has no header row with {wanted}. Add one, or say what your labels mean, "
+                f"as in columns={{'ikä': 'age', 'vuosi': 'year'}}.{first_row}"
             )
-        # A title can look like a header. The header is as wide as the first row of figures.
-        figures = (
+        position = self._choose_header(candidates)
+        text_above = [str(cell) for _, cells in self.rows[:position] for cell in cells]
+        self.title = " ".join([self.title, *text_above])
+        self.header_row, self.header = self.rows[position]
+        self.rows = self.rows[position + 1 :]
+
+    def _choose_header(self, candidates: list[int]) -> int:
+        """Choose among the positions of rows that look like a header, as a title can.
+
+        The header is the first that is above the figures and as wide as their first row. If none
+        is that wide, it is the first of all.
+        """
+        rows_of_figures = (
             i
             for i, (_, cells) in enumerate(self.rows)
             if i > candidates[0] and i not in candidates and _holds_figures(cells)
         )
-        begin = next(figures, candidates[0] + 1)
-        at = max(
-            (i for i in candidates if i < begin),
-            key=lambda i: (
-                len(self.rows[i][1]) == len(self.rows[min(begin, len(self.rows) - 1)][1]),
-                -i,
-            ),
-        )
-        self.title = " ".join([self.title, *(str(x) for _, row in self.rows[:at] for x in row)])
-        (self.header_row, self.header), self.rows = self.rows[at], self.rows[at + 1 :]
+        data_start = next(rows_of_figures, candidates[0] + 1)
+        _, first_figures = self.rows[min(data_start, len(self.rows) - 1)]
+        for i in candidates:
+            if i < data_start and len(self.rows[i][1]) == len(first_figures):
+                return i
+        return candidates[0]
 
-    def keep_data(self, key: int, is_key: Callable[[Any], bool], what: str) -> None:
-        """Keep the rows whose cell in column `key` is a key. Report notes; refuse broken rows."""
-        kept, skipped, width = [], [], len(self.header)
+    def keep_data_rows(self, key_column: int, is_key: Callable[[Any], bool], what: str) -> None:
+        """Keep the rows that hold data, and pad them with blanks to the header's width.
+
+        A row holds data if `is_key` accepts its cell in `key_column`, as an age or a date, say.
+        Totals and remarks are dropped, with a note. Any other row is an error, which says that
+        the cell is not `what`.
+        """
+        width = len(self.header)
+        split_at_spaces = self.delimiter == " "
+        kept = []
+        skipped = []
         for number, cells in self.rows:
             cells = cells + [""] * (width - len(cells))
-            if not is_key(cells[key]) or (self.delimiter == " " and _is_prose(cells, width)):
-                if not self._is_note(cells, key):
+            if not is_key(cells[key_column]) or (split_at_spaces and _is_prose(cells, width)):
+                if not self._is_note(cells, key_column):
                     raise self.error(
-                        number, f"{cells[key]!r} is not {what}. Correct or delete the row."
+                        number, f"{cells[key_column]!r} is not {what}. Correct or delete the row."
                     )
                 skipped.append(number)
             elif len(cells) > width:
@@ -129,154 +180,169 @@ class Sheet:
                     f"there are {len(cells)} cells under a header of {width}. Name every column, "
                     "and put quotes round any number or label that holds the separator.",
                 )
-            elif self.delimiter == " " and cells[-1] == "":
+            elif split_at_spaces and cells[-1] == "":
                 raise self.error(number, "a cell is missing. Write . where there is no value.")
             else:
                 kept.append((number, cells))
         if not kept:
-            raise self.absent(f"has no data under its header in row {self.header_row}. Add some.")
+            raise self.no_table_error(
+                f"has no data under its header in row {self.header_row}. Add some."
+            )
         if skipped:
             self.notes.append(f"{self.name}: left out as notes or totals: row {listed(skipped)}.")
         self.rows = kept
 
-    def _is_note(self, cells: list[Any], key: int) -> bool:
-        """Whether a row without a key is a total, a repeated header or a remark."""
-        filled = [cell for cell in cells if not is_missing(cell)]
-        numeric = [cell for cell in filled if looks_like_data(cell) or str(cell)[0].isdigit()]
-        if is_total(cells[key]) or is_total(cells[0]) or cells[: len(self.header)] == self.header:
+    def _is_note(self, cells: list[Any], key_column: int) -> bool:
+        """Say whether a row without a key is a total, a repeated header or a remark."""
+        repeats_header = cells[: len(self.header)] == self.header
+        if is_total(cells[key_column]) or is_total(cells[0]) or repeats_header:
             return True
-        if not numeric or (len(filled) == 1 and not looks_like_data(filled[0])):
+        filled = [cell for cell in cells if not is_missing(cell)]
+        has_numbers = any(looks_like_data(cell) or str(cell)[0].isdigit() for cell in filled)
+        is_lone_label = len(filled) == 1 and not looks_like_data(filled[0])
+        if not has_numbers or is_lone_label:
             return True
         if self.delimiter == " " and _is_prose(cells, len(self.header)):
             return True
-        return bool(_REMARK.match(str(filled[0])))
+        return bool(_FOOTNOTE_START.match(str(filled[0])))
 
-    def column(self, names: Sequence[str]) -> int | None:
-        """The column whose label, less any remark in brackets, is one of `names`."""
-        found = find_columns(self.header, names)
-        if len(found) > 1:
-            labels = [self.header[i] for i in found]
+    def find_column(self, names: Sequence[str]) -> int | None:
+        """Return the position of the column that has one of `names`, or None. Refuse several."""
+        positions = find_columns(self.header, names)
+        if len(positions) > 1:
+            labels = [self.header[i] for i in positions]
             raise self.error(
                 self.header_row, f"the columns {labels} mean the same. Delete or rename one."
             )
-        return found[0] if found else None
+        return positions[0] if positions else None
 
-    def keys(self, column: int, parse: Callable[[Any], Key | None], what: str) -> list[Key]:
-        """Every cell of a column, parsed."""
-        parsed = []
+    def parse_column(self, column: int, parse: Callable[[Any], Key | None], what: str) -> list[Key]:
+        """Parse each cell of a column. Where `parse` gives None, refuse the cell as not `what`."""
+        keys = []
         for number, cells in self.rows:
-            if (key := parse(cells[column])) is None:
+            key = parse(cells[column])
+            if key is None:
                 raise self.error(number, f"{cells[column]!r} is not {what}. Correct it.")
-            parsed.append(key)
-        return parsed
+            keys.append(key)
+        return keys
 
-    def numbers(self, columns: Sequence[int], decimal: str | None) -> Numbers:
-        """The cells of `columns`, with one decimal mark for them all."""
+    def parse_numbers(self, columns: Sequence[int], decimal: str | None) -> Numbers:
+        """Read the cells of `columns` as numbers.
+
+        One decimal mark applies to them all: `decimal`, or if that is None, the one that they show.
+        """
+        width = len(columns)
         cells = [row[column] for _, row in self.rows for column in columns]
-        distinct = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
-        bare = {cell: _bare(cell) for cell in distinct if not is_missing(cell)}
+        distinct_texts = dict.fromkeys(cell for cell in cells if isinstance(cell, str))
+        stripped = {cell: strip_symbols(cell) for cell in distinct_texts if not is_missing(cell)}
 
         def row_of(cell: Any) -> int:
-            return self.rows[cells.index(cell) // len(columns)][0]
+            number, _ = self.rows[cells.index(cell) // width]
+            return number
 
-        mark = decimal or self._decimal_mark(bare, row_of)
-        values, signed = np.empty(len(cells)), np.zeros(len(cells), bool)
+        mark = decimal or self._decimal_mark(stripped, row_of)
+        values = np.empty(len(cells))
+        has_percent_sign = np.zeros(len(cells), bool)
         for i, cell in enumerate(cells):
             try:
                 if not isinstance(cell, str):
-                    values[i], signed[i] = cell, isinstance(cell, Percent)
-                elif cell not in bare:
+                    values[i] = cell
+                    has_percent_sign[i] = isinstance(cell, Percent)
+                elif cell in stripped:
+                    values[i] = parse_number(stripped[cell], mark) / SIGN_DIVISORS.get(cell[-1], 1)
+                    has_percent_sign[i] = cell[-1] in SIGN_DIVISORS
+                else:  # a blank, or a mark for a missing figure
                     values[i] = math.nan
                     continue
-                else:
-                    values[i] = _number(bare[cell], mark) / _SIGNS.get(cell[-1], 1)
-                    signed[i] = cell[-1] in _SIGNS
                 if not math.isfinite(values[i]) or isinstance(cell, bool):
                     raise ValueError
             except (TypeError, ValueError):
+                label = self.header[columns[i % width]]
                 raise self.error(
                     row_of(cell),
-                    f"{cell!r} under {self.header[columns[i % len(columns)]]!r} is not a number "
-                    f"with {mark!r} as its decimal mark. Correct it, or leave it blank.",
+                    f"{cell!r} under {label!r} is not a number with {mark!r} as its decimal mark. "
+                    "Correct it, or leave it blank.",
                 ) from None
-        return Numbers(values.reshape(-1, len(columns)), signed.reshape(-1, len(columns)))
+        return Numbers(values.reshape(-1, width), has_percent_sign.reshape(-1, width))
 
-    def _decimal_mark(self, bare: dict[str, str], row_of: Callable[[Any], int]) -> str:
-        doubtful = None
-        for cell, text in bare.items():
-            fits = [mark for mark, pattern in _GROUPED.items() if pattern.fullmatch(text)]
-            if len(fits) == 1:
-                return fits[0]
-            if fits and not doubtful and ("," in text or "." in text):
-                doubtful = cell
-        if doubtful is None:
+    def _decimal_mark(self, stripped: dict[str, str], row_of: Callable[[Any], int]) -> str:
+        """Find the decimal mark from the first cell that can be read in only one way.
+
+        `stripped` maps each cell to its text without symbols. If the only marks are in cells such
+        as "1.234", which can be read both ways, the file's separator may suggest one reading.
+        Otherwise the user is asked.
+        """
+        ambiguous = None
+        for cell, text in stripped.items():
+            marks = possible_decimal_marks(text)
+            if len(marks) == 1:
+                return marks[0]
+            if marks and not ambiguous and ("," in text or "." in text):
+                ambiguous = cell
+        if ambiguous is None:
             return "."
-        if "." in doubtful and self.delimiter != ";":
-            self.assume(f"the point in {doubtful} is read as a decimal point.")
+        if "." in ambiguous and self.delimiter != ";":
+            self.assume(f"the point in {ambiguous} is read as a decimal point.")
             return "."
         if self.delimiter == ",":
-            self.assume(f"the comma in {doubtful} is read as a thousands separator.")
+            self.assume(f"the comma in {ambiguous} is read as a thousands separator.")
             return "."
         raise self.error(
-            row_of(doubtful),
-            f"{doubtful!r} could hold a decimal mark or a thousands separator. "
+            row_of(ambiguous),
+            f"{ambiguous!r} could hold a decimal mark or a thousands separator. "
             "Pass decimal='.' or decimal=','.",
         )
 
 
+# For each title, a function that loads that sheet, so that only the sheets needed are read.
+SheetLoaders = dict[str, Callable[[], Sheet]]
+
+
 def find_columns(header: Sequence[Any], names: Sequence[str]) -> list[int]:
-    """The columns labelled with one of `names`, which are written without spaces."""
+    """Return the positions of the labels that are one of `names`, apart from a remark in brackets.
+
+    The names are in lower-case English without spaces: "agegroup" finds "Age group (years)".
+    """
     labels = [re.sub(r"(?<=.)[(\[].*[)\]]", "", str(cell)) for cell in header]
     return [i for i, label in enumerate(labels) if "".join(words(label)) in names]
 
 
 def is_total(cell: Any) -> bool:
-    """Whether a cell labels a row that sums up the others."""
-    return " ".join(words(cell)) in _TOTALS
+    """Say whether a cell labels a row that sums or averages the others."""
+    return " ".join(words(cell)) in _TOTAL_LABELS
 
 
 def listed(items: Sequence[Any], most: int = 8) -> str:
-    """A list for a message, cut short if it is long."""
+    """Write items for a message, with commas. Those after the first `most` are only counted."""
     shown = ", ".join(map(str, items[:most]))
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
 
 
 def _holds_figures(cells: list[Any]) -> bool:
+    """Say whether at least two of a row's filled cells, and a third of them, look like data."""
     filled = [cell for cell in cells if cell != ""]
     return sum(map(looks_like_data, filled)) >= max(2, len(filled) / 3)
 
 
 def _is_prose(cells: list[Any], width: int) -> bool:
-    """In a file split at spaces, a sentence has more words than numbers and the wrong length."""
+    """Say whether a line that was split at spaces is a sentence, and not a row of the table.
+
+    A sentence is mostly words, and does not have the `width` of the header.
+    """
     filled = [cell for cell in cells if cell != ""]
-    text = sum(not looks_like_data(cell) and not is_missing(cell) for cell in filled)
-    return len(filled) != width and text * 2 > len(filled)
+    word_count = sum(not looks_like_data(cell) and not is_missing(cell) for cell in filled)
+    return len(filled) != width and word_count * 2 > len(filled)
 
 
-def _bare(cell: str) -> str:
-    """A number without its currency, sign of scale, or spaces and apostrophes between digits."""
-    text = re.sub(r"(?<=\d)[\s'’](?=\d{3})|\s?[%‰]$|\s?(GH)?[$£€¥₵]\s?", "", cell.replace("−", "-"))
-    if text.endswith(("-", ")")):  # an accountant's minus: 5- or (5)
-        return re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
-    return text
-
-
-def _number(text: str, mark: str) -> float:
-    if not _GROUPED[mark].fullmatch(text):
-        raise ValueError
-    return float(text.replace(",", "") if mark == "." else text.replace(".", "").replace(",", "."))
-
-
-def tidy(name: str, rows: Iterable[Row]) -> list[Row]:
+def clean_rows(name: str, rows: Iterable[Row]) -> list[Row]:
     """Trim every cell, write blanks as "", and leave out empty rows and trailing blanks."""
-    kept, count = [], 0
-    for number, raw in rows:
-        count += len(raw) + 1
-        if count > MAX_CELLS:
+    kept = []
+    cell_count = 0
+    for number, raw_cells in rows:
+        cell_count += len(raw_cells) + 1  # so that empty rows count towards the limit too
+        if cell_count > MAX_CELLS:
             raise too_many_cells(name)
-        cells = [
-            _trim(cell) if isinstance(cell, str) else "" if cell is None else cell for cell in raw
-        ]
+        cells = [_clean_cell(cell) for cell in raw_cells]
         while cells and isinstance(cells[-1], str) and not cells[-1]:
             cells.pop()
         if cells:
@@ -285,14 +351,18 @@ def tidy(name: str, rows: Iterable[Row]) -> list[Row]:
 
 
 def too_many_cells(name: str) -> DataError:
-    """The error of a sheet that is too large."""
+    """Make the error for a sheet that is too large."""
     return DataError(f"{name} has over {MAX_CELLS:,} cells, the limit. Keep only what you need.")
 
 
-def _trim(cell: str) -> str:
+def _clean_cell(cell: Any) -> Any:
+    """Turn None into "". From text, remove outer spaces and quotes, and narrow wide characters."""
+    if not isinstance(cell, str):
+        return "" if cell is None else cell
     cell = cell.strip(" \t\n\xa0\u202f\u200b\ufeff")
     if not cell.isascii():
-        cell = cell.translate(_FULL_WIDTH)
+        cell = cell.translate(_FULL_WIDTH_TO_ASCII)
+    # ="65-69" and '65-69 are ways to stop a spreadsheet from converting text.
     if cell[:1] in ("=", '"', "'") and (quoted := re.fullmatch(r"""=?"(.*)"|'(.*?)'?""", cell)):
         return (quoted[1] or quoted[2] or "").strip()
     return cell

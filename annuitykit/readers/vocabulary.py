@@ -1,12 +1,15 @@
 """The usual words of a life table in French, German, Spanish, Portuguese, Italian and Dutch.
 
-Labels are put into English as they are split into words, so the readers know one language. The
-patterns are in lower case and without accents. Longer phrases come before their parts.
+Labels are put into English as they are split into words, by `cells.words`, so that the other
+modules need know only one language. The patterns are in lower case and without accents. The first
+that matches is used, so a phrase comes before the words that it contains.
 """
 
 import re
 
-_ENGLISH = {
+# Each English term, and a pattern for what is translated into it. A pattern may have no capturing
+# group, because `in_english` finds the term by the number of the group that matched.
+_TRANSLATIONS = {
     "qx": (
         "quotients? de mortalite|probabilites? de deces|sterbewahrscheinlichkeit(?:en)?"
         "|probabilidad(?:es)? de (?:muerte|morir|fallecimiento|fallecer)|riesgo de muerte"
@@ -62,10 +65,11 @@ _ENGLISH = {
     "term": "maturite|echeance|(?:rest)?laufzeit|plazo|prazo|scadenza|looptijd",
     "value": "valeur|wert|valore?|waarde",
 }
-_NAMES = list(_ENGLISH)
-_ANY = re.compile("|".join(rf"\b({pattern})\b" for pattern in _ENGLISH.values()))
+_ENGLISH_TERMS = list(_TRANSLATIONS)
+_ANY_FOREIGN_TERM = re.compile("|".join(rf"\b({pattern})\b" for pattern in _TRANSLATIONS.values()))
 
-# Round an age: "65 ans", "85 Jahre und älter", "menos de 1".
+# The words that stand beside an age, as in "65 ans", "85 Jahre und älter" and "menos de 1".
+# The last three patterns are matched after the spaces have been removed.
 YEARS_OLD = r"of age|ages?|aged|years?|yrs?|old|ans?|jahren?|jahr|anos?|ann[oi]|jaar"
 AND_OVER = (
     r"\+|plus|(?:and|or|&)(?:over|older|above|more|up)|(?:et|ou)plus|(?:und|oder)(?:alter|mehr)"
@@ -76,5 +80,10 @@ UP_TO = r"[-–—−]|to|a|bisunter|bis|tot"
 
 
 def in_english(text: str) -> str:
-    """Words, already in lower case and without accents, with those that are known translated."""
-    return _ANY.sub(lambda match: _NAMES[(match.lastindex or 1) - 1], text)
+    """Translate the known terms in a text that is already in lower case and without accents."""
+
+    def english_term(match: re.Match[str]) -> str:
+        group_number = match.lastindex or 1
+        return _ENGLISH_TERMS[group_number - 1]
+
+    return _ANY_FOREIGN_TERM.sub(english_term, text)

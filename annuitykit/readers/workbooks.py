@@ -1,4 +1,9 @@
-"""Workbooks as sheets. Each library is loaded only when a file needs it."""
+"""Opening a workbook as sheets, for `files`.
+
+An ordinary .xlsx file is read by openpyxl, which can see whether a cell is formatted as per cent.
+Strict Open XML, .xls and .ods files are read by calamine, which cannot. Each library is imported
+only when a file needs it.
+"""
 
 import io
 import re
@@ -9,19 +14,27 @@ from functools import partial
 from typing import Any, TypeVar
 
 from .cells import Percent
-from .sheet import MAX_CELLS, DataError, Row, Sheet, tidy, too_many_cells
+from .sheet import MAX_CELLS, DataError, Row, Sheet, SheetLoaders, clean_rows, too_many_cells
 
-Found = TypeVar("Found")
+Result = TypeVar("Result")
+RowReader = Callable[[], Iterable[Row]]
 
 MAX_UNPACKED_BYTES = 250_000_000
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+_ZIP_SIGNATURE = b"PK\x03\x04"  # the first bytes of .xlsx and .ods files
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+WORKBOOK_SIGNATURES = (_ZIP_SIGNATURE, _XLS_SIGNATURE)
+
+_STRICT_NAMESPACE = b"purl.oclc.org/ooxml"  # only Strict Open XML uses it
 
 
-def workbook_sheets(name: str, data: bytes) -> dict[str, Callable[[], Sheet]]:
-    """A loader for each sheet of an .xlsx (ordinary or Strict), .xls or .ods file."""
-    kind = "a readable .xlsx or .ods" if data.startswith(ZIP) else "a readable old .xls"
+def workbook_sheets(name: str, data: bytes) -> SheetLoaders:
+    """Return a loader for each sheet of an .xlsx (ordinary or Strict), .xls or .ods file."""
+    is_zip = data.startswith(_ZIP_SIGNATURE)
+    expected_format = "a readable .xlsx or .ods" if is_zip else "a readable old .xls"
 
-    def guarded(action: Callable[[], Found]) -> Found:
+    def guarded(action: Callable[[], Result]) -> Result:
+        """Run `action`, and report any failure of the workbook's library as a DataError."""
         try:
             with warnings.catch_warnings():  # openpyxl warns about styles, which do not matter
                 warnings.simplefilter("ignore")
@@ -30,84 +43,108 @@ def workbook_sheets(name: str, data: bytes) -> dict[str, Callable[[], Sheet]]:
             raise
         except BaseException as error:  # a damaged workbook can raise almost anything
             raise DataError(
-                f"{name} is not {kind} workbook ({error}). If it has a password, remove that. "
-                "Save it again as .xlsx or CSV."
+                f"{name} is not {expected_format} workbook ({error}). "
+                "If it has a password, remove that. Save it again as .xlsx or CSV."
             ) from None
 
-    def load(title: str, rows: Callable[[], Iterable[Row]]) -> Sheet:
-        label = f"{name}, sheet {title!r}" if len(pages) > 1 else name
-        return Sheet(label, tidy(name, rows()), title=title, shows_percent=ordinary)
-
-    ordinary = data.startswith(ZIP) and guarded(partial(_is_ordinary, name, data))
-    pages = guarded(partial(_by_openpyxl if ordinary else _by_calamine, data))
-    if not pages:
+    is_ordinary = is_zip and guarded(partial(_is_ordinary_xlsx, name, data))
+    open_workbook = _open_with_openpyxl if is_ordinary else _open_with_calamine
+    row_readers = guarded(partial(open_workbook, data))
+    if not row_readers:
         raise DataError(f"{name} has no sheets of cells. Save it again as .xlsx or CSV.")
-    return {title: partial(guarded, partial(load, title, rows)) for title, rows in pages.items()}
+
+    def load(title: str) -> Sheet:
+        sheet_name = f"{name}, sheet {title!r}" if len(row_readers) > 1 else name
+        rows = clean_rows(name, row_readers[title]())
+        return Sheet(sheet_name, rows, title=title, shows_percent=is_ordinary)
+
+    return {title: partial(guarded, partial(load, title)) for title in row_readers}
 
 
-def _is_ordinary(name: str, data: bytes) -> bool:
-    """Whether a zip file is the usual .xlsx, once it is known not to be too large."""
+def _is_ordinary_xlsx(name: str, data: bytes) -> bool:
+    """Say whether a zip file is an ordinary .xlsx. Refuse one that is too large, or is .xlsb."""
     archive = zipfile.ZipFile(io.BytesIO(data))
-    if (unpacked := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
+    unpacked_bytes = sum(member.file_size for member in archive.infolist())
+    if unpacked_bytes > MAX_UNPACKED_BYTES:
         raise DataError(
-            f"{name} unpacks to {unpacked / 1e6:,.0f} MB, over the limit of "
-            f"{MAX_UNPACKED_BYTES / 1e6:g} MB. Copy the sheet you need to a new workbook."
+            f"{name} unpacks to {unpacked_bytes / 1e6:,.0f} MB, "
+            f"over the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
+            "Copy the sheet you need to a new workbook."
         )
     members = archive.namelist()
-    if "xl/workbook.xml" in members and b"purl.oclc.org/ooxml" not in archive.read(
-        "xl/workbook.xml"
-    ):
+    if "xl/workbook.xml" in members and _STRICT_NAMESPACE not in archive.read("xl/workbook.xml"):
         return True
     if "xl/workbook.bin" in members:
         raise DataError(f"{name} is a binary .xlsb workbook. Save it as .xlsx or CSV.")
-    # The other library holds a sheet as a full rectangle, however few of its cells are used.
+    # calamine holds a sheet as a full rectangle, however few of its cells are used.
     for member in members:
-        if member.endswith(".xml") and _rectangle(archive.read(member)) > MAX_CELLS:
+        if member.endswith(".xml") and _rectangle_size(archive.read(member)) > MAX_CELLS:
             raise too_many_cells(name)
     return False
 
 
-def _rectangle(xml: bytes) -> int:
-    """The cells in the rectangle that holds all that is used of an .xlsx or .ods sheet."""
-    if places := re.findall(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)["']""", xml):
-        letters = max((column.upper() for column, _ in places), key=lambda x: (len(x), x))
-        width = sum(26**i * (letter - 64) for i, letter in enumerate(reversed(letters)))
-        return width * max(int(row) for _, row in places)
-    largest, row, column, height, width = 0, 0, 0, 0, 0
-    for tag, rest in re.findall(
-        rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s>/])([^>]*)", xml
-    ):
-        count = int((re.search(rb"""-repeated\s*=\s*["'](\d+)""", rest) or [0, 1])[1])
+def _rectangle_size(xml: bytes) -> int:
+    """Count the cells from A1 to the last row and column in use, in an .xlsx or .ods sheet."""
+    references = re.findall(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)["']""", xml)  # such as r="AB12"
+    if not references:
+        return _ods_rectangle_size(xml)
+    columns = (column.upper() for column, _ in references)
+    last_column = max(columns, key=lambda letters: (len(letters), letters))
+    # The letters are the digits of a number in base 26, with A for 1.
+    digits = [letter - ord("A") + 1 for letter in last_column]
+    width = sum(26**place * digit for place, digit in enumerate(reversed(digits)))
+    height = max(int(row) for _, row in references)
+    return width * height
+
+
+def _ods_rectangle_size(xml: bytes) -> int:
+    """Count the cells of the largest sheet in an .ods file.
+
+    Its cells do not state their places, and one tag may stand for many repeated rows or cells. So
+    the place is counted while the tags go by.
+    """
+    largest = row = column = height = width = 0
+    tags = re.findall(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s>/])([^>]*)", xml)
+    for tag, attributes in tags:
+        repeated = re.search(rb"""-repeated\s*=\s*["'](\d+)""", attributes)
+        count = int(repeated[1]) if repeated else 1
         if tag == b"table":
             row = height = width = 0
         elif tag == b"table-row":
-            row, column = row + count, 0
+            row += count
+            column = 0
         else:
             column += count
-            if b"value-type" in rest:
-                height, width = row, max(width, column)
+            if b"value-type" in attributes:  # the cell is not empty
+                height = row
+                width = max(width, column)
                 largest = max(largest, height * width)
     return largest
 
 
-def _by_openpyxl(data: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
-    """It reads number formats, and so knows which cells show a per cent sign."""
+def _open_with_openpyxl(data: bytes) -> dict[str, RowReader]:
+    """Return a reader of each sheet's rows. A number shown with a % sign becomes a `Percent`."""
     from openpyxl import load_workbook
 
     def value(cell: Any) -> Any:
-        if type(cell.value) in (int, float) and "%" in re.sub(r'".*?"|\\.', "", cell.number_format):
-            return Percent(cell.value)
+        if type(cell.value) in (int, float):
+            # In a number format, a % that is quoted or escaped is mere text, and scales nothing.
+            format_codes = re.sub(r'".*?"|\\.', "", cell.number_format)
+            if "%" in format_codes:
+                return Percent(cell.value)
         return cell.value
 
-    def rows(page: Any) -> Iterable[Row]:
-        page.reset_dimensions()  # the stated size is often wrong
-        return ((n, [value(cell) for cell in row]) for n, row in enumerate(page.rows, 1))
+    def rows(worksheet: Any) -> Iterable[Row]:
+        worksheet.reset_dimensions()  # the stated size is often wrong
+        for number, row in enumerate(worksheet.rows, 1):
+            yield number, [value(cell) for cell in row]
 
     book = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    return {page.title: partial(rows, page) for page in book.worksheets}
+    return {worksheet.title: partial(rows, worksheet) for worksheet in book.worksheets}
 
 
-def _by_calamine(data: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
+def _open_with_calamine(data: bytes) -> dict[str, RowReader]:
+    """Return a reader of each sheet's rows. Whole numbers become ints, as they do in openpyxl."""
     from python_calamine import CalamineWorkbook
 
     def value(cell: Any) -> Any:
@@ -115,7 +152,8 @@ def _by_calamine(data: bytes) -> dict[str, Callable[[], Iterable[Row]]]:
 
     def rows(title: str) -> Iterable[Row]:
         table = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
-        return ((n, [value(cell) for cell in row]) for n, row in enumerate(table, 1))
+        for number, row in enumerate(table, 1):
+            yield number, [value(cell) for cell in row]
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     return {title: partial(rows, title) for title in book.sheet_names}

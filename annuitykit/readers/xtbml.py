@@ -1,24 +1,25 @@
-"""The Society of Actuaries' two formats, XTbML and its CSV export, taken apart into tables.
+"""Parsing the Society of Actuaries' two formats, XTbML and its CSV export, into tables.
 
-What a table holds is decided in `soa` or `scales`, by the same rules for both.
+Both give the same `SoaFile`, so `soa` and `scales` can decide what a table holds by one set of
+rules.
 """
 
 from typing import Any, NamedTuple
 
 from .sheet import DataError, Row
-from .soa_tables import Cell, Table
+from .soa_tables import SoaCell, SoaTable
 
 
 class SoaFile(NamedTuple):
     """A file's own name for itself, the kind of content that it declares, and its tables."""
 
     heading: str
-    content: str
-    tables: list[Table]
+    content_type: str
+    tables: list[SoaTable]
 
 
 def from_xtbml(name: str, text: str) -> SoaFile:
-    """The tables of an XTbML file. A figure's row is its place in its table."""
+    """Parse an XTbML file. In messages, a figure's "row" is its place in its table."""
     from defusedxml import ElementTree
 
     try:
@@ -28,60 +29,88 @@ def from_xtbml(name: str, text: str) -> SoaFile:
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]  # with or without a namespace
     tables = [_xml_table(table) for table in root.findall("Table")]
-    return SoaFile(_text(root, "TableName"), _text(root, "ContentType"), tables)
+    return SoaFile(_xml_text(root, "TableName"), _xml_text(root, "ContentType"), tables)
 
 
 def from_soa_csv(name: str, rows: list[Row]) -> SoaFile:
-    """The tables of a CSV export: labelled lines, then a block for each "Table #"."""
+    """Parse a CSV export: labelled lines about the file, and then a block for each "Table #"."""
     blocks: list[list[Row]] = [[]]
     for number, cells in rows:
         if str(cells[0]).startswith("Table #"):
             blocks.append([])
         blocks[-1].append((number, [str(cell) for cell in cells]))
-    heading, content = (" ".join(_field(blocks[0], key)) for key in ("Table Name", "Content Type"))
-    return SoaFile(heading, content, [_csv_table(name, block) for block in blocks[1:]])
+    preamble, *table_blocks = blocks
+    return SoaFile(
+        heading=" ".join(_csv_field(preamble, "Table Name")),
+        content_type=" ".join(_csv_field(preamble, "Content Type")),
+        tables=[_csv_table(name, block) for block in table_blocks],
+    )
 
 
-def _text(element: Any, tag: str) -> str:
+def _xml_text(element: Any, tag: str) -> str:
+    """Return the text of the first `tag` inside an element, with single spaces; or ""."""
     return " ".join(element.findtext(f".//{tag}", "").split())
 
 
-def _xml_table(table: Any) -> Table:
-    outer = {y: axis.get("t") for axis in table.iterfind(".//Axis[@t]") for y in axis.iter("Y")}
+def _xml_table(table: Any) -> SoaTable:
+    """Read a <Table> element.
+
+    Each figure is a <Y>, whose attribute t is its key. With two axes, the figures are grouped in
+    <Axis> elements, whose own t is the key on the first axis.
+    """
+    outer_keys = {
+        figure: axis.get("t") for axis in table.iterfind(".//Axis[@t]") for figure in axis.iter("Y")
+    }
     cells = []
-    for row, y in enumerate(table.iter("Y"), 1):
-        keys = (outer[y], y.get("t", "")) if y in outer else (y.get("t", ""), "")
-        cells.append(Cell(row, keys[0].strip(), keys[1].strip(), (y.text or "").strip()))
-    return Table(
-        _text(table, "TableDescription"),
-        _text(table, "ScalingFactor"),
-        [_text(axis, "AxisName").lower() for axis in table.iter("AxisDef")],
-        (_text(table, "MinScaleValue"), _text(table, "MaxScaleValue")),
-        cells,
+    for row, figure in enumerate(table.iter("Y"), 1):
+        own_key = figure.get("t", "").strip()
+        text = (figure.text or "").strip()
+        if figure in outer_keys:
+            cells.append(SoaCell(row, outer_keys[figure].strip(), own_key, text))
+        else:
+            cells.append(SoaCell(row, own_key, "", text))
+    return SoaTable(
+        description=_xml_text(table, "TableDescription"),
+        scaling=_xml_text(table, "ScalingFactor"),
+        axes=[_xml_text(axis, "AxisName").lower() for axis in table.iter("AxisDef")],
+        span=(_xml_text(table, "MinScaleValue"), _xml_text(table, "MaxScaleValue")),
+        cells=cells,
     )
 
 
-def _field(block: list[Row], label: str) -> list[str]:
+def _csv_field(block: list[Row], label: str) -> list[str]:
+    """Return the cells that follow a label and its colon, or [] if no line has that label."""
     return next((cells[1:] for _, cells in block if cells[0].endswith(f"{label}:")), [])
 
 
-def _csv_table(name: str, block: list[Row]) -> Table:
+def _csv_table(name: str, block: list[Row]) -> SoaTable:
+    """Read one table's block: labelled lines, and then a grid with the first axis down."""
     start = next((i for i, (_, cells) in enumerate(block) if cells[0] == "Row\\Column"), None)
     if start is None:
+        first_row, _ = block[0]
         raise DataError(
-            f"{name}, row {block[0][0]}: the table has no line 'Row\\Column' above its figures. "
+            f"{name}, row {first_row}: the table has no line 'Row\\Column' above its figures. "
             "Download it again."
         )
-    axes, columns = [axis.lower() for axis in _field(block, "AxisName")], block[start][1][1:]
+    axes = [axis.lower() for axis in _csv_field(block, "AxisName")]
+    _, grid_header = block[start]
+    column_keys = grid_header[1:]
+    has_second_axis = len(axes) > 1 or len(column_keys) > 1
     cells = []
-    for row, (first, *figures) in block[start + 1 :]:
-        if len(figures) > len(columns):
+    for row, (row_key, *figures) in block[start + 1 :]:
+        if len(figures) > len(column_keys):
             raise DataError(f"{name}, row {row}: more figures than columns. Download it again.")
-        for column, figure in zip(columns, figures or [""], strict=False):
-            second = column if len(axes) > 1 or len(columns) > 1 else ""
-            cells.append(Cell(row, first, second, figure))
-    description, scaling, low, high = (
-        "".join(_field(block, label)[:1])
-        for label in ("Table Description", "Scaling Factor", "MinScaleValue", "MaxScaleValue")
+        for column_key, figure in zip(column_keys, figures or [""], strict=False):
+            cells.append(SoaCell(row, row_key, column_key if has_second_axis else "", figure))
+
+    def first_value(label: str) -> str:
+        values = _csv_field(block, label)
+        return values[0] if values else ""
+
+    return SoaTable(
+        description=first_value("Table Description"),
+        scaling=first_value("Scaling Factor"),
+        axes=axes,
+        span=(first_value("MinScaleValue"), first_value("MaxScaleValue")),
+        cells=cells,
     )
-    return Table(description, scaling, axes, (low, high), cells)

@@ -1,110 +1,148 @@
-"""The publishers of mortality. docs/data.md gives their conventions in words."""
+"""The publishers of mortality. docs/data.md gives their conventions in words.
+
+`PUBLISHERS`, at the end, declares each layout, and the first that matches a sheet is used. The
+functions before it are the steps that some of those layouts need.
+"""
 
 import re
 
 from ...inputs.notes import Assumption
 from ..cells import as_age, as_sex
 from ..options import Options
-from ..reshape import same
-from ..sense import INSIST
+from ..plausibility import INSIST_ADVICE
+from ..reshape import same_label
 from ..sheet import DataError, Sheet, listed
-from .declaration import Publisher, line
+from .declaration import Publisher, row_text
 
 
 def _hmd_title(sheet: Sheet, options: Options) -> None:
-    """The title says which sex a life table is for, and whether the years are years of birth."""
-    title = line(sheet.rows[0][1]).replace("|", " ")
+    """Read from the title a life table's sex, and whether the years are years of birth.
+
+    The Human Mortality Database's files of population are refused, as they are not exposures.
+    """
+    _, title_cells = sheet.rows[0]
+    title = row_text(title_cells).replace("|", " ")
     if "Population size" in title:
         raise DataError(
-            f"{sheet.name} holds the population on 1 January, not the years lived. Give the "
-            "database's Exposures_1x1.txt in its place."
+            f"{sheet.name} holds the population on 1 January, not the years lived. "
+            "Give the database's Exposures_1x1.txt in its place."
         )
     if sex := re.search(r"\),? (Males|Females|Total)\b", title):
-        sheet.stated["sex"] = as_sex(sex[1])
-    sheet.stated["cohort"] = "cohort" in title
+        sheet.conventions["sex"] = as_sex(sex[1])
+    sheet.conventions["cohort"] = "cohort" in title
 
 
 def _hcd_columns(sheet: Sheet, options: Options) -> None:
-    """d, e or m, and then an age. The old lists number their causes, with 0 for all of them."""
-    header = sheet.rows[0][1]
+    """Record that rates, in the columns m0, m1 and so on, are per million; and name the total.
+
+    The old lists of causes are numbered, with 0 for all causes together.
+    """
+    _, header = sheet.rows[0]
     if "m0" in header:
-        sheet.stated["per"] = 1e6
-    for _, cells in sheet.rows[1:] if "cause" in header else []:
-        if len(cells) > (i := header.index("cause")) and same(cells[i], 0):
-            cells[i] = "total"
+        sheet.conventions["per"] = 1e6
+    if "cause" in header:
+        i = header.index("cause")
+        for _, cells in sheet.rows[1:]:
+            if i < len(cells) and same_label(cells[i], 0):
+                cells[i] = "total"
 
 
 def _wonder_rows(sheet: Sheet, options: Options) -> None:
-    """Keep a row of totals only where it adds up causes. Rows with no deaths are not exported."""
-    header, *_ = (cells for _, cells in sheet.rows[:1])
-    groups = [i for i, label in enumerate(header[: header.index("Deaths")]) if i and label != ""]
-    chosen = re.search(r"(?m)^(UCD - |MCD - )?(ICD|Injury|Drug|15 Lead)[^:\n]*:.*", sheet.footer)
-    if chosen and not options.insist:
+    """Drop CDC WONDER's rows of unknown age, and its totals other than those over causes.
+
+    The columns before "Deaths" say which group a row is for, and a total leaves blank those that it
+    sums over. An export of only some causes is refused, and so are suppressed counts.
+    """
+    _, header = sheet.rows[0]
+    deaths_column = header.index("Deaths")
+    group_columns = [i for i in range(1, deaths_column) if header[i] != ""]
+    # The footer lists the query, including any restriction of the causes.
+    restriction = re.search(
+        r"(?m)^(UCD - |MCD - )?(ICD|Injury|Drug|15 Lead)[^:\n]*:.*", sheet.footer
+    )
+    if restriction and not options.insist:
         raise DataError(
-            f"{sheet.name} is for some causes only ({chosen[0][:60]}). Export all causes. {INSIST}"
+            f"{sheet.name} is for some causes only ({restriction[0][:60]}). "
+            f"Export all causes. {INSIST_ADVICE}"
         )
-    kept, unknown = sheet.rows[:1], []
+    kept = sheet.rows[:1]
+    rows_of_unknown_age = []
     for number, cells in sheet.rows[1:]:
         cells += [""] * (len(header) - len(cells))
-        blank = [header[i] for i in groups if cells[i] == ""]
-        if "Suppressed" in cells[: header.index("Deaths") + 1]:
+        if "Suppressed" in cells[: deaths_column + 1]:
             raise sheet.error(number, "1 to 9 deaths are suppressed. Export wider groups.")
-        if "Not Stated" in (cells[i] for i in groups if header[i] == "age"):
-            unknown.append(number)
-        elif not blank or blank == ["cause"]:
-            cells = [{"Not Applicable": "."}.get(cell, cell) for cell in cells]
-            kept.append((number, [x or "total" * (i in groups) for i, x in enumerate(cells)]))
-    if unknown:
-        sheet.notes.append(f"{sheet.name}: deaths of unknown age left out: row {listed(unknown)}.")
+        summed_over = [header[i] for i in group_columns if cells[i] == ""]
+        if any(header[i] == "age" and cells[i] == "Not Stated" for i in group_columns):
+            rows_of_unknown_age.append(number)
+        elif summed_over in ([], ["cause"]):
+            cells = ["." if cell == "Not Applicable" else cell or "" for cell in cells]
+            for i in group_columns:
+                cells[i] = cells[i] or "total"
+            kept.append((number, cells))
+    if rows_of_unknown_age:
+        sheet.notes.append(
+            f"{sheet.name}: deaths of unknown age left out: row {listed(rows_of_unknown_age)}."
+        )
     sheet.rows = kept
 
 
 def _statcan_places(sheet: Sheet, options: Options) -> None:
-    """The first row of the header names the places, each above its own block of columns."""
+    """Keep one place's block of columns, as `where=` chooses, and drop the row of places.
+
+    In Statistics Canada's tables, the header's first row names each place above its own block.
+    """
     number, places = sheet.rows[0]
-    starts = [i for i, place in enumerate(places) if i and place != ""]
-    if len(starts) > 1:
-        wanted = [x for name, x in options.where.items() if same(name, "Geography")]
-        chosen = [i for i in starts if wanted and same(places[i], wanted[0])]
-        if not chosen:
-            names = [places[i] for i in starts]
+    block_starts = [i for i in range(1, len(places)) if places[i] != ""]
+    if len(block_starts) > 1:
+        wanted = next(
+            (place for name, place in options.where.items() if same_label(name, "Geography")), None
+        )
+        start = next((i for i in block_starts if same_label(places[i], wanted)), None)
+        if start is None:
+            names = [places[i] for i in block_starts]
+            example = {"Geography": names[0]}
             raise sheet.error(
                 number,
-                f"the file holds several places. Pass where={ {'Geography': names[0]} }, "
-                f"or another of: {listed(names, 300)}.",
+                "the file holds several places. "
+                f"Pass where={example}, or another of: {listed(names, 300)}.",
             )
-        block = slice(chosen[0], next((i for i in starts if i > chosen[0]), None))
-        sheet.rows = [(n, cells[:1] + cells[block]) for n, cells in sheet.rows]
-    sheet.picked, sheet.rows = "Geography", sheet.rows[1:]
+        stop = next((i for i in block_starts if i > start), None)
+        sheet.rows = [(row, cells[:1] + cells[start:stop]) for row, cells in sheet.rows]
+    sheet.consumed_label = "Geography"
+    sheet.rows = sheet.rows[1:]
 
 
 def _eurostat_cells(sheet: Sheet, options: Options) -> None:
-    """The first column packs the dimensions, and a figure may be followed by flags."""
+    """Split the first column, which packs keys such as "A,F,Y84", and drop flags as in "0.2 e"."""
     for _, cells in sheet.rows:
+        packed_keys, _, _ = str(cells[0]).partition("\\")  # the header ends in \TIME_PERIOD
         figures = [re.sub(r"(?<=[\d:]) +[a-z@C]+$", "", str(cell)) for cell in cells[1:]]
-        cells[:] = [*str(cells[0]).partition("\\")[0].split(","), *figures]
+        cells[:] = [*packed_keys.split(","), *figures]
 
 
 def _wpp_file_name(sheet: Sheet, options: Options) -> None:
-    """Only the name of the file says what it holds: mxM is the death rates of males."""
-    if named := re.search(r"mx([MFB])", sheet.name):
-        sheet.stated |= {"kind": "mx", "sex": as_sex(named[1])}
+    """Read the measure and the sex from the file's name: mxM holds the death rates of males."""
+    if match := re.search(r"mx([MFB])", sheet.name):
+        sheet.conventions |= {"kind": "mx", "sex": as_sex(match[1])}
 
 
 def _wpp_is_modelled(sheet: Sheet, options: Options) -> None:
+    """Say that the UN's figures are not observations."""
     sheet.notes.append(
         Assumption(f"{sheet.name}: modelled estimates; later years are projections.")
     )
 
 
 def _insee_footnotes(sheet: Sheet, options: Options) -> None:
-    """An age may carry the mark of a footnote."""
+    """Remove the mark of a footnote, such as "(a)" or "*", from an age."""
     for _, cells in sheet.rows:
-        if isinstance(cells[0], str) and as_age(bare := re.sub(r" ?(\(\w\)|\*+)$", "", cells[0])):
-            cells[0] = bare
+        if isinstance(cells[0], str):
+            unmarked = re.sub(r" ?(\(\w\)|\*+)$", "", cells[0])
+            if as_age(unmarked):
+                cells[0] = unmarked
 
 
-_OPEN_GROUPS_OVERLAP = {"overlap": True}
+_OPEN_GROUPS_OVERLAP = {"open groups overlap": True}
 
 PUBLISHERS = [
     Publisher(
@@ -127,7 +165,7 @@ PUBLISHERS = [
             r".*(ICD|Cause|Injury (Intent|Mechanism)).*": "cause",
         },
         steps=[_wonder_rows],
-        stated={"absent is zero": True},
+        conventions={"absent is zero": True},  # rows with no deaths are not exported
     ),
     Publisher("the CDC's life tables", r"Life table for.*United States(?s:.*)Probability of dying"),
     Publisher("the US Social Security Administration", r"^Year\|x\|q\(x\)\|l\(x\)\|d\(x\)\|L\(x\)"),
@@ -169,19 +207,19 @@ PUBLISHERS = [
         "Eurostat",
         r"\A\w+(,\w+)+\\(TIME_PERIOD|time)\|",
         steps=[_eurostat_cells],
-        stated=_OPEN_GROUPS_OVERLAP,
+        conventions=_OPEN_GROUPS_OVERLAP,
     ),
     Publisher(
         "Eurostat",
         r"\A(STRUCTURE|DATAFLOW)\|.*TIME_PERIOD.*\n.*ESTAT:",
         labels={"Sex|Age class|Time|Observation value|LAST UPDATE": ""},
-        stated=_OPEN_GROUPS_OVERLAP,
+        conventions=_OPEN_GROUPS_OVERLAP,
     ),
     Publisher("Destatis", r"\A(GENESIS-)?Tab(elle|le): \d", ends="____"),
     Publisher(
         "INSEE",
         r"\ATABLEAU 68",
         steps=[_insee_footnotes],
-        stated={"per": 100_000},
+        conventions={"per": 100_000},
     ),
 ]
