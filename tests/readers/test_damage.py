@@ -76,27 +76,30 @@ def figures(result):
     """Every force that was read, by date and by age or term."""
     if hasattr(result, "pension"):
         return dict.fromkeys(zip(result.age, result.pension, strict=True), 0)
-    found = {}
-    for date, each in result.items() if isinstance(result, ak.Dated) else [(0, result)]:
-        if isinstance(each, ak.LifeTable):
-            found |= {(date, age): mu for age, mu in zip(each.ages, each.mu, strict=True)}
+    forces = {}
+    series = result if isinstance(result, ak.Dated) else {0: result}
+    for date, entry in series.items():
+        if isinstance(entry, ak.LifeTable):
+            forces |= {(date, age): mu for age, mu in zip(entry.ages, entry.mu, strict=True)}
         else:
-            found[date, 1] = each.spot(1)
-    return found
+            forces[date, 1] = entry.spot(1)
+    return forces
 
 
-def mangled(data, chance):
-    lines, at = data.splitlines(True), chance.randrange(len(data))
-    row = chance.randrange(len(lines))
-    cell = chance.choice(list(re.finditer(rb"[^,;\t\n]+", data)))
-    return chance.choice(
+def mangled(data, rng):
+    """Cut the file short, put junk in it, or drop, repeat or shuffle its lines."""
+    lines = data.splitlines(True)
+    at = rng.randrange(len(data))
+    row = rng.randrange(len(lines))
+    cell = rng.choice(list(re.finditer(rb"[^,;\t\n]+", data)))
+    return rng.choice(
         [
             data[:at],
-            data[:at] + chance.choice(JUNK) + data[at + chance.randrange(4) :],
-            data[: cell.start()] + chance.choice(JUNK) + data[cell.end() :],
+            data[:at] + rng.choice(JUNK) + data[at + rng.randrange(4) :],
+            data[: cell.start()] + rng.choice(JUNK) + data[cell.end() :],
             b"".join(lines[:row] + lines[row + 1 :]),
             b"".join(lines[: row + 1] + lines[row:]),
-            b"".join(chance.sample(lines, len(lines))),
+            b"".join(rng.sample(lines, len(lines))),
         ]
     )
 
@@ -104,26 +107,28 @@ def mangled(data, chance):
 @pytest.mark.parametrize("name", [*READERS, *WORKBOOKS])
 def test_any_damage_gives_finite_figures_or_a_data_error(name):
     """A changed digit makes another valid file, so here the figures need only be finite."""
-    read, data, chance = (
-        (READERS | WORKBOOKS)[name],
-        (CASES / name).read_bytes(),
-        random.Random(name),
-    )
+    read = (READERS | WORKBOOKS)[name]
+    data = (CASES / name).read_bytes()
+    rng = random.Random(name)
     for _ in range(ROUNDS):
         with contextlib.suppress(ak.DataError):
-            found = figures(read(io.BytesIO(mangled(data, chance))))
-            assert found and np.isfinite(list(found.values())).all()
+            forces = figures(read(io.BytesIO(mangled(data, rng))))
+            assert forces and np.isfinite(list(forces.values())).all()
 
 
-@pytest.mark.parametrize("name", [x for x in READERS if not x.endswith("xml")])
+@pytest.mark.parametrize("name", [name for name in READERS if not name.endswith("xml")])
 def test_damage_that_changes_no_figure_gives_the_same_figures_or_a_data_error(name):
-    read, data, chance = READERS[name], (CASES / name).read_bytes(), random.Random(name)
-    right, lines, accepted = figures(read(io.BytesIO(data))), data.splitlines(True), 0
+    read = READERS[name]
+    data = (CASES / name).read_bytes()
+    rng = random.Random(name)
+    expected = figures(read(io.BytesIO(data)))
+    lines = data.splitlines(True)
+    accepted = 0
     for _ in range(ROUNDS // 2):
-        row = chance.randrange(len(lines))
-        extra = chance.choice([lines[row], b"\n", b"Draft: do not quote\n", b"#REF!\n"])
+        row = rng.randrange(len(lines))
+        extra = rng.choice([lines[row], b"\n", b"Draft: do not quote\n", b"#REF!\n"])
         with contextlib.suppress(ak.DataError):
             damaged = b"".join([*lines[:row], extra, *lines[row:]])
-            assert figures(read(io.BytesIO(damaged))) == right, damaged
+            assert figures(read(io.BytesIO(damaged))) == expected, damaged
             accepted += 1
     assert accepted

@@ -88,10 +88,10 @@ def xtbml(content="Insured Lives Mortality"):
 
 @pytest.mark.parametrize("form", SAME_TABLE)
 def test_a_table_as_people_save_it(form, save):
-    found = ak.read_mortality(save(SAME_TABLE[form]))
-    assert list(found) == list(MX)
+    mortality = ak.read_mortality(save(SAME_TABLE[form]))
+    assert list(mortality) == list(MX)
     for year, rates in MX.items():
-        assert found[year].ages.tolist() == AGES and found[year].mu == approx(rates)
+        assert mortality[year].ages.tolist() == AGES and mortality[year].mu == approx(rates)
 
 
 @pytest.mark.parametrize(
@@ -134,8 +134,8 @@ def test_data_frames(frame):
     ids=range(15),
 )
 def test_labels_that_could_mislead(content, options, mu, save):
-    found = ak.read_mortality(save(content), **options)
-    assert (found[2020] if "2020" in content else found).mu == approx(mu)
+    mortality = ak.read_mortality(save(content), **options)
+    assert (mortality[2020] if "2020" in content else mortality).mu == approx(mu)
 
 
 def test_qx_and_lx_give_the_same_table(save):
@@ -165,9 +165,9 @@ def test_empty_oldest_ages_are_pooled_and_reported(save):
             ("Exposure to risk", [20, 7, 2, 1, 0, 0]),
         ]
     )
-    found = ak.read_mortality(deaths, exposures)
-    assert found[1900].mu == approx([0.45, 0.6])
-    assert "pooled into one open group from age 106 (1900)" in repr(found)
+    mortality = ak.read_mortality(deaths, exposures)
+    assert mortality[1900].mu == approx([0.45, 0.6])
+    assert "pooled into one open group from age 106 (1900)" in repr(mortality)
     assert ak.read_mortality(deaths, exposures, open_age=105)[1900].mu == approx([0.5])
     assert ak.read_counts(deaths, exposures)[1][1900].tolist() == [20, 7, 2, 1, 0, 0]
     with pytest.raises(ak.DataError, match="order of the files"):
@@ -180,9 +180,9 @@ def test_empty_oldest_rates_never_mean_immortality(save):
     rows = [
         [1900, age, 1, m, 1] for age, m in zip(range(105, 109), [0.5, 0.8, 0, "."], strict=True)
     ]
-    found = ak.read_mortality(save(hmd("Death rates", [*rows, [1901, 105, 1, ".", 1]])))
-    assert found[1900].mu.tolist() == [0.5, 0.8]
-    assert "holds on from age 106" in repr(found) and "no figures (1901)" in repr(found)
+    mortality = ak.read_mortality(save(hmd("Death rates", [*rows, [1901, 105, 1, ".", 1]])))
+    assert mortality[1900].mu.tolist() == [0.5, 0.8]
+    assert "holds on from age 106" in repr(mortality) and "no figures (1901)" in repr(mortality)
 
 
 def test_xtbml_takes_the_ultimate_table(save):

@@ -82,9 +82,9 @@ def test_one_undated_curve(text, save):
 
 def test_assumptions_stand_apart_from_routine_notes(save):
     path = save("age,male mx,female mx,remark\n85+,0.2,0.15,x\n")
-    found = ak.read_mortality(path)
-    assert found.assumptions == ("table.csv: sex is male.",) and len(found.notes) == 3
-    assert repr(found).endswith("change the result:\n  ! table.csv: sex is male.")
+    mortality = ak.read_mortality(path)
+    assert mortality.assumptions == ("table.csv: sex is male.",) and len(mortality.notes) == 3
+    assert repr(mortality).endswith("change the result:\n  ! table.csv: sex is male.")
     assert ak.read_mortality(path, sex="male").assumptions == ()
 
 

@@ -6,15 +6,15 @@ import annuitykit as ak
 
 @pytest.mark.filterwarnings("ignore:These columns are not used")
 def test_policies(save):
-    found = ak.read_policies(
+    policies = ak.read_policies(
         save(
             "Policy;Age;Sum assured;Annual premium;Term\nA1;45;€ 100.000,00;1 "
             "200,50;\nA2;50;5;6;10\nTotal;;100.005;;\n"
         )
     )
-    assert found.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 5, 6, 10]]
-    assert "row 4" in found.attrs["notes"][-1]
-    assert ak.read_policies(found).to_numpy().tolist() == found.to_numpy().tolist()
+    assert policies.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 5, 6, 10]]
+    assert "row 4" in policies.attrs["notes"][-1]
+    assert ak.read_policies(policies).to_numpy().tolist() == policies.to_numpy().tolist()
     mixed = save("Kind,Age,Benefit,Pension (£000)\nA,45,9,\nB,70,,12\nTotal,57,9,12\n")
     assert ak.read_policies(mixed).to_numpy().tolist() == [[45, 9, 0], [70, 0, 12_000]]
 
@@ -38,10 +38,10 @@ def test_policy_refusals(content, message, save):
 
 def test_a_deferral_is_read_and_another_column_is_flagged(save):
     with pytest.warns(UserWarning, match="not used: 'Branch'"):
-        found = ak.read_policies(
+        policies = ak.read_policies(
             save("Age,Pension,Deferral,Branch\n45,100,20,North\n70,5,,South\n")
         )
-    assert -ak.book(found) == 5 * ak.life_annuity(70) + 100 * ak.life_annuity(45, deferral=20)
+    assert -ak.book(policies) == 5 * ak.life_annuity(70) + 100 * ak.life_annuity(45, deferral=20)
 
 
 def test_a_membership_file(save):
@@ -52,8 +52,8 @@ def test_a_membership_file(save):
     )
     with pytest.raises(ak.DataError, match="day or the month"):
         ak.read_policies(save(text))
-    found = ak.read_policies(save(text), dayfirst=True, valuation_date="2025-03-01")
-    assert found.drop(columns=["spouse_birth", "valuation_date"]).to_dict("list") == {
+    policies = ak.read_policies(save(text), dayfirst=True, valuation_date="2025-03-01")
+    assert policies.drop(columns=["spouse_birth", "valuation_date"]).to_dict("list") == {
         "pension": [12500, 8000],
         "growth": [0.03, 0],
         "guarantee": [5, 0],
@@ -62,8 +62,8 @@ def test_a_membership_file(save):
         "sex": ["male", "female"],
         "birth": ["1960-03-01", "1950-01-02"],
     }
-    assert ak.book(found).ages == pytest.approx((62 - 24 / 365, 65, 75 + 58 / 365))
-    assert ak.book(ak.read_policies(found.reset_index(drop=True))) == ak.book(found)
+    assert ak.book(policies).ages == pytest.approx((62 - 24 / 365, 65, 75 + 58 / 365))
+    assert ak.book(ak.read_policies(policies.reset_index(drop=True))) == ak.book(policies)
 
 
 @pytest.mark.parametrize(
@@ -107,14 +107,15 @@ def test_a_column_that_means_something_else(header, row, message, save):
 
 def test_an_administrators_spellings(save):
     header = "Age (years),Pension p.a.,Escalation %,Spouse's share,Frequency\n"
-    found = ak.read_policies(save(header + "70,900,2.5,2/3,M\n71,800,0,N/A,Q\n"))
-    assert found.to_dict("list") == {
+    policies = ak.read_policies(save(header + "70,900,2.5,2/3,M\n71,800,0,N/A,Q\n"))
+    assert policies.to_dict("list") == {
         "age": [70, 71],
         "pension": [900, 800],
         "growth": [0.025, 0],
         "per_year": [12, 4],
         "spouse_share": [2 / 3, 0],
     }
-    assert not [note for note in found.attrs["notes"] if "remark" in note]
-    found = ak.read_policies(save("Age (next birthday),Pension (GBP)\n70,900\n"))
-    assert ["next birthday" in note for note in found.attrs["notes"] if "remark" in note] == [True]
+    assert not [note for note in policies.attrs["notes"] if "remark" in note]
+    policies = ak.read_policies(save("Age (next birthday),Pension (GBP)\n70,900\n"))
+    remarks = [note for note in policies.attrs["notes"] if "remark" in note]
+    assert len(remarks) == 1 and "next birthday" in remarks[0]

@@ -13,8 +13,8 @@ import annuitykit as ak
 CASES = Path(__file__).parent / "cases"
 
 
-def forces(*q):
-    return [-math.log(1 - each) for each in q]
+def forces(*probabilities):
+    return [-math.log(1 - q) for q in probabilities]
 
 
 @pytest.mark.parametrize(
@@ -41,8 +41,8 @@ def forces(*q):
     ],
 )
 def test_mortality(name, options, year, mu):
-    found = ak.read_mortality(CASES / name, **options)
-    assert (found if year is None else found[year]).mu == approx(mu)
+    mortality = ak.read_mortality(CASES / name, **options)
+    assert (mortality if year is None else mortality[year]).mu == approx(mu)
 
 
 def test_causes_with_their_total_under_a_code_or_in_a_row():
@@ -122,17 +122,18 @@ def test_living_cohorts_are_left_out(save):
         for rate in [f"{1e-4 * 1.09**age:.6f}" if born + age <= 2020 else "."]
     ]
     title = "Erewhon, Death rates (cohort 1x1)\n\nYear Age Female Male Total\n"
-    found = ak.read_mortality(save(title + "\n".join(rows)))
-    assert list(found) == [1900]
-    assert "years of birth" in str(found.assumptions) and "1960" in str(found.assumptions)
+    mortality = ak.read_mortality(save(title + "\n".join(rows)))
+    assert list(mortality) == [1900]
+    assert "years of birth" in str(mortality.assumptions) and "1960" in str(mortality.assumptions)
 
 
 def test_eurostat_open_groups_overlap(save):
     rows = {"Y84": "0.09\t0.08", "Y85": ":\t0.1", "Y_GE85": "0.2\t0.19", "Y_GE86": ":\t0.21 e"}
     text = "freq,indic_de,sex,age,geo\\TIME_PERIOD\t2010\t2020\n"
     text += "".join(f"A,DEATHRATE,F,{age},XX\t{cells}\n" for age, cells in rows.items())
-    found = ak.read_mortality(save(text))
-    assert found[2010].mu.tolist() == [0.09, 0.2] and found[2020].mu.tolist() == [0.08, 0.1, 0.21]
+    mortality = ak.read_mortality(save(text))
+    assert mortality[2010].mu.tolist() == [0.09, 0.2]
+    assert mortality[2020].mu.tolist() == [0.08, 0.1, 0.21]
 
 
 def test_long_tables_of_statistics_canada_and_the_un(save):
@@ -162,8 +163,8 @@ def test_long_tables_of_statistics_canada_and_the_un(save):
         }
         | {"AgeGrp": ["60-64", "65+"], "AgeGrpStart": [60, 65], "mx": [0.03, 0.09], "qx": [0.14, 1]}
     )
-    found = ak.read_mortality(un, where={"Location": "Togo"})
-    assert found[2020].mu.tolist() == [0.03, 0.09] and "projections" in found.assumptions[0]
+    mortality = ak.read_mortality(un, where={"Location": "Togo"})
+    assert mortality[2020].mu.tolist() == [0.03, 0.09] and "projections" in mortality.assumptions[0]
 
 
 def test_a_sheet_for_each_period_makes_a_series(save):
@@ -192,8 +193,8 @@ def test_the_world_bank_s_databank_and_older_treasury_files(save):
     bank += "Aland,AAA,Lending rate (%),X,0.1,0.2\nData from database: invented,,,,,\n"
     assert ak.read_rates(save(bank))[2020].effective == approx(0.002)
     treasury = "Date,1 Mo,6 Mo,1 Yr,2 Yr,3 Yr,5 Yr,7 Yr,10 Yr\n07/02/2004,2,2,2,2,2,2,2,2\n"
-    found = ak.read_rates(save(treasury), by="month")
-    assert found[pd.Period("2004-07")].discount(10) == approx(1.01**-20, rel=1e-4)
+    interest = ak.read_rates(save(treasury), by="month")
+    assert interest[pd.Period("2004-07")].discount(10) == approx(1.01**-20, rel=1e-4)
 
 
 def test_a_title_of_the_user_s_own_does_not_hide_the_publisher(save):

@@ -22,8 +22,8 @@ import annuitykit as ak
     ],
 )
 def test_date_spellings(dates, save):
-    found = ak.read_rates(save("Date,Yield (%)\n{},0.5\n{},-0.1\n".format(*dates)), by="month")
-    assert {str(month): rate.effective for month, rate in found.items()} == approx(
+    interest = ak.read_rates(save("Date,Yield (%)\n{},0.5\n{},-0.1\n".format(*dates)), by="month")
+    assert {str(month): rate.effective for month, rate in interest.items()} == approx(
         {"2019-11": 0.005, "2020-02": -0.001}
     )
 
@@ -78,9 +78,9 @@ def test_curve_workbooks(save):
         save(page(2015, None, 1, 3, None), "a.xlsx"),
         save(page(2016, -0.2, 0, 0, 0), "b.xlsx"),
     ]
-    found = ak.read_rates(paths)
-    assert found[2015].forward_at([0.2, 1.2, 9]) == approx([0.01, 0.02, 0.03])
-    assert found[2016].forward_at(0.7) == approx(-0.001)
+    interest = ak.read_rates(paths)
+    assert interest[2015].forward_at([0.2, 1.2, 9]) == approx([0.01, 0.02, 0.03])
+    assert interest[2016].forward_at(0.7) == approx(-0.001)
 
 
 @pytest.mark.parametrize(

@@ -45,17 +45,17 @@ def row_of_age(frame, age):
     ],
 )
 def test_workbooks_of_q(name, sheet, year, sex, column, per):
-    found = ak.read_mortality(real(name), sex=sex, sheet=None if year else sheet)
+    mortality = ak.read_mortality(real(name), sex=sex, sheet=None if year else sheet)
     expected = row_of_age(cells(name, sheet), 65)[column] / per
-    assert q(found[year] if year else found, 65) == approx(expected)
+    assert q(mortality[year] if year else mortality, 65) == approx(expected)
 
 
 @pytest.mark.parametrize(
     ("name", "column"), [("ons_nlt_2021-23.xlsx", 8), ("ons_nlt_2017-19.xlsx", 7)]
 )
 def test_ons(name, column):
-    found = ak.read_mortality(real(name), sex="female")
-    assert found[2010].force(65) == row_of_age(cells(name, "2010-2012"), 65)[column]
+    mortality = ak.read_mortality(real(name), sex="female")
+    assert mortality[2010].force(65) == row_of_age(cells(name, "2010-2012"), 65)[column]
 
 
 @pytest.mark.parametrize(
@@ -75,14 +75,14 @@ def test_ons(name, column):
 )
 def test_text_tables_at_65(name, options, year, measure, pattern):
     expected = float(re.search(pattern, real(name).read_text("latin-1"), re.M)[1].replace(",", "."))
-    found = ak.read_mortality(real(name), **options)
-    table = found[year] if year else found
+    mortality = ak.read_mortality(real(name), **options)
+    table = mortality[year] if year else mortality
     assert (q(table, 65) if measure == "q" else table.force(65)) == approx(expected)
 
 
 def test_living_cohorts_are_left_out():
-    found = ak.read_mortality(real("hmd_DNK_cMx_1x1.txt"))
-    assert min(table.ages[-1] for table in found.values()) > 95
+    mortality = ak.read_mortality(real("hmd_DNK_cMx_1x1.txt"))
+    assert min(table.ages[-1] for table in mortality.values()) > 95
 
 
 def test_causes_add_up_to_the_file_s_total():
@@ -113,8 +113,8 @@ def semiannual(y):
 def test_a_month_of_a_series(name, column, month, to_force):
     table = pd.read_csv(real(name), skiprows=5 * ("H15" in name), na_values=[".", "ND"])
     quotes = table[table.iloc[:, 0].str.startswith(month)][column] / 100
-    found = ak.read_rates(real(name), column=column, by="month")
-    assert found[pd.Period(month)].force == approx(to_force(quotes.mean()), rel=1e-5)
+    interest = ak.read_rates(real(name), column=column, by="month")
+    assert interest[pd.Period(month)].force == approx(to_force(quotes.mean()), rel=1e-5)
 
 
 def test_treasury_curves():
@@ -143,8 +143,8 @@ def test_eiopa_the_world_bank_and_bank_rate():
     curve = ak.read_rates(real("eiopa_2017-05.xlsx"), column="Euro")[2017]
     assert curve.discount(30) == approx((1 + euro[30]) ** -30)
     countries = pd.read_csv(real("worldbank_rinr.csv"), index_col=0)
-    found = ak.read_rates(real("worldbank_rinr.csv"), where={"Country Name": "Australia"})
-    assert found[2000].effective == approx(countries.loc["Australia", "2000"] / 100)
+    interest = ak.read_rates(real("worldbank_rinr.csv"), where={"Country Name": "Australia"})
+    assert interest[2000].effective == approx(countries.loc["Australia", "2000"] / 100)
     standing = re.search(r'Mar 09"?,"?([\d.]+)', real("boe_bankrate.csv").read_text("utf-8"))[1]
     assert ak.read_rates(real("boe_bankrate.csv"))[2012].effective == approx(float(standing) / 100)
 

@@ -39,8 +39,8 @@ def xtbml(*tables, name="Invented", content="Annuitant Mortality"):
     )
 
 
-def q(found, age, years=1):
-    return 1 - found.survival(age, years)
+def q(mortality, age, years=1):
+    return 1 - mortality.survival(age, years)
 
 
 @pytest.mark.parametrize(
@@ -77,8 +77,8 @@ def test_small_cases_that_are_refused(file, options, reason):
 
 
 def test_a_table_by_year_is_a_series():
-    found = ak.read_mortality(CASES / "xtbml_by_year.xml")
-    assert {year: q(found[year], 60) for year in found} == approx({2000: 0.01, 2001: 0.009})
+    mortality = ak.read_mortality(CASES / "xtbml_by_year.xml")
+    assert {year: q(mortality[year], 60) for year in mortality} == approx({2000: 0.01, 2001: 0.009})
 
 
 def test_named_tables_are_offered_by_name_and_picked_by_number(save):
@@ -145,11 +145,11 @@ def test_an_export_of_select_and_ultimate_rates(save):
         "Row\\Column,1,2\n60,0.005,0.007\n61,0.006,0.008\n\nTable # ,2,\n"
         '"Row, Column (if applicable)->AxisName:",Age,\nRow\\Column,1,\n62,0.01,\n63,1,\n'
     )
-    found = ak.read_mortality(save(text))
-    assert q(found, 62) == approx(0.01) and "select=True" in repr(found)
+    mortality = ak.read_mortality(save(text))
+    assert q(mortality, 62) == approx(0.01) and "select=True" in repr(mortality)
     select = ak.read_mortality(save(text), select=True)
     assert 1 - select.survival(60, 1, at=[0, 1, 2]) == approx([0.005, 0.007, 0.01])
-    assert select.ultimate == found and "2 years of select rates" in repr(select)
+    assert select.ultimate == mortality and "2 years of select rates" in repr(select)
     for damaged, message in [
         (text.replace("60,0.005,0.007", "59,0.005,0.007").replace("62,", "61,0.01,\n62,"), "gaps"),
         (text.replace("0.007", "7"), "is 7"),
@@ -165,8 +165,8 @@ def test_am92_gives_its_published_values():
     am92 = ak.read_mortality(published() / "t2360.xml", select=True)
     select, ultimate = (ak.Basis(m, ak.FlatRate(effective=0.04)) for m in (am92, am92.ultimate))
     for basis, figures in [(select, [20.009, 12.337]), (ultimate, [20.005, 12.276])]:
-        found = [ak.value(ak.life_annuity(age, timing="due"), basis) for age in (40, 65)]
-        assert found == approx(figures, abs=5e-4)
+        values = [ak.value(ak.life_annuity(age, timing="due"), basis) for age in (40, 65)]
+        assert values == approx(figures, abs=5e-4)
     assert ak.value(ak.life_insurance(40, timing="year-end"), select) == approx(0.23041, abs=5e-6)
 
 
@@ -185,17 +185,17 @@ SELECT_IN_GROUPS = [352, 353, 354, 355, 357, 359]
 BY_AGE_AT_ENTRY = dict.fromkeys([3601, 3602, 3603, 3604], 15)
 
 
-def require_figures(found, pairs, survivors):
+def require_figures(mortality, pairs, survivors):
     """The chance of dying between each age and the next is the file's, up to the table's end."""
     ages, values = np.array([(int(t), float(y)) for t, y in pairs]).T
     if survivors:
         ages, expected = ages[values > 0], values[values > 0]
-        assert found.survival(ages[0], ages - ages[0]) == approx(expected / values[0], rel=1e-9)
+        assert mortality.survival(ages[0], ages - ages[0]) == approx(expected / values[0], rel=1e-9)
         return
     end = (values == 1).argmax() if 1 in values else np.flatnonzero(values)[-1]
     edges = np.append(ages, 2 * ages[-1] - ages[-2])[: end + 2]
-    assert found.ages[0] == ages[0]
-    died = q(found, edges[:-1], np.diff(edges))
+    assert mortality.ages[0] == ages[0]
+    died = q(mortality, edges[:-1], np.diff(edges))
     np.testing.assert_allclose(died, values[: end + 1], rtol=1e-8, atol=1e-13)
 
 
@@ -221,17 +221,18 @@ def check_published(path):
             require_figures(series[year], figures, False)
     elif re.match("RPH?-2014", name):
         for position, figures in enumerate(pairs, 1):
-            found = ak.read_mortality(path, sheet=str(position), insist=True)
-            require_figures(found, figures, False)
+            mortality = ak.read_mortality(path, sheet=str(position), insist=True)
+            require_figures(mortality, figures, False)
     else:
         in_parts = re.search("Abridged|Life Table For Scotland", name)
         figures = [pair for part in pairs for pair in part] if in_parts else pairs[-1]
         figures = [(int(t) + BY_AGE_AT_ENTRY.get(number, 0), y) for t, y in figures]
-        found = ak.read_mortality(path, insist=True)
-        require_figures(found, figures, content == "Life Table")
-        assert ("the ultimate rates" in " ".join(found.notes)) == (len(tables) > 1 and not in_parts)
-        if len(tables) > 1 and not in_parts:
-            return check_select(path, tables[0], found)
+        mortality = ak.read_mortality(path, insist=True)
+        require_figures(mortality, figures, content == "Life Table")
+        has_select_rates = len(tables) > 1 and not in_parts
+        assert ("the ultimate rates" in " ".join(mortality.notes)) == has_select_rates
+        if has_select_rates:
+            return check_select(path, tables[0], mortality)
     return "read"
 
 
@@ -240,16 +241,16 @@ def check_select(path, table, ultimate):
         with pytest.raises(ak.DataError, match="with_select"):
             ak.read_mortality(path, insist=True, select=True)
         return "read"
-    found = ak.read_mortality(path, insist=True, select=True)
+    mortality = ak.read_mortality(path, insist=True, select=True)
     rows = {int(x.get("t")): [y.text for y in x.iter("Y")] for x in table.iterfind(".//Axis[@t]")}
     rows = rows or {int(y.get("t")): [y.text] for y in table.iter("Y")}
     if re.search(r"\[x-t\]|AM92", table.findtext(".//TableDescription")):
         rows = {x: [rows[x + k][k] for k in range(len(row))] for x, row in rows.items() if x <= 80}
     ages = [age for age in rows if 30 <= age <= 80][::10]
     for age in ages:
-        died = 1 - found.survival(age, 1, at=np.arange(len(rows[age])))
+        died = 1 - mortality.survival(age, 1, at=np.arange(len(rows[age])))
         assert died == approx(np.array(rows[age], float), rel=1e-8, abs=1e-13)
-    assert ages and found.ultimate == ultimate
+    assert ages and mortality.ultimate == ultimate
     return "read with selection"
 
 

@@ -62,6 +62,6 @@ def test_dates_of_changes():
     table = pd.DataFrame({"date": dates, "rate": ["6%", "2%", "3%", "4%"]})
     with pytest.raises(ak.DataError, match="changes=True"):
         ak.read_rates(table)
-    held, seen = (ak.read_rates(table, changes=answer) for answer in (True, False))
-    assert held[2019].force == approx((11 * np.log(1.06) + np.log(1.02)) / 12)
-    assert held[2021].effective == approx(0.03) and 2021 not in seen
+    as_changes, as_observations = (ak.read_rates(table, changes=answer) for answer in (True, False))
+    assert as_changes[2019].force == approx((11 * np.log(1.06) + np.log(1.02)) / 12)
+    assert as_changes[2021].effective == approx(0.03) and 2021 not in as_observations
