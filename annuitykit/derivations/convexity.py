@@ -1,4 +1,8 @@
-"""Convexity: the second derivative of the value (lesson 03)."""
+"""Convexity: the second derivative of the value (lesson 03).
+
+Entropy and duration, in `sensitivity`, are the first derivatives. `stress` uses the second
+derivative to improve on their estimate of a change, and a hedge can match it.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -16,15 +20,17 @@ from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from .sensitivity import is_proportional
 
-Shift: TypeAlias = Callable[[Block], tuple[Array, Array]]  # dμ and dδ at each step
+# A direction in which the basis moves. From a future, it gives dμ and dδ at each of its points.
+Shift: TypeAlias = Callable[[Block], tuple[Array, Array]]
 
 
 def second_derivative(f: Block, one: Shift, other: Shift) -> Array:
     """The derivative of V along one shift and then along another. It needs Gauss points.
 
-    Each payment carries exp(−Λ − Δ), so each derivative brings down the accumulated shift: s for
-    a parallel one, and Λ for a proportional one in mortality. A death benefit also carries μ
-    itself, which gives the second line.
+    Each payment carries exp(−Λ − Δ), so each derivative brings down minus the accumulated shift
+    A: s for a parallel one, and Λ for a proportional one in mortality. That gives `payments`. A
+    death benefit also carries μ itself, on which one of the two derivatives may act instead. That
+    gives `deaths`.
     """
     (dmu1, ddelta1), (dmu2, ddelta2) = one(f), other(f)
     A1, A2 = f.accumulated(dmu1, ddelta1), f.accumulated(dmu2, ddelta2)
@@ -34,20 +40,34 @@ def second_derivative(f: Block, one: Shift, other: Shift) -> Array:
 
 
 def curvature(f: Block, one: Shift, other: Shift) -> Array:
-    """The same on any future. With many states, a payment has no single Λ."""
+    """The second derivative on any future, including that of a life with many states.
+
+    With many states a payment can be reached by many routes, so it has no single Λ and
+    `second_derivative` does not apply. The engine then gives the derivative in two halves.
+    """
     if isinstance(f, StatesBlock):
         return f.bend(one(f), other(f)) + f.bend(other(f), one(f))
     return second_derivative(f, one, other)
 
 
 def of_mortality(proportional: bool) -> Shift:
-    """The shift dμ = μ, or dμ = 1."""
-    return lambda f: (f.mu if proportional else np.ones_like(f.ds), np.zeros_like(f.ds))
+    """The shift of mortality alone: dμ = μ if it is proportional, and otherwise dμ = 1."""
+
+    def shift(f: Block) -> tuple[Array, Array]:
+        dmu = f.mu if proportional else np.ones_like(f.ds)
+        return dmu, np.zeros_like(f.ds)
+
+    return shift
 
 
 def of_interest(proportional: bool) -> Shift:
-    """The shift dδ = δ, or dδ = 1."""
-    return lambda f: (np.zeros_like(f.ds), f.delta if proportional else np.ones_like(f.ds))
+    """The shift of interest alone: dδ = δ if it is proportional, and otherwise dδ = 1."""
+
+    def shift(f: Block) -> tuple[Array, Array]:
+        ddelta = f.delta if proportional else np.ones_like(f.ds)
+        return np.zeros_like(f.ds), ddelta
+
+    return shift
 
 
 def convexity(
@@ -60,10 +80,35 @@ def convexity(
     interest_shift: str = "parallel",
     at: float = 0,
 ) -> float:
-    """The second derivative of the value, divided by the value unless `money`.
+    """The second derivative of the value, with respect to interest, mortality or one of each.
 
-    `of` is "interest", "mortality" or "cross". For an annuity and the default shifts they are
-    the integrals of s² E, Lambda² E and s Lambda E, over V. `at` is the policy time.
+    Let Lambda(s) be the cumulative hazard, and E(s) survival times discount. For a life annuity
+    and the default shifts, the three convexities are::
+
+        interest:   integral of s^2 E(s) ds / V
+        mortality:  integral of Lambda(s)^2 E(s) ds / V
+        cross:      integral of s Lambda(s) E(s) ds / V
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    of : "interest" or "mortality" differentiates twice along that shift. "cross" differentiates
+        once along each.
+    money : if true, the result is an amount of money, and is not divided by the value.
+    mortality_shift, interest_shift : "proportional" multiplies that force by 1 + gamma, and
+        "parallel" adds gamma to it.
+    at : the policy time. Above 0, the result is the convexity of the reserve then.
+
+    Returns
+    -------
+    A float: the second derivative with respect to gamma, divided by the value unless `money`.
+
+    References
+    ----------
+    Redington (1952), Review of the principles of life-office valuations.
+
+    Tsai and Chung (2013), Actuarial applications of the linear hazard transform in mortality
+    immunization.
 
     Examples
     --------
@@ -74,7 +119,10 @@ def convexity(
     check.choice("of", of, ("interest", "mortality", "cross"))
     mortality = of_mortality(is_proportional(mortality_shift))
     interest = of_interest(is_proportional(interest_shift))
-    one = interest if of == "interest" else mortality
-    other = mortality if of == "mortality" else interest
+    one, other = {
+        "interest": (interest, interest),
+        "mortality": (mortality, mortality),
+        "cross": (mortality, interest),
+    }[of]
     formula = partial(curvature, one=one, other=other)
     return float(measure(formula, contract, basis, money, at, Cuts(smooth=True)))

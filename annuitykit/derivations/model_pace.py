@@ -1,6 +1,8 @@
-"""The pace of improvement ρ̄ that a model implies, in closed form (lesson 15).
+"""The pace of improvement ρ̄ that a model of mortality implies, in closed form (lesson 15).
 
-⟨·⟩ is the average over ages under the entropy's weights μ (T − cE), on the model's table of today.
+A model's trend gives a rate of improvement ρ = −d ln μ / dt at each age. The pace is its average
+⟨ρ⟩ over ages, under the entropy's weights μ (T − cE) on the model's table of today. It is the ρ̄ of
+`time_derivative`, which is used here to take that average.
 """
 
 from collections.abc import Callable
@@ -23,7 +25,8 @@ from ..models.mortality_projection import MortalityModel
 from ..models.spread import Spread
 from .time_derivative import time_derivative
 
-Mean: TypeAlias = Callable[[Array], float]  # ⟨·⟩, of a number for each of the model's ages
+# The average ⟨·⟩. It takes an array with a number for each of the model's ages.
+Mean: TypeAlias = Callable[[Array], float]
 
 
 def pace_of_model(model: MortalityModel, mean: Mean) -> float:
@@ -31,7 +34,8 @@ def pace_of_model(model: MortalityModel, mean: Mean) -> float:
     if isinstance(model, LeeCarter):
         return -model.drift * mean(model.b)
     if isinstance(model, CairnsBlakeDowd):
-        mu, (k1_dot, k2_dot) = model.table.mu, model.drift
+        mu = model.table.mu
+        k1_dot, k2_dot = model.drift
         return -mean((1 - np.exp(-mu)) / mu * (k1_dot + k2_dot * (model.ages - model.centre)))
     if isinstance(model, AgePeriodCohort):
         return -model.drift - mean(model.cohort_step)
@@ -48,10 +52,32 @@ def mortality_pace(
     *,
     at: float = 0,
 ) -> float:
-    """The pace that a model's trend implies today. A period price drifts by pace × entropy.
+    """The average rate of mortality improvement that a model's trend implies today.
 
-    For a `Gompertz` law, ln mu = beta0 + beta1 age, give `drift`: the yearly changes in beta0 and
-    in beta1 = 1 / kappa. Then the pace is -(drift[0] + drift[1] × the mean age).
+    A price on the period table drifts by pace × entropy a year, relative to itself. The average is
+    over ages, and each age has the weight mu (T - cE) that it has in the `entropy`::
+
+        any model:   pace = mean(-d ln mu / dt)
+        Lee-Carter:  pace = -drift × mean(b)
+        Gompertz:    pace = -(drift[0] + drift[1] × mean(age))
+
+    Parameters
+    ----------
+    contract : the contract whose entropy gives the weights.
+    model : a `LeeCarter`, `CairnsBlakeDowd`, `AgePeriodCohort` or `Spread`, or a `Gompertz` law.
+    interest : the rate or curve at which the contract is valued.
+    drift : only for a Gompertz law, ln mu = beta0 + beta1 age, which has no trend of its own. Give
+        the yearly changes in beta0 and in beta1 = 1 / kappa.
+    at : the policy time. Above 0, the weights are those of the reserve then.
+
+    Returns
+    -------
+    A float: the relative fall in mortality per year, so that 0.01 is 1% a year.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.4,
+    defines the average.
 
     Examples
     --------
@@ -60,16 +86,23 @@ def mortality_pace(
     0.01
     """
 
-    def mean(basis: Basis, of_age: ArrayFunction) -> float:
+    def weighted_mean(basis: Basis, of_age: ArrayFunction) -> float:
+        """The average of any function of age: the pace, if it were the rate of improvement."""
         return time_derivative(contract, basis, of_age, money=True, at=at).mortality_pace
 
     if isinstance(model, Gompertz):
         if np.shape(drift) != (2,):  # type: ignore[arg-type]
             raise ValueError("A Gompertz law needs drift=(change in beta0, change in 1 / kappa).")
         beta0_dot, beta1_dot = check.numbers("drift", drift)  # type: ignore[arg-type]
-        return float(-beta0_dot - beta1_dot * mean(Basis(model, interest), lambda age: age))
+        mean_age = weighted_mean(Basis(model, interest), lambda age: age)
+        return float(-beta0_dot - beta1_dot * mean_age)
+
     check.instance("model", model, MortalityModel, "a model such as LeeCarter, or a Gompertz law")
     if drift is not None:
         raise ValueError(f"{model!r} has its own drift. Leave out drift.")
     today = Basis(model.table, interest)
-    return pace_of_model(model, lambda x: mean(today, lambda age: x[interval_of(model.ages, age)]))
+
+    def mean_over_model_ages(by_age: Array) -> float:
+        return weighted_mean(today, lambda age: by_age[interval_of(model.ages, age)])
+
+    return pace_of_model(model, mean_over_model_ages)

@@ -4,8 +4,11 @@ Small changes in the two forces move the value by the tail identity,
 
     dV = − ∫ dμ (T − cE) ds − ∫ dδ T ds.
 
-Each measure is −dV/dγ for one choice of dμ or dδ, so it is positive for an annuity. The formulas
-give it in money, and the public functions divide by V.
+T(s) is today's value of all that is paid after s. A death at s would release T − cE, which the
+code calls `at_risk`: the later payments stop, and the death benefit c is paid.
+
+Each measure is −dV/dγ for one choice of dμ or dδ whose size is γ, so it is positive for an annuity.
+The formulas give it in money, and the public functions divide by V.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -55,7 +58,7 @@ def key_age_entropies(f: Future, bands: Bands) -> Array:
 
 
 def key_rate_durations(f: Future, bands: Bands, proportional: bool = False) -> Array:
-    """∫ T ds over each band of terms; or ∫ δ T ds."""
+    """∫ T ds over each band of terms; or ∫ δ T ds, for a proportional shift."""
     return bands.sum((f.delta if proportional else 1) * f.T * f.ds, by=f.term)
 
 
@@ -65,6 +68,7 @@ def cause_entropies(f: Block, causes: Iterable[Force]) -> Array:
     return (mu * f.at_risk * f.ds).sum(axis=-1)
 
 
+# The three that are reported together, under these names, by `sensitivities` and `history`.
 SENSITIVITIES = {
     "entropy": proportional_entropy,
     "duration": parallel_duration,
@@ -73,7 +77,7 @@ SENSITIVITIES = {
 
 
 def is_proportional(shift: str) -> bool:
-    """Whether a shift multiplies a force, as against adding to it."""
+    """Check a user's `shift`, and say whether it multiplies a force rather than adding to it."""
     return check.choice("shift", shift, ("proportional", "parallel")) == "proportional"
 
 
@@ -88,17 +92,29 @@ def entropy(
     """The sensitivity of the value to mortality.
 
     An entropy of 0.3 means that 1% less mortality at every age adds 0.3% to the value. A life
-    insurance has negative entropy.
+    insurance has negative entropy. With T the `tail`, and cE today's value of the benefit for a
+    death at s times the chance of reaching s::
+
+        proportional:  H^p = integral of mu(s) (T(s) - cE(s)) ds / V
+        parallel:      H^c = integral of (T(s) - cE(s)) ds / V
 
     Parameters
     ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
     shift : "proportional" multiplies mu by 1 + gamma; "parallel" adds gamma to it.
     money : if true, return -dV/dgamma, not divided by the value.
-    at : the policy time. Above 0, it is the sensitivity of the reserve then.
+    at : the policy time. Above 0, the result is the sensitivity of the reserve then.
+
+    Returns
+    -------
+    The float -(dV/dgamma) / V. It has no unit for a proportional shift, and is in years for a
+    parallel one.
 
     References
     ----------
     Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.3.
+
+    Haberman, Khalaf-Allah and Verrall (2011), Entropy, longevity and the cost of annuities.
 
     Examples
     --------
@@ -116,13 +132,26 @@ def duration(
     """The sensitivity of the value to the force of interest.
 
     A duration of 9 means that a fall of 0.01 in delta at every term adds about 9% to the value.
+    With T the `tail`::
+
+        parallel:      D^c = integral of T(s) ds / V
+        proportional:  D^p = integral of delta(s) T(s) ds / V
 
     Parameters
     ----------
-    shift : "parallel" adds gamma to delta, and gives years; "proportional" multiplies
-        delta by 1 + gamma.
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    shift : "parallel" adds gamma to delta; "proportional" multiplies delta by 1 + gamma.
     money : if true, return -dV/dgamma, not divided by the value.
-    at : the policy time. Above 0, it is the sensitivity of the reserve then.
+    at : the policy time. Above 0, the result is the sensitivity of the reserve then.
+
+    Returns
+    -------
+    The float -(dV/dgamma) / V. It is in years for a parallel shift, and has no unit for a
+    proportional one.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.3.
 
     Examples
     --------
@@ -135,7 +164,25 @@ def duration(
 
 
 def keyfitz_entropy(mortality: Mortality, age: float = 0) -> float:
-    """The entropy of life expectancy at `age`: that of a life annuity at zero interest.
+    """The entropy of life expectancy, which is that of a life annuity at zero interest.
+
+    With p(s) the chance of surviving for s years::
+
+        H = -(integral of p(s) ln p(s) ds) / (integral of p(s) ds)
+
+    Parameters
+    ----------
+    mortality : a life table, a law or any other mortality.
+    age : the age at which the expectation of life is taken.
+
+    Returns
+    -------
+    A float: the percentage rise in the expectation of life, for 1% less mortality at every age.
+
+    References
+    ----------
+    Keyfitz (1977), What difference would it make if cancer were eradicated? An examination of the
+    Taeuber paradox.
 
     Examples
     --------
@@ -152,9 +199,22 @@ def sensitivities(
     *,
     at: float = 0,
 ) -> pd.DataFrame:
-    """Value, entropy, duration and proportional duration of many contracts, in one pass.
+    """The value, the entropy and both durations of many contracts, in one pass.
 
-    The keys of a dictionary or a pandas Series label the rows. `at` is the policy time.
+    `entropy` and `duration` give the formulas.
+
+    Parameters
+    ----------
+    contracts : a list, a dictionary or a pandas Series of contracts. The keys of a dictionary or a
+        Series label the rows.
+    basis : the mortality and interest on which they are valued.
+    money : if true, the sensitivities are amounts of money, and are not divided by the value.
+    at : the policy time. Above 0, the figures are those of the reserves then.
+
+    Returns
+    -------
+    A DataFrame with a row for each contract, and the columns `value`, `entropy` (H^p), `duration`
+    (D^c) and `proportional_duration` (D^p).
 
     Examples
     --------
@@ -164,26 +224,48 @@ def sensitivities(
     65  12.69     0.28      9.37                   0.37
     85   5.64     0.55      4.41                   0.18
     """
-    labels, listed = labelled("contracts", contracts)
-    times = [check.number("at", at, least=0)] * len(listed)
-    return sensitivity_table(listed, basis, money, times, pd.Index(labels))
+    labels, contract_list = labelled("contracts", contracts)
+    times = [check.number("at", at, least=0)] * len(contract_list)
+    return sensitivity_table(contract_list, basis, money, times, pd.Index(labels))
 
 
 def sensitivity_table(
     contracts: Sequence[Contract], basis: Basis, money: bool, at: Sequence[float], index: pd.Index
 ) -> pd.DataFrame:
-    """The value and the `SENSITIVITIES` of each contract, at its own policy time."""
-    found = add_up(SENSITIVITIES, contracts, basis, at)
-    columns = {"value": found.value} | found.over_value(money)
+    """A row for each contract, at its own policy time: its value and its `SENSITIVITIES`."""
+    totals = add_up(SENSITIVITIES, contracts, basis, at)
+    columns = {"value": totals.value} | totals.over_value(money)
     return pd.DataFrame(np.column_stack([*columns.values()]), index, list(columns))
 
 
 def entropy_by_age(
     contract: Contract, basis: Basis, ages: ArrayLike, money: bool = False, *, at: float = 0
 ) -> pd.Series:
-    """Key-age entropies: the entropy split into bands with lower edges `ages`, the last open."""
+    """Key-age entropies: the sensitivity to a proportional change in mortality in each age band.
+
+    Each is the integral of `entropy`, taken only while the life's age is in the band::
+
+        H(band) = integral over the band of mu(s) (T(s) - cE(s)) ds / V
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    ages : the lower edges of the age bands. The last band is open. If the first edge is above the
+        youngest life's age, a band "under ..." holds the rest.
+    money : if true, the result is an amount of money, and is not divided by the value.
+    at : the policy time. Above 0, the result is the sensitivity of the reserve then.
+
+    Returns
+    -------
+    A Series with an entry for each band, labelled as "65 to 80" or "80+". It adds up to `entropy`.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.5.
+    """
     require_contract(contract)
-    bands = from_edges("ages", ages, youngest(contract) + check.number("at", at, least=0))
+    lowest_age = youngest(contract) + check.number("at", at, least=0)
+    bands = from_edges("ages", ages, lowest_age)
     formula = partial(key_age_entropies, bands=bands)
     parts = measure(formula, contract, basis, money, at, Cuts(ages=bands.cuts))
     return pd.Series(parts, pd.Index(bands.labels, name="age"), name="entropy")
@@ -192,10 +274,32 @@ def entropy_by_age(
 def entropy_by_cause(
     contract: Contract, basis: Basis, money: bool = False, *, at: float = 0
 ) -> pd.Series:
-    """Cause entropies: the entropy split by the table's causes of death."""
+    """Cause entropies: the sensitivity to a proportional change in each cause of death.
+
+    The force of mortality is the sum of the causes' forces mu_j, so `entropy` is the sum of::
+
+        H(j) = integral of mu_j(s) (T(s) - cE(s)) ds / V
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued. The
+        mortality must have causes of death, as one from `LifeTable.from_causes` or `read_causes`
+        has.
+    money : if true, the result is an amount of money, and is not divided by the value.
+    at : the policy time. Above 0, the result is the sensitivity of the reserve then.
+
+    Returns
+    -------
+    A Series with an entry for each cause.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.6.
+    """
     require_basis(basis)
     causes = causes_of(basis.mortality)
-    parts = measure(partial(cause_entropies, causes=causes.values()), contract, basis, money, at)
+    formula = partial(cause_entropies, causes=causes.values())
+    parts = measure(formula, contract, basis, money, at)
     return pd.Series(parts, pd.Index(list(causes), name="cause"), name="entropy")
 
 
@@ -208,9 +312,31 @@ def duration_by_term(
     *,
     at: float = 0,
 ) -> pd.Series:
-    """Key-rate durations: the duration split into bands of the forward curve.
+    """Key-rate durations: the sensitivity to the forward force of interest in each band of terms.
 
-    `terms` are the lower edges of the bands, in policy time, and the last band is open.
+    Each is the integral of `duration`, taken only over the terms in the band::
+
+        D(band) = integral over the band of T(s) ds / V
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    terms : the lower edges of the bands, in policy time. The last band is open. If the first edge
+        is above `at`, a band "under ..." holds the rest.
+    shift : "parallel" adds to delta. "proportional" multiplies it, which puts delta(s) T(s) in the
+        integral.
+    money : if true, the result is an amount of money, and is not divided by the value.
+    at : the policy time. Above 0, the result is the sensitivity of the reserve then.
+
+    Returns
+    -------
+    A Series with an entry for each band, labelled as "0 to 10" or "10+". It adds up to `duration`.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.5.
+
+    Ho (1992), Key rate durations: measures of interest rate risks.
     """
     bands = from_edges("terms", terms, check.number("at", at, least=0))
     formula = partial(key_rate_durations, bands=bands, proportional=is_proportional(shift))

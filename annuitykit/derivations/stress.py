@@ -1,6 +1,11 @@
-"""Stress tests: the change in value under a shocked basis, estimated and exact (lesson 09)."""
+"""Stress tests: the change in value under a shocked basis, estimated and exact (lesson 09).
 
-from collections.abc import Mapping
+The shock is the difference between the two bases' forces. With V′ and V″ the derivatives of the
+value along it, the change is V′ to first order, and V′ + V″ / 2 to second order. `decomposition`
+gives V′ and the exact change, and `convexity` gives V″.
+"""
+
+from collections.abc import Hashable, Mapping
 from functools import partial
 
 import numpy as np
@@ -17,7 +22,8 @@ from ..inputs.force_interface import force_of
 from .convexity import curvature
 from .decomposition import decompose
 
-SOLVENCY_II_FACTOR = 0.8
+SOLVENCY_II_FACTOR = 0.8  # the longevity stress is a permanent fall of 20% in mortality
+_COLUMNS = ["first_order", "second_order", "full", "longevity", "financial"]
 
 
 def stress(
@@ -31,8 +37,15 @@ def stress(
 ) -> pd.DataFrame:
     """The change in value under each stress: to first order, to second order, and in full.
 
+    For example, if mortality is multiplied by 1 + gamma, the relative change is::
+
+        first order:   -gamma × entropy
+        second order:  -gamma × entropy + gamma^2 × mortality convexity / 2
+        in full:       stressed value / value - 1
+
     Parameters
     ----------
+    contract, basis : what is valued, and the mortality and interest before any stress.
     stressed : a shocked basis, or a dictionary of them by name. Make them with `scaled` and
         `shifted`, which take age bands, term bands and causes. The default is Solvency II's
         longevity stress, a permanent fall of 20% in mortality.
@@ -43,8 +56,15 @@ def stress(
 
     Returns
     -------
-    A row for each stress: `first_order` (entropy and duration), `second_order` (with the
-    convexities), `full` (revaluation), and the `longevity` and `financial` parts of `full`.
+    A DataFrame with a row for each stress. Its columns are `first_order` (from entropy and
+    duration), `second_order` (with the convexities too), `full` (by revaluation), and the
+    `longevity` and `financial` parts of `full`.
+
+    References
+    ----------
+    Commission Delegated Regulation (EU) 2015/35, article 138.
+
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 5.2.
 
     Examples
     --------
@@ -53,33 +73,43 @@ def stress(
     [0.0554, 0.0603, 0.061]
     """
     require_basis(basis)
-    named: object = stressed
+    stresses = _named_stresses(basis, stressed, on)
+    names = [name for name, _ in stresses]
+    rows = [_changes_in_money(contract, basis, shocked, at) for _, shocked in stresses]
+    unstressed = add_up({}, [contract], basis, [check.number("at", at, least=0)])
+    changes = np.reshape(rows, (-1, len(_COLUMNS))) / unstressed.divisor(money)
+    return pd.DataFrame(changes, names, _COLUMNS)
+
+
+def _named_stresses(basis: Basis, stressed: object, on: str) -> list[tuple[Hashable, Basis]]:
+    """The name and the shocked basis of each stress that the user asked for."""
     on_q = check.choice("on", on, ("mu", "q")) == "q"
     if stressed is None:
         scaled = basis.mortality.scaled_q if on_q else basis.mortality.scaled
-        named = {"Solvency II longevity": Basis(scaled(SOLVENCY_II_FACTOR), basis.interest)}
-    elif on_q:
+        return [("Solvency II longevity", Basis(scaled(SOLVENCY_II_FACTOR), basis.interest))]
+    if on_q:
         raise ValueError("on='q' is for the default stress. For your own, use mortality.scaled_q.")
-    elif isinstance(stressed, Basis):
-        named = {"stress": stressed}
-    stresses = check.pairs("stressed", named, "a Basis, or a dictionary of them")
-    rows = [_stressed(contract, basis, shocked, at) for _, shocked in stresses]
-    divisor = add_up({}, [contract], basis, [check.number("at", at, least=0)]).divisor(money)
-    columns = ["first_order", "second_order", "full", "longevity", "financial"]
-    return pd.DataFrame(np.reshape(rows, (-1, 5)) / divisor, [n for n, _ in stresses], columns)
+    if isinstance(stressed, Basis):
+        return [("stress", stressed)]
+    return check.pairs("stressed", stressed, "a Basis, or a dictionary of them")
 
 
-def _stressed(contract: Contract, basis: Basis, shocked: Basis, at: float) -> list[float]:
+def _changes_in_money(contract: Contract, basis: Basis, shocked: Basis, at: float) -> list[float]:
+    """One stress's figures, in the order of `_COLUMNS`."""
     require_basis(shocked, "stressed")
-    mu, delta = force_of(shocked.mortality), force_of(shocked.interest)
+    shocked_mu, shocked_delta = force_of(shocked.mortality), force_of(shocked.interest)
 
     def shock(f: Block) -> tuple[Array, Array]:
-        return f.cells.force(mu) - f.mu, delta.at(f.term) - f.delta
+        return f.cells.force(shocked_mu) - f.mu, shocked_delta.at(f.term) - f.delta
 
     full = decompose(contract, basis, shocked, money=True, at=at)
     linear = decompose(contract, basis, shocked, money=True, at=at, method="first-order")
-    bend = partial(curvature, one=shock, other=shock)
-    cuts = Cuts(mu.knots, np.union1d(delta.knots, mu.durations), smooth=True)
-    first = linear.longevity + linear.financial
-    second = first + float(measure(bend, contract, basis, True, at, cuts)) / 2
-    return [first, second, full.total, full.longevity, full.financial]
+    first_order = linear.longevity + linear.financial
+
+    # The future is that of the unstressed basis, so its cells must also end where the shock jumps.
+    term_jumps = np.union1d(shocked_delta.knots, shocked_mu.durations)
+    cuts = Cuts(shocked_mu.knots, term_jumps, smooth=True)
+    formula = partial(curvature, one=shock, other=shock)
+    second_derivative = float(measure(formula, contract, basis, money=True, at=at, cuts=cuts))
+    second_order = first_order + second_derivative / 2
+    return [first_order, second_order, full.total, full.longevity, full.financial]

@@ -1,4 +1,8 @@
-"""Tables by year: a contract's expected payments, and a printed life table (lesson 13)."""
+"""Tables by year: a contract's expected payments, and a printed life table (lesson 13).
+
+The expected payments and the expectations of life are both values at zero interest, so they come
+from the formulas in `value`.
+"""
 
 import math
 
@@ -18,14 +22,26 @@ from ..inputs.products import life_annuity
 from .value import NO_INTEREST, payments, values
 
 _MOST_YEARS = 100_000
+_NEGLIGIBLE = 1e-15  # relative to the largest year's payments
 
 
 def cash_flows(contract: Contract, basis: Basis, *, at: float = 0) -> pd.Series:
     """The payments that are expected in each policy year, not discounted.
 
-    Year k runs from policy time k to just before k + 1. So a payment on an anniversary, such as
-    a year-end death benefit, is listed under that anniversary. With `at` above 0, they are the
-    payments from then on, for lives then alive.
+    Each payment is multiplied by the chance that it is made. Year k runs from policy time k to just
+    before k + 1. So a payment on an anniversary, such as a year-end death benefit, is listed under
+    that anniversary.
+
+    Parameters
+    ----------
+    contract, basis : what is paid, and the basis whose mortality gives the chances. Its interest is
+        not used.
+    at : the policy time. Above 0, they are the payments from then on, for lives then alive.
+
+    Returns
+    -------
+    A Series of amounts of money by policy year. Premiums count as negative payments. It ends with
+    the last year whose payments are more than rounding.
 
     Examples
     --------
@@ -34,30 +50,48 @@ def cash_flows(contract: Contract, basis: Basis, *, at: float = 0) -> pd.Series:
     {0: 1.0, 1: 0.9, 2: 0.81}
     """
     require_basis(basis)
-    now, plain = check.number("at", at, least=0), Basis(basis.mortality, NO_INTEREST)
-    try:
-        last = max(f.cells.edges.max(initial=now) for f in blocks([contract], plain, [now]))
-    except NoFiniteValue:
-        last = math.inf
-    if last > _MOST_YEARS:
+    now = check.number("at", at, least=0)
+    undiscounted = Basis(basis.mortality, NO_INTEREST)
+    horizon = _horizon(contract, undiscounted, now)
+    if horizon > _MOST_YEARS:
         raise ValueError(f"The payments go on for over {_MOST_YEARS:,} years. Give them a term.")
-    years = np.arange(math.floor(now), math.floor(last) + 2)
+
+    # Steps end at each anniversary, so all the payments of a step fall in one year.
+    years = np.arange(math.floor(now), math.floor(horizon) + 2)
     flows = np.zeros(years.size)
-    for f in blocks([contract], plain, [now], Cuts(terms=years.astype(float))):
-        begins = f.cells.spread(f.cells.edges[:, :-1])
-        paid_at = f.cells.leg.paid_at(begins)
-        year = years.searchsorted(paid_at + SAME_INSTANT / 10, "right") - 1
-        flows += np.bincount(year.ravel(), payments(f).ravel(), years.size)
-    count = np.flatnonzero(np.abs(flows) > 1e-15 * np.abs(flows).max()).max(initial=0) + 1
-    return pd.Series(flows, pd.Index(years, name="year"), name="payments").iloc[:count]
+    for f in blocks([contract], undiscounted, [now], Cuts(terms=years.astype(float))):
+        step_begins = f.cells.spread(f.cells.edges[:, :-1])
+        paid_at = f.cells.leg.paid_at(step_begins)
+        # A payment that comes before an anniversary only through rounding counts as made on it.
+        year_index = years.searchsorted(paid_at + SAME_INSTANT / 10, "right") - 1
+        flows += np.bincount(year_index.ravel(), payments(f).ravel(), years.size)
+
+    significant = np.abs(flows) > _NEGLIGIBLE * np.abs(flows).max()
+    last_row = np.flatnonzero(significant).max(initial=0)
+    return pd.Series(flows, pd.Index(years, name="year"), name="payments").iloc[: last_row + 1]
 
 
 def tabulate(mortality: Mortality, ages: ArrayLike | None = None) -> pd.DataFrame:
-    """Any mortality as a printed life table: `qx`, `lx`, `dx`, `ex` and `curtate_ex` by age.
+    """Any mortality as a printed life table, which follows 100,000 lives from its first age.
 
-    It follows 100,000 lives from the first of the `ages`, which is their age at selection. `qx`
-    and `dx` run to the next age, and the last step is as wide as the one before. The default is a
-    `LifeTable`'s own ages.
+    Parameters
+    ----------
+    mortality : a life table, a law or any other mortality.
+    ages : the ages to list, in increasing order. The first is the lives' age at selection. The
+        default is a `LifeTable`'s own ages.
+
+    Returns
+    -------
+    A DataFrame with a row for each age, and the columns
+
+    - `qx`: the chance of dying before the next age. The last step is as wide as the one before;
+    - `lx`: the number who are alive at that age;
+    - `dx`: the number who die before the next age, which is lx × qx;
+    - `ex` and `curtate_ex`: the complete and the curtate expectation of life, in years.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 3.
 
     Examples
     --------
@@ -66,14 +100,30 @@ def tabulate(mortality: Mortality, ages: ArrayLike | None = None) -> pd.DataFram
     {'qx': 0.4, 'lx': 100000.0, 'dx': 40000.0, 'ex': 1.1, 'curtate_ex': 0.6}
     """
     basis = Basis(mortality, NO_INTEREST)
-    if ages is None and not isinstance(mortality, LifeTable):
-        raise ValueError("Only a LifeTable has ages of its own. Give some: ages=range(60, 101).")
-    x = check.increasing("ages", getattr(mortality, "ages", ()) if ages is None else ages)
-    since = x - x[0]
-    q = -np.expm1(-mortality.hazard(x[0], widths_of(x), at=since))
-    lx = RADIX * mortality.survival(x[0], since)
-    complete = [life_annuity(x[0])] * x.size
-    curtate = [life_annuity(x[0], deferral=u, timing="immediate") for u in since]
-    ex, whole = values(complete + curtate, basis, [*since, *since]).reshape(2, -1)
-    columns = {"qx": q, "lx": lx, "dx": lx * q, "ex": ex, "curtate_ex": whole}
+    if ages is None:
+        if not isinstance(mortality, LifeTable):
+            raise ValueError(
+                "Only a LifeTable has ages of its own. Give some: ages=range(60, 101)."
+            )
+        ages = mortality.ages
+    x = check.increasing("ages", ages)
+    entry_age = x[0]
+    times = x - entry_age
+    qx = -np.expm1(-mortality.hazard(entry_age, widths_of(x), at=times))
+    lx = RADIX * mortality.survival(entry_age, times)
+
+    # Each expectation is the reserve of an annuity that was bought at the first age, so that
+    # selection and improvement count from then.
+    complete = [life_annuity(entry_age)] * x.size
+    curtate = [life_annuity(entry_age, deferral=u, timing="immediate") for u in times]
+    ex, curtate_ex = values(complete + curtate, basis, [*times, *times]).reshape(2, -1)
+    columns = {"qx": qx, "lx": lx, "dx": lx * qx, "ex": ex, "curtate_ex": curtate_ex}
     return pd.DataFrame(columns, pd.Index(x, name="age"))
+
+
+def _horizon(contract: Contract, basis: Basis, now: float) -> float:
+    """The policy time to which the engine follows the payments; infinite if they never die away."""
+    try:
+        return max(f.cells.edges.max(initial=now) for f in blocks([contract], basis, [now]))
+    except NoFiniteValue:
+        return math.inf

@@ -1,8 +1,12 @@
 """How fast the value moves when mortality and interest drift through calendar time (lesson 04).
 
+A dot marks a derivative with respect to calendar time t. Put μ̇ and δ̇ in the tail identity of
+`sensitivity`, and divide by V:
+
     (dV/dt) / V  =  ρ̄ Hᵖ + φ̄ Dᵖ  =  ρ̄ Hᵖ − δ̇ Dᶜ
 
-with ρ = −μ̇/μ, φ = −δ̇/δ, and each average taken under the weights of its own sensitivity.
+Here ρ = −μ̇/μ is the rate of improvement and φ = −δ̇/δ the relative fall in interest. Each average
+is taken under the weights of its own sensitivity. `decomposition` does the same for a finite step.
 """
 
 from dataclasses import dataclass
@@ -45,7 +49,13 @@ def covariance(f: Future, rho: ArrayFunction, mean: float) -> Array:
 
 
 class Paces(NamedTuple):
-    """ρ by age and δ̇ by term, with the cuts that they need."""
+    """How fast the two forces drift through calendar time.
+
+    Attributes
+    ----------
+    rho, delta_dot : ρ as a function of age, and δ̇ as a function of term.
+    cuts : asks the engine to end its cells wherever a user's function is not smooth.
+    """
 
     rho: ArrayFunction
     delta_dot: ArrayFunction
@@ -53,9 +63,9 @@ class Paces(NamedTuple):
 
     @classmethod
     def of(cls, improvement: float | Function, rate_change: float | Function) -> "Paces":
-        """From what the user gave: each a number or a function."""
-        rho = _function("improvement", improvement)
-        delta_dot = _function("rate_change", rate_change)
+        """The paces that a user gave, each as a number or as a function."""
+        rho = _as_function("improvement", improvement)
+        delta_dot = _as_function("rate_change", rate_change)
         cuts = Cuts(
             of_age=rho if callable(improvement) else None,
             of_term=delta_dot if callable(rate_change) else None,
@@ -63,7 +73,7 @@ class Paces(NamedTuple):
         return cls(rho, delta_dot, cuts)
 
     def formulas(self) -> dict[str, Formula]:
-        """The two parts of the drift."""
+        """The formulas for the two parts of dV/dt, at these paces."""
         return {
             "longevity": partial(longevity_drift, rho=self.rho),
             "financial": partial(financial_drift, delta_dot=self.delta_dot),
@@ -72,7 +82,14 @@ class Paces(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Drift(Summary):
-    """The rate of change of a value, per year; relative to the value unless `money`."""
+    """The rate of change of a value, per year of calendar time. `time_derivative` makes it.
+
+    Attributes
+    ----------
+    longevity, financial : the parts of the rate that are due to mortality and to interest.
+    entropy, duration, proportional_duration : the sensitivities H^p, D^c and D^p.
+    money : whether those five are amounts of money. If not, each is divided by the value.
+    """
 
     longevity: float
     financial: float
@@ -83,28 +100,42 @@ class Drift(Summary):
 
     @property
     def total(self) -> float:
-        """The whole rate of change."""
+        """The whole rate of change: longevity + financial."""
         return self.longevity + self.financial
 
     @property
     def mortality_pace(self) -> float:
-        """ρ̄, the average rate of mortality improvement: longevity = ρ̄ Hᵖ."""
-        return _average(self.longevity, self.entropy, "entropy", "longevity")
+        """The average rate of mortality improvement per year: longevity / entropy.
+
+        It raises ValueError if the entropy is 0.
+        """
+        return _average(self.longevity, self.entropy, "entropy", instead="longevity")
 
     @property
     def interest_pace(self) -> float:
-        """φ̄, the average relative fall in the force of interest: financial = φ̄ Dᵖ."""
+        """The average relative fall in delta per year: financial / proportional_duration.
+
+        It raises ValueError if that duration is 0, as it is at zero interest.
+        """
         return _average(
-            self.financial, self.proportional_duration, "proportional duration", "rate_change"
+            self.financial,
+            self.proportional_duration,
+            "proportional duration",
+            instead="rate_change",
         )
 
     @property
     def rate_change(self) -> float:
-        """The average of δ̇, for the single-rate form: financial = −δ̇ Dᶜ."""
-        return _average(-self.financial, self.duration, "duration", "financial")
+        """The average change in delta per year: -financial / duration.
+
+        It is the one change at all terms that would have the same effect. It raises ValueError if
+        the duration is 0.
+        """
+        return _average(-self.financial, self.duration, "duration", instead="financial")
 
     def _title(self) -> str:
-        return f"Rate of change, {'in money' if self.money else 'relative to the value'}, per year"
+        unit = "in money" if self.money else "relative to the value"
+        return f"Rate of change, {unit}, per year"
 
     def _rows(self) -> list[tuple[str, str]]:
         names = ("longevity", "financial", "total")
@@ -113,10 +144,16 @@ class Drift(Summary):
 
 @dataclass(frozen=True, repr=False)
 class CovarianceForm(Summary):
-    """A rate of change as level + covariance + financial; relative unless money was asked for.
+    """A yearly rate of change as level + covariance + financial. `covariance_form` makes it.
 
-    `mean_improvement` is ρ averaged over the ages at death, and `level` is that times Hᵖ.
-    `covariance` is what is gained because improvement falls on the deaths that matter most.
+    The three parts are relative to the value, unless money was asked for.
+
+    Attributes
+    ----------
+    mean_improvement : the rate of improvement rho, averaged over the ages at death.
+    level : that mean times the entropy. It is the longevity part if all ages improve alike.
+    covariance : what is gained because improvement falls on the deaths that matter most.
+    financial : the part that is due to interest.
     """
 
     mean_improvement: float
@@ -126,7 +163,7 @@ class CovarianceForm(Summary):
 
     @property
     def total(self) -> float:
-        """The whole rate of change."""
+        """The whole rate of change: level + covariance + financial."""
         return self.level + self.covariance + self.financial
 
     def _title(self) -> str:
@@ -146,14 +183,25 @@ def time_derivative(
     *,
     at: float = 0,
 ) -> Drift:
-    """The rate at which the value changes as the basis drifts.
+    """The rate at which the value changes as the basis drifts through calendar time t.
+
+    The life's age stays the same, and only the basis moves. With T and cE as in `entropy`::
+
+        longevity = integral of rho(s) mu(s) (T(s) - cE(s)) ds / V
+        financial = -(integral of (ddelta/dt)(s) T(s) ds) / V
 
     Parameters
     ----------
+    contract, basis : what is valued, and today's mortality and interest.
     improvement : rho = -(dmu/dt) / mu per year, as one number or a function of age.
     rate_change : the change in delta per year, as one number or a function of term.
     money : if true, do not divide by the value.
     at : the policy time. Above 0, the result is the drift of the reserve then.
+
+    Returns
+    -------
+    A `Drift`, with the rates per year `longevity`, `financial` and `total`. It also has the
+    sensitivities, and the averages `mortality_pace`, `interest_pace` and `rate_change`.
 
     References
     ----------
@@ -168,9 +216,11 @@ def time_derivative(
       financial  +0.00937
       total      +0.01491
     """
-    paces, now = Paces.of(improvement, rate_change), check.number("at", at, least=0)
-    found = add_up(paces.formulas() | SENSITIVITIES, [contract], basis, [now], paces.cuts)
-    return Drift(**{name: float(x[0]) for name, x in found.over_value(money).items()}, money=money)
+    paces = Paces.of(improvement, rate_change)
+    now = check.number("at", at, least=0)
+    totals = add_up(paces.formulas() | SENSITIVITIES, [contract], basis, [now], paces.cuts)
+    figures = {name: float(total[0]) for name, total in totals.over_value(money).items()}
+    return Drift(**figures, money=money)
 
 
 def covariance_form(
@@ -182,25 +232,52 @@ def covariance_form(
     *,
     at: float = 0,
 ) -> CovarianceForm:
-    """`time_derivative` with its longevity part split into a level and a covariance.
+    """`time_derivative`, with its longevity part split into a level and a covariance.
 
-    With f the density of deaths and w(s) = T(s) exp(Lambda) the gain from averting a death at s,
-    the longevity part is E_f[rho w] = E_f[rho] E_f[w] + Cov_f(rho, w), and E_f[w] = H^p V. At zero
-    interest this is Vaupel and Canudas-Romo's (2003) formula for life expectancy.
+    Let w(s) = (T(s) - cE(s)) exp(Lambda) be the gain from averting a death at s. Take means and
+    covariances over the ages at death. In money, the longevity part is the mean of rho w, and the
+    mean of w is H^p V. So::
+
+        longevity = mean(rho) H^p + Cov(rho, w) / V = level + covariance
+
+    At zero interest this is Vaupel and Canudas-Romo's formula for life expectancy.
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and today's mortality and interest. The contract must be on
+        one age and group, with no second life and no states.
+    improvement : rho = -(dmu/dt) / mu per year, as one number or a function of age.
+    rate_change : the change in delta per year, as one number or a function of term.
+    money : if true, do not divide by the value.
+    at : the policy time. Above 0, the result is the drift of the reserve then.
+
+    Returns
+    -------
+    A `CovarianceForm`, with the rates per year `level`, `covariance`, `financial` and `total`, and
+    with `mean_improvement`, which is mean(rho).
+
+    References
+    ----------
+    Vaupel and Canudas-Romo (2003), Decomposing change in life expectancy: a bouquet of formulas in
+    honor of Nathan Keyfitz's 90th birthday.
     """
     require_basis(basis)
-    deaths = deaths_of(contract), Basis(basis.mortality, NO_INTEREST)
-    paces, now = Paces.of(improvement, rate_change), check.number("at", at, least=0)
-    formula = partial(mean_over_deaths, rho=paces.rho)
-    mean = float(measure(formula, *deaths, money=True, at=now, cuts=paces.cuts))
+    deaths = deaths_of(contract)
+    undiscounted = Basis(basis.mortality, NO_INTEREST)
+    paces = Paces.of(improvement, rate_change)
+    now = check.number("at", at, least=0)
+
+    mean_formula = partial(mean_over_deaths, rho=paces.rho)
+    mean = float(measure(mean_formula, deaths, undiscounted, money=True, at=now, cuts=paces.cuts))
     formulas: dict[str, Formula] = {
         "entropy": proportional_entropy,
         "covariance": partial(covariance, rho=paces.rho, mean=mean),
         "financial": partial(financial_drift, delta_dot=paces.delta_dot),
     }
-    found = add_up(formulas, [contract], basis, [now], paces.cuts).over_value(money)
-    entropy, spread, financial = (float(x[0]) for x in found.values())
-    return CovarianceForm(mean, mean * entropy, spread, financial)
+    totals = add_up(formulas, [contract], basis, [now], paces.cuts)
+    figures = {name: float(total[0]) for name, total in totals.over_value(money).items()}
+    level = mean * figures["entropy"]
+    return CovarianceForm(mean, level, figures["covariance"], figures["financial"])
 
 
 def deaths_of(contract: Contract) -> Contract:
@@ -220,14 +297,16 @@ def deaths_of(contract: Contract) -> Contract:
     return life_insurance(contract.ages[0], group=groups[0] or None)
 
 
-def _function(name: str, given: float | Function) -> ArrayFunction:
-    if callable(given):
-        return check.vectorised(name, given)
-    constant = check.rate(name, given)
+def _as_function(name: str, pace: float | Function) -> ArrayFunction:
+    """The argument `name`, a number or a user's function, as a checked function of arrays."""
+    if callable(pace):
+        return check.vectorised(name, pace)
+    constant = check.rate(name, pace)
     return lambda points: np.full(points.shape, constant)
 
 
 def _average(part: float, weight: float, weight_name: str, instead: str) -> float:
+    """part / weight. If the weight is 0, the error tells the user which attribute to read."""
     if weight == 0:
         raise ValueError(f"This average does not exist: the {weight_name} is 0. Use .{instead}.")
     return part / weight
