@@ -1,12 +1,16 @@
 """A finite change in value, split with nothing left over (lessons 04 to 06).
 
-`straight_line` has the integral. This module cuts its result by age, term, cause, group, life,
-transition and assumption.
+`path_integral` has the integral that splits a change between mortality and interest. `decompose`
+applies it to one pair of bases. The methods of its result, a `Change`, apply it again to cut the
+parts by age, term, cause, group, life, transition and assumption.
+
+A "slope" here is a part of dV/dλ, where λ runs from 0 on the old basis to 1 on the new one.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -25,9 +29,13 @@ from ..inputs.groups import of_group
 from ..inputs.mortality import improved_like
 from .path_integral import Formulas, Splitter, financial_slope, longevity_slope
 from .sensitivity import is_proportional, key_rate_durations
-from .transitions import moves_of
+from .transitions import has_name, moves_of
 
-_NO_LIFE = "no life"
+# Picks out some points of a future, by their life's age at entry, its group, and the name of their
+# move or state. `BlendedBlock.only` takes one.
+_PointTest: TypeAlias = Callable[[Array, str | None, Hashable], object]
+
+_NO_LIFE = "no life"  # the label of payments that depend on no life, such as a bond's
 _MOST_LIVES = 100
 
 
@@ -45,60 +53,78 @@ def part_entropies(f: BlendedBlock, ages: Bands) -> Array:
 def base_table_slope(f: BlendedBlock, crossed: tuple[Force, Force]) -> Array:
     """The part of dV/dλ that is the base table's: its change, under each improvement in turn.
 
-    `crossed` is the new table with the old improvement, and the old table with the new.
+    `crossed` is the new table with the old improvement, and the old table with the new. The fall
+    in μ that is due to the table is the mean of its fall under the old improvement and the new.
     """
-    new_old, old_new = map(f.cells.force, crossed)
-    return (((f.old.mu - new_old) + (old_new - f.new.mu)) / 2 * f.at_risk * f.ds).sum(axis=-1)
+    new_table_old_improvement, old_table_new_improvement = map(f.cells.force, crossed)
+    fall = ((f.old.mu - new_table_old_improvement) + (old_table_new_improvement - f.new.mu)) / 2
+    return (fall * f.at_risk * f.ds).sum(axis=-1)
 
 
 def in_group(
     group: str | None, formula: Callable[[BlendedBlock], Array]
 ) -> Callable[[BlendedBlock], Array]:
     """`formula` on the lives of one group; or, for None, on the payments that need no life."""
-    return lambda f: formula(f.only(lambda entry, its, name: its == group))
+
+    def is_member(entry_age: Array, life_group: str | None, name: Hashable) -> bool:
+        return life_group == group
+
+    return lambda f: formula(f.only(is_member))
 
 
-def every_part(
+def parts_with_paces(
     splitter: Splitter,
     bases: BasisStack,
     ages: ArrayLike | None,
     terms: ArrayLike | None,
     shift: str,
 ) -> tuple[pd.MultiIndex, dict[str, Array]]:
-    """Each part's label, and its contribution, sensitivity and pace as (step, part)."""
-    by_age, by_term = _age_bands(splitter, ages), from_edges("terms", terms, splitter.at)
+    """The figures of `Change.table`, for the step from each row of `bases` to the next.
+
+    Returns
+    -------
+    labels : (source, part) for each part. The longevity parts come first, by cause and within each
+        cause by age band. Then come the financial parts, by term band.
+    figures : the "contribution", the "sensitivity" and the "pace", each as (step, part).
+    """
+    age_bands = _age_bands(splitter, ages)
+    term_bands = from_edges("terms", terms, splitter.at)
+    proportional = is_proportional(shift)
     sensitivities: Formulas = {
-        "entropy": partial(part_entropies, ages=by_age),
-        "duration": partial(key_rate_durations, bands=by_term, proportional=is_proportional(shift)),
+        "entropy": partial(part_entropies, ages=age_bands),
+        "duration": partial(key_rate_durations, bands=term_bands, proportional=proportional),
     }
-    along = splitter.through(bases, by_age, by_term, sensitivities).integrals
-    labels = [
-        (
-            "longevity",
-            ", ".join([cause] * bool(bases.causes) + [band] * (ages is not None)) or "all",
-        )
-        for cause in bases.causes or [""]
-        for band in by_age.labels
-    ]
-    labels += [("financial", band) for band in by_term.labels]
-    contribution, sensitivity = (
-        np.vstack([*along[of_mu].swapaxes(0, 1), along[of_delta]]).T
-        for of_mu, of_delta in [("longevity", "financial"), ("entropy", "duration")]
-    )
-    return pd.MultiIndex.from_tuples(labels, names=["source", "part"]), {
+    integrals = splitter.through(bases, age_bands, term_bands, sensitivities).integrals
+
+    labels = []
+    for cause in bases.causes or [""]:
+        for band in age_bands.labels:
+            words = [cause] if bases.causes else []
+            if ages is not None:
+                words.append(band)
+            labels.append(("longevity", ", ".join(words) or "all"))
+    labels += [("financial", band) for band in term_bands.labels]
+
+    def by_step_and_part(of_mortality: Array, of_interest: Array) -> Array:
+        """Join (age band, cause, step) and (term band, step), in the order of the labels."""
+        by_cause = of_mortality.swapaxes(0, 1)
+        return np.vstack([*by_cause, of_interest]).T
+
+    contribution = by_step_and_part(integrals["longevity"], integrals["financial"])
+    sensitivity = by_step_and_part(integrals["entropy"], integrals["duration"])
+    figures = {
         "contribution": contribution,
         "sensitivity": sensitivity,
         "pace": pace(contribution, sensitivity),
     }
-
-
-def _age_bands(splitter: Splitter, ages: ArrayLike | None) -> Bands:
-    return from_edges("ages", ages, youngest(splitter.with_revision) + splitter.at)
+    return pd.MultiIndex.from_tuples(labels, names=["source", "part"]), figures
 
 
 @dataclass(frozen=True, repr=False)
 class Change(Summary):
     """The change in a value between two bases. `decompose` makes it.
+
+    Its methods cut the parts more finely. Their figures are in the same unit as `total`.
 
     Attributes
     ----------
@@ -134,63 +160,129 @@ class Change(Summary):
         return self._splitter.measure
 
     def by_age(self, ages: ArrayLike) -> pd.Series:
-        """The longevity part by age band. `ages` are lower edges, and the last band is open.
+        """The longevity part, by the ages at which mortality changed.
 
-        If the first edge is above the contract's age, a band "under ..." holds the rest.
+        Parameters
+        ----------
+        ages : the lower edges of the age bands. The last band is open. If the first edge is above
+            the youngest life's age, a band "under ..." holds the rest.
+
+        Returns
+        -------
+        A Series with an entry for each band. It adds up to `longevity`.
+
+        References
+        ----------
+        Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.5.
         """
-        return self._longevity(ages, causes=False).sum(axis=1).rename("longevity")
+        return self._longevity_table(ages, causes=False).sum(axis=1).rename("longevity")
 
     def by_term(self, terms: ArrayLike) -> pd.Series:
-        """The financial part by band of the forward curve, with lower edges `terms`."""
+        """The financial part, by the terms at which the forward force of interest changed.
+
+        Parameters
+        ----------
+        terms : the lower edges of the bands, in policy time. The last band is open. If the first
+            edge is after the valuation, a band "under ..." holds the rest.
+
+        Returns
+        -------
+        A Series with an entry for each band. It adds up to `financial`.
+
+        References
+        ----------
+        Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.5.
+        """
         bands = from_edges("terms", terms, self._splitter.at)
         parts = self._splitter.through(_stack(self._bases), terms=bands).integrals["financial"]
         return pd.Series(parts[:, 0], pd.Index(bands.labels, name="term"), name="financial")
 
     def by_cause(self) -> pd.Series:
-        """The longevity part by cause of death. A cause that one table lacks is zero there."""
+        """The longevity part, by the cause of death whose force changed.
+
+        Both bases must have causes. A cause that one table lacks is zero there.
+
+        Returns
+        -------
+        A Series with an entry for each cause. It adds up to `longevity`.
+
+        References
+        ----------
+        Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.6.
+        """
         return self.by_age_and_cause([0]).iloc[0].rename("longevity")
 
     def by_age_and_cause(self, ages: ArrayLike) -> pd.DataFrame:
-        """The longevity part with a row for each age band and a column for each cause."""
-        return self._longevity(ages, causes=True)
+        """The longevity part, by age band and cause of death together.
+
+        Parameters
+        ----------
+        ages : the lower edges of the age bands, as for `by_age`.
+
+        Returns
+        -------
+        A DataFrame with a row for each age band and a column for each cause.
+        """
+        return self._longevity_table(ages, causes=True)
 
     def by_group(self) -> pd.Series:
-        """The longevity part by group of lives. Those that name no group are "all"."""
-        parts = self._by_group(tables=False).longevity
+        """The longevity part, by group of lives.
+
+        Returns
+        -------
+        A Series with an entry for each group. Lives that name no group are under "all".
+        """
+        parts = self._parts_by_group(with_base_table=False).longevity
         return parts.drop(_NO_LIFE, errors="ignore")
 
     def by_life(self) -> pd.Series:
-        """The longevity part by life, labelled (age, group). A `joint` contract has two."""
-        lives = sorted(
-            {life for part in holdings(self._splitter.with_revision) for life in people(part)}
-        )
+        """The longevity part, by life. A `joint` contract has two lives.
+
+        Lives of the same age and group count as one, and there may be 100 at most.
+
+        Returns
+        -------
+        A Series labelled (age, group), with each life's age at policy time 0.
+        """
+        contract = self._splitter.with_revision
+        lives = sorted({life for holding in holdings(contract) for life in people(holding)})
         if len(lives) > _MOST_LIVES:
             raise ValueError(
                 f"by_life takes {_MOST_LIVES} lives, not {len(lives):,}. Use by_group."
             )
-        tests = [
-            lambda entry, group, _, x=life: (entry == x[0]) & (group == x[1]) for life in lives
-        ]
-        index = pd.MultiIndex.from_tuples(
-            [(x, g or "all") for x, g in lives], names=["age", "group"]
-        )
-        return pd.Series(self._picked(tests)[:, 0], index, name="longevity")
+        labels = [(age, group or "all") for age, group in lives]
+        index = pd.MultiIndex.from_tuples(labels, names=["age", "group"])
+        parts = self._longevity_where([_is_life(age, group) for age, group in lives])
+        return pd.Series(parts[:, 0], index, name="longevity")
 
     def by_transition(self, ages: ArrayLike | None = None) -> pd.Series | pd.DataFrame:
-        """The longevity part by move of a `MultiState`, labelled (from, to).
+        """The longevity part, by the move of a `MultiState` whose force changed.
 
-        With `ages`, it has a column for each band of age.
+        Parameters
+        ----------
+        ages : the lower edges of age bands, as for `by_age`, if each move's part is to be split.
+
+        Returns
+        -------
+        A Series labelled (from, to). With `ages`, a DataFrame with those rows and a column for each
+        band.
         """
-        moves, bands = moves_of(*self._bases), _age_bands(self._splitter, ages)
-        parts = self._picked([lambda _, __, name, x=move: name == x for move in moves], bands)
+        moves = moves_of(*self._bases)
+        bands = _age_bands(self._splitter, ages)
+        parts = self._longevity_where([partial(has_name, move) for move in moves], bands)
         table = pd.DataFrame(parts, moves, pd.Index(bands.labels, name="age"))
         return table["all"].rename("longevity") if ages is None else table
 
     def by_assumption(self) -> pd.Series:
-        """The whole change, as "base table", "improvement", "interest" and any "benefit".
+        """The whole change, by the assumption that caused it.
 
-        A force is a base table times an improvement. The change in each is weighed by the mean of
-        the other's old and new values, so neither comes first.
+        A force of mortality is a base table times an improvement. The change in each is weighed by
+        the mean of the other's old and new values, so neither comes first.
+
+        Returns
+        -------
+        A Series with the entries "base table" and "improvement", which add up to `longevity`, and
+        "interest". If the contract was revised, it has "benefit" too.
         """
         parts = self.by_group_and_assumption().sum().rename("change")
         if self._splitter.revised is not None:
@@ -198,8 +290,14 @@ class Change(Summary):
         return parts
 
     def by_group_and_assumption(self) -> pd.DataFrame:
-        """`by_assumption`, with a row for each group, and one for payments that need no life."""
-        parts = self._by_group(tables=True)
+        """The parts of `by_assumption`, for each group of lives.
+
+        Returns
+        -------
+        A DataFrame with the columns "base table", "improvement" and "interest". It has a row for
+        each group, and a row "no life" if some payments need no life.
+        """
+        parts = self._parts_by_group(with_base_table=True)
         improvement = parts.longevity - parts.table
         return pd.DataFrame(
             {"base table": parts.table, "improvement": improvement, "interest": parts.financial}
@@ -213,57 +311,95 @@ class Change(Summary):
         *,
         shift: str = "parallel",
     ) -> pd.DataFrame:
-        """Every part asked for, with contribution = sensitivity × pace.
+        """Every part asked for, each with how exposed the value was and how far the force fell.
 
-        The sensitivity is the part's entropy or duration, averaged along the path. The pace is
-        the average fall over the whole step: relative for mortality, and in delta itself for
-        interest (relative too, with ``shift="proportional"``). For another `measure`, the
-        sensitivities are that measure's own.
+        For each part::
+
+            contribution = sensitivity × pace
+
+        The sensitivity is the part's entropy or duration, averaged along the path from the old
+        basis to the new. The pace is the average fall over the whole step, which for mortality is a
+        relative fall. For another `measure`, the sensitivities are that measure's own.
+
+        Parameters
+        ----------
+        ages, terms : the lower edges of the bands, as for `by_age` and `by_term`. The default is
+            one band.
+        causes : if true, split the longevity part by cause of death too.
+        shift : with "parallel", the pace of interest is the fall in delta itself. With
+            "proportional", it is the relative fall, and the sensitivity is the proportional
+            duration.
+
+        Returns
+        -------
+        A DataFrame with the columns `contribution`, `sensitivity` and `pace`. Its rows are labelled
+        (source, part), where the source is "longevity" or "financial".
+
+        References
+        ----------
+        Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, sections 3.5 to
+        3.8.
         """
-        index, columns = every_part(self._splitter, _stack(self._bases, causes), ages, terms, shift)
-        return pd.DataFrame({name: column[0] for name, column in columns.items()}, index)
+        bases = _stack(self._bases, causes)
+        index, figures = parts_with_paces(self._splitter, bases, ages, terms, shift)
+        return pd.DataFrame({name: by_step[0] for name, by_step in figures.items()}, index)
 
-    def _longevity(self, ages: ArrayLike, causes: bool) -> pd.DataFrame:
-        bases, bands = _stack(self._bases, causes), _age_bands(self._splitter, ages)
+    def _longevity_table(self, ages: ArrayLike, causes: bool) -> pd.DataFrame:
+        """The longevity part by age band, with a column for each cause or the one column "all"."""
+        bases = _stack(self._bases, causes)
+        bands = _age_bands(self._splitter, ages)
         parts = self._splitter.through(bases, ages=bands).integrals["longevity"]
         columns = pd.Index(list(bases.causes) or ["all"], name="cause")
         return pd.DataFrame(parts[..., 0], pd.Index(bands.labels, name="age"), columns)
 
-    def _picked(self, tests: Sequence[Callable[..., object]], ages: Bands = WHOLE) -> Array:
-        """By (test, age band), the longevity part at the points that pass each test."""
-        formulas: Formulas = {
-            str(i): lambda f, test=test: longevity_slope(f.only(test), ages)
-            for i, test in enumerate(tests)
-        }
-        along = self._splitter.through(_stack(self._bases), ages, also=formulas).integrals
-        return np.reshape([along[key][:, 0, 0] for key in formulas], (-1, len(ages.labels)))
+    def _longevity_where(self, tests: Sequence[_PointTest], ages: Bands = WHOLE) -> Array:
+        """The longevity part at the points that pass each test, as (test, age band)."""
 
-    def _by_group(self, tables: bool) -> pd.DataFrame:
+        def slope_where(test: _PointTest, f: BlendedBlock) -> Array:
+            return longevity_slope(f.only(test), ages)
+
+        formulas: Formulas = {str(i): partial(slope_where, test) for i, test in enumerate(tests)}
+        integrals = self._splitter.through(_stack(self._bases), ages, also=formulas).integrals
+        by_test = [integrals[key][:, 0, 0] for key in formulas]  # there is one cause and one step
+        return np.reshape(by_test, (-1, len(ages.labels)))
+
+    def _parts_by_group(self, with_base_table: bool) -> pd.DataFrame:
+        """A row for each group, with its "longevity" and "financial" parts.
+
+        If it is asked for, a column "table" has the base table's share of the longevity part.
+        """
         contract = self._splitter.with_revision
-        groups: list[str | None] = [*groups_of(contract)]
-        groups += [None] * any(part.leg.lifeless for part in holdings(contract))
+        groups = groups_of(contract)
+        row_labels: dict[str | None, str] = {group: group or "all" for group in groups}
+        if any(holding.leg.lifeless for holding in holdings(contract)):
+            row_labels[None] = _NO_LIFE
         slopes = {
             "longevity": lambda f: longevity_slope(f, WHOLE)[0, 0],
             "financial": lambda f: financial_slope(f, WHOLE)[0],
         }
-        if tables:
-            slopes["table"] = partial(
-                base_table_slope, crossed=_crossed(self._bases, groups_of(contract))
-            )
-        formulas, labels = {}, {}
-        for group in groups:
-            for part, slope in slopes.items():
-                formulas[key := f"{part} {group!r}"] = in_group(group, slope)
-                labels[key] = _NO_LIFE if group is None else group or "all", part
-        along = self._splitter.through(_stack(self._bases), also=formulas).integrals
-        found = pd.Series({label: along[key][0] for key, label in labels.items()})
-        return found.unstack(sort=False).rename_axis("group")
+        if with_base_table:
+            slopes["table"] = partial(base_table_slope, crossed=_crossed(self._bases, groups))
+
+        # Each entry of the table has a formula of its own, and all are integrated in one pass.
+        formulas = {}
+        entry_of = {}
+        for group, row in row_labels.items():
+            for column, slope in slopes.items():
+                key = f"{column} {group!r}"
+                formulas[key] = in_group(group, slope)
+                entry_of[key] = (row, column)
+        integrals = self._splitter.through(_stack(self._bases), also=formulas).integrals
+        parts = pd.Series({entry: integrals[key][0] for key, entry in entry_of.items()})
+        return parts.unstack(sort=False).rename_axis("group")
 
     def _title(self) -> str:
         unit = "in money" if self.money else "in log points"
-        entropy = "Money entropy from" if self.money else "Entropy from"
-        start = {"value": "From", "sd": "Standard deviation from", "entropy": entropy}[self.measure]
-        return f"{start} {self.value_before:z,.4f} to {self.value_after:z,.4f}, {unit}"
+        opening = {
+            "value": "From",
+            "sd": "Standard deviation from",
+            "entropy": "Money entropy from" if self.money else "Entropy from",
+        }[self.measure]
+        return f"{opening} {self.value_before:z,.4f} to {self.value_after:z,.4f}, {unit}"
 
     def _rows(self) -> list[tuple[str, str]]:
         names = ["longevity", "financial", "benefit", "residual", "total"]
@@ -287,8 +423,18 @@ def decompose(
 ) -> Change:
     """Split the change in a contract's value between mortality and interest.
 
+    Both forces move along the straight line from the old basis to the new. Each force's fall is
+    weighed by the value's sensitivity to it, averaged along that line. With T and cE as in
+    `entropy`::
+
+        longevity = integral of (mu_old - mu_new) × mean((T - cE) / V) ds
+        financial = integral of (delta_old - delta_new) × mean(T / V) ds
+
+    These add up to ln(V_new / V_old). Without the division by V, they add up to V_new - V_old.
+
     Parameters
     ----------
+    contract : what is valued.
     before, after : the old basis and the new one.
     money : if true, split the difference in value; otherwise the logarithm of the ratio.
     method : "exact" leaves no residual. "first-order" weighs each change by the old basis
@@ -298,6 +444,19 @@ def decompose(
         change in the entropy. With `money`, that is times V, as in `entropy`.
     revised : the contract on the new basis, if its benefits change with it, as by `indexed`. The
         payments then move along the straight line too, and the change gains the part `benefit`.
+
+    Returns
+    -------
+    A `Change`, with the `total` and its `longevity` and `financial` parts, in log points or in
+    money. Its methods cut those parts by age, term, cause and more.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.4, for
+    the split of a rate of change.
+
+    Horiuchi, Wilmoth and Pletcher (2008), A decomposition method based on a model of continuous
+    change, for the straight line.
 
     Examples
     --------
@@ -313,22 +472,45 @@ def decompose(
     require_basis(after, "after")
     splitter = Splitter(contract, money, method, at, measure, revised)
     split = splitter.through(_stack((before, after)))
-    figures = np.concatenate([split.total, split.longevity, split.financial, *split.ends["value"]])
-    total, longevity, financial, old, new = figures.tolist()
+    value_before, value_after = split.ends["value"]
     return Change(
-        total, longevity, financial, old, new, splitter, (before, after), split.benefit.item()
+        total=split.total.item(),
+        longevity=split.longevity.item(),
+        financial=split.financial.item(),
+        value_before=value_before.item(),
+        value_after=value_after.item(),
+        _splitter=splitter,
+        _bases=(before, after),
+        benefit=split.benefit.item(),
     )
 
 
-def _crossed(bases: tuple[Basis, Basis], groups: list[str]) -> tuple[Force, Force]:
-    def forces(improved: Basis, table: Basis) -> Force:
-        pairs = {g: (of_group(improved.mortality, g), of_group(table.mortality, g)) for g in groups}
-        return ByGroup(
-            {g: improved_like(x, y.base) for g, (x, y) in pairs.items()} or {"": NO_FORCE}
-        )
+def _age_bands(splitter: Splitter, ages: ArrayLike | None) -> Bands:
+    """Bands from their lower edges, which cover every age from the youngest life's on."""
+    return from_edges("ages", ages, youngest(splitter.with_revision) + splitter.at)
 
-    return forces(*bases), forces(*bases[::-1])
+
+def _is_life(age: float, group: str) -> _PointTest:
+    """A test for the points of the life with this age at entry and this group."""
+    return lambda entry_age, life_group, name: (entry_age == age) & (life_group == group)
+
+
+def _crossed(bases: tuple[Basis, Basis], groups: list[str]) -> tuple[Force, Force]:
+    """The new base tables with the old improvement, and the old base tables with the new."""
+
+    def combine(table_from: Basis, improvement_from: Basis) -> Force:
+        forces = {}
+        for group in groups:
+            improving = of_group(improvement_from.mortality, group)
+            base_table = of_group(table_from.mortality, group).base
+            forces[group] = improved_like(improving, base_table)
+        return ByGroup(forces or {"": NO_FORCE})  # a contract on no life has no groups
+
+    old, new = bases
+    return combine(new, improvement_from=old), combine(old, improvement_from=new)
 
 
 def _stack(bases: tuple[Basis, Basis], causes: bool = False) -> BasisStack:
-    return stack_bases([b.mortality for b in bases], [b.interest for b in bases], causes)
+    """The old and the new basis as the two rows of a stack, which has one step."""
+    old, new = bases
+    return stack_bases([old.mortality, new.mortality], [old.interest, new.interest], causes)

@@ -1,4 +1,9 @@
-"""The decomposition repeated through a run of years (lessons 04 and 05)."""
+"""The decomposition repeated through a run of years (lessons 04 and 05).
+
+The mortality and the rates are lined up by date, to give a basis at each date. `path_integral` then
+splits all the steps from one date to the next at once. For every step, `history` gives what
+`decompose` would, and `attribution` gives what `Change.table` would.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +24,7 @@ from ..inputs.force_interface import force_of
 from ..inputs.groups import MortalitySeries, over_time, require_mortality
 from ..inputs.interest import Interest
 from ..inputs.mortality import Mortality
-from .decomposition import every_part, pace
+from .decomposition import pace, parts_with_paces
 from .finite_covariance import level_part
 from .path_integral import Split, Splitter
 from .sensitivity import SENSITIVITIES
@@ -38,6 +43,13 @@ def history(
 ) -> pd.DataFrame:
     """Value a contract in every year, and split each change between mortality and interest.
 
+    The life has the same age in every year, and only the basis moves. Each step is split as by
+    `decompose`. With each sensitivity averaged along the step::
+
+        longevity = mortality_pace × entropy × years
+        financial = interest_pace × proportional_duration × years
+                  = -rate_change × duration × years
+
     Parameters
     ----------
     contract : one contract; or one for each year, if benefits are revised with the basis. That adds
@@ -53,15 +65,21 @@ def history(
 
     Returns
     -------
-    A row for each year, with
+    A DataFrame with a row for each year, and the columns
 
     - `value`, `entropy` (H^p), `duration` (D^c) and `proportional_duration` (D^p) in that year;
-    - `total`, `longevity` and `financial`: the change since the row before;
+    - `total`, `longevity` and `financial`: the change since the row before, in log points unless
+      `money`;
     - `mortality_pace`, `interest_pace` and `rate_change`: the average changes
       per year since the row before.
 
     Where rates cross zero a relative fall has no meaning: read `rate_change`, not
     `interest_pace`. The first row has no row before it, so its changes and paces are 0.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, sections 3.4 and
+    4.1.
 
     Examples
     --------
@@ -71,49 +89,51 @@ def history(
     >>> table.loc[2010, ["total", "longevity", "financial"]].round(3).tolist()
     [0.226, 0.053, 0.173]
     """
-    revisions = by_date("contract", contract) if hasattr(contract, "items") else {}
-    first = cast(Contract, next(iter(revisions.values()), contract))
-    splitter = Splitter(first, money, method, at, measure)
-    index, years, bases = _line_up(splitter, mortality, rates, causes=False)
-    if revisions and (covariance or measure != "value"):
-        raise ValueError("With a contract for each year, leave out measure and covariance.")
-    if revisions:
-        split = _revised(splitter, revisions, index, bases)
+    contract_by_date = by_date("contract", contract) if hasattr(contract, "items") else {}
+    first_contract = next(iter(contract_by_date.values())) if contract_by_date else contract
+    splitter = Splitter(cast(Contract, first_contract), money, method, at, measure)
+    dates, step_years, bases = _line_up(splitter, mortality, rates, causes=False)
+    if contract_by_date:
+        if covariance or measure != "value":
+            raise ValueError("With a contract for each year, leave out measure and covariance.")
+        split = _split_with_revisions(splitter, contract_by_date, dates, bases)
     else:
         split = splitter.through(bases, also=SENSITIVITIES if measure == "value" else None)
-    longevity, financial, average = split.longevity, split.financial, split.integrals
-
-    def each_date(name: str, of: Split = split) -> Array:
-        old, new = of.ends[name]
-        return np.append(old[0], new)
-
-    def since_last(change: Array) -> Array:
-        return np.append(0, change)
 
     if measure == "value":
-        columns = {name: each_date(name) for name in ("value", "entropy", "duration")}
+        columns = {name: _at_each_date(split, name) for name in ("value", "entropy", "duration")}
     else:
+        # In this split, what is called the "value" is the measure. The value needs its own.
         of_value = replace(splitter, measure="value", money=True).through(bases)
-        columns = {"value": each_date("value", of_value), measure: each_date("value")}
-    columns["total"] = since_last(split.total)
-    columns["longevity"] = since_last(longevity)
-    columns["financial"] = since_last(financial)
-    if revisions:
-        columns["benefit"] = since_last(split.benefit)
+        columns = {
+            "value": _at_each_date(of_value, "value"),
+            measure: _at_each_date(split, "value"),
+        }
+
+    longevity, financial = split.longevity, split.financial
+    columns["total"] = _since_date_before(split.total)
+    columns["longevity"] = _since_date_before(longevity)
+    columns["financial"] = _since_date_before(financial)
+    if contract_by_date:
+        columns["benefit"] = _since_date_before(split.benefit)
     if method != "exact":
-        columns["residual"] = since_last(split.residual)
+        columns["residual"] = _since_date_before(split.residual)
     if measure == "value":
-        columns["proportional_duration"] = each_date("proportional_duration")
+        columns["proportional_duration"] = _at_each_date(split, "proportional_duration")
         for name, part, sensitivity in [
             ("mortality_pace", longevity, "entropy"),
             ("interest_pace", financial, "proportional_duration"),
             ("rate_change", -financial, "duration"),
         ]:
-            columns[name] = since_last(pace(part, average[sensitivity]) / years)
+            over_step = pace(part, split.integrals[sensitivity])
+            columns[name] = _since_date_before(over_step / step_years)
     if covariance:
-        columns["level"] = since_last(level_part(splitter, bases))
+        columns["level"] = _since_date_before(level_part(splitter, bases))
         columns["covariance"] = columns["longevity"] - columns["level"]
-    table = pd.DataFrame(np.column_stack([*columns.values()])[: len(index)], index, list(columns))
+
+    # A lone date was split as a step to itself, which leaves a second row to drop.
+    rows = np.column_stack([*columns.values()])[: len(dates)]
+    table = pd.DataFrame(rows, dates, list(columns))
     if measure != "value":
         table.attrs["measure"] = measure
     return table
@@ -135,9 +155,32 @@ def attribution(
 ) -> pd.DataFrame:
     """`Change.table` for every step of a history: by age, term and cause in any combination.
 
-    Each row is the step that ends in that year. Columns have three levels: the measure
-    ("contribution", "sensitivity" or "pace"), the source ("longevity" or "financial"), and the
-    part. Paces are per year, so contribution = sensitivity × pace × the years in the step.
+    Here the paces are per year, so for each part::
+
+        contribution = sensitivity × pace × the years in the step
+
+    Parameters
+    ----------
+    contract : what is valued, at the same age in every year.
+    mortality, rates : series or dictionaries by year, as for `history`. They must share at least
+        two dates.
+    ages, terms : the lower edges of the bands into which the longevity part and the financial part
+        are cut. The default is one band.
+    causes : if true, split the longevity part by cause of death too.
+    shift : with "parallel", the pace of interest is the fall in delta itself. With "proportional",
+        it is the relative fall.
+    money, method, at, measure : as for `decompose`.
+
+    Returns
+    -------
+    A DataFrame in which each row is the step that ends in that year. Its columns have three levels:
+    the measure ("contribution", "sensitivity" or "pace"), the source ("longevity" or "financial"),
+    and the part.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, sections 3.5, 3.6
+    and 4.2.
 
     Examples
     --------
@@ -147,90 +190,137 @@ def attribution(
     {2010: {'65 to 80': 0.038, '80+': 0.02}}
     """
     splitter = Splitter(contract, money, method, at, measure)
-    index, years, bases = _line_up(splitter, mortality, rates, causes)
-    if len(index) < 2:
-        raise ValueError(f"Only {index[0]} has both mortality and rates. A change needs two dates.")
-    parts, measures = every_part(splitter, bases, ages, terms, shift)
-    measures["pace"] = measures["pace"] / years[:, None]
-    frames = {name: pd.DataFrame(values, index[1:], parts) for name, values in measures.items()}
+    dates, step_years, bases = _line_up(splitter, mortality, rates, causes)
+    if len(dates) < 2:
+        raise ValueError(f"Only {dates[0]} has both mortality and rates. A change needs two dates.")
+    parts, figures = parts_with_paces(splitter, bases, ages, terms, shift)
+    figures["pace"] = figures["pace"] / step_years[:, None]
+    frames = {name: pd.DataFrame(by_step, dates[1:], parts) for name, by_step in figures.items()}
     return pd.concat(frames, axis=1, names=["measure"])
 
 
-def _revised(
-    splitter: Splitter, contracts: dict[Any, Any], dates: pd.Index, bases: BasisStack
+def _at_each_date(split: Split, name: str) -> Array:
+    """A column of a quantity: at the start of the first step, and then at the end of each step."""
+    at_start, at_end = split.ends[name]
+    return np.append(at_start[0], at_end)
+
+
+def _since_date_before(by_step: Array) -> Array:
+    """A column of changes: 0 at the first date, and then one for each step."""
+    return np.append(0, by_step)
+
+
+def _split_with_revisions(
+    splitter: Splitter, contract_by_date: dict[Any, Any], dates: pd.Index, bases: BasisStack
 ) -> Split:
-    """Each step by itself, from one date's contract to the next."""
-    listed: list[Any] = [contracts.get(date, contracts.get(year_of(date))) for date in dates]
-    if missing := [date for date, each in zip(dates, listed, strict=True) if each is None]:
-        raise ValueError(
-            f"contract has none for {missing[0]}. Give one for every year that is used."
-        )
-    steps = [
-        replace(splitter, contract=old, revised=new).through(
-            bases.rows(slice(i, i + 2)), also=SENSITIVITIES
-        )
-        for i, (old, new) in enumerate(pairwise(listed * (2 if len(listed) == 1 else 1)))
-    ]
+    """Split each step by itself, from one date's contract to the next, and join the results.
 
-    def joined(parts: list[dict[str, Array]]) -> dict[str, Array]:
-        return {name: np.concatenate([each[name] for each in parts], axis=-1) for name in parts[0]}
+    A date that has no contract of its own takes that of its year.
+    """
+    contracts = []
+    for date in dates:
+        contract = contract_by_date.get(date, contract_by_date.get(year_of(date)))
+        if contract is None:
+            raise ValueError(f"contract has none for {date}. Give one for every year that is used.")
+        contracts.append(contract)
+    if len(contracts) == 1:
+        contracts *= 2  # a lone date is a step to itself
 
-    total = np.concatenate([step.total for step in steps])
-    return Split(total, joined([x.integrals for x in steps]), joined([x.ends for x in steps]))
+    steps = []
+    for i, (old, new) in enumerate(pairwise(contracts)):
+        step_splitter = replace(splitter, contract=old, revised=new)
+        steps.append(step_splitter.through(bases.rows(slice(i, i + 2)), also=SENSITIVITIES))
+
+    def join(by_step: list[dict[str, Array]]) -> dict[str, Array]:
+        names = by_step[0]
+        return {name: np.concatenate([step[name] for step in by_step], axis=-1) for name in names}
+
+    return Split(
+        total=np.concatenate([step.total for step in steps]),
+        integrals=join([step.integrals for step in steps]),
+        ends=join([step.ends for step in steps]),
+    )
 
 
 def _line_up(
     splitter: Splitter, mortality: object, rates: object, causes: bool
 ) -> tuple[pd.Index, Array, BasisStack]:
-    """The dates that both series have, the years between them, and the basis at each."""
-    tables, curves = _both_by_date(mortality, rates)
-    table_at = {date: tables[year] for date in curves if (year := year_of(date)) in tables}
-    dates = list(table_at)
+    """Pair each date's rates with the life table of its year.
+
+    Returns
+    -------
+    index : the dates that have both.
+    step_years : the years from each date to the next.
+    bases : a row for each date. A lone date has two rows, so that it is a step to itself.
+    """
+    table_by_year, curve_by_date = _both_by_date(mortality, rates)
+    dates, tables, curves = [], [], []
+    for date, curve in curve_by_date.items():
+        year = year_of(date)
+        if year in table_by_year:
+            dates.append(date)
+            tables.append(table_by_year[year])
+            curves.append(curve)
     if not dates:
-        spans = [f"{min(each)} to {max(each)}" if each else "no years" for each in (tables, curves)]
         raise ValueError(
-            f"Mortality covers {spans[0]} and rates cover {spans[1]}: they have no year in "
-            "common. Give series that overlap."
+            f"Mortality covers {_span(table_by_year)} and rates cover {_span(curve_by_date)}: "
+            "they have no year in common. Give series that overlap."
         )
-    index = pd.Index(np.array(dates), name=_kind_of(dates[0]))
-    years = np.diff(in_years(dates)) if len(dates) > 1 else np.ones(1)
-    dates *= 2 if len(dates) == 1 else 1  # a lone date is a step to itself
-    mortalities, interests = [table_at[d] for d in dates], [curves[d] for d in dates]
-    for date, table, curve in zip(dates, mortalities, interests, strict=True):
+
+    index = pd.Index(np.array(dates), name=_index_name(dates[0]))
+    if len(dates) > 1:
+        step_years = np.diff(in_years(dates))
+    else:
+        step_years = np.ones(1)
+        dates, tables, curves = dates * 2, tables * 2, curves * 2
+    for date, table, curve in zip(dates, tables, curves, strict=True):
+        # This quick test spares a long history the full checks, which word the error.
         if not (isinstance(table, Mortality) and isinstance(curve, Interest)):
             require_mortality(table, f"mortality[{date}]")
             require_interest(curve, f"rates[{date}]")
-    bases = stack_bases(mortalities, interests, causes)
-    age, start = youngest(splitter.contract) + splitter.at, bases.mortality.knots[0]
-    if age < start:
-        late = dates[[force_of(table).knots[0] for table in mortalities].index(start)]
+    bases = stack_bases(tables, curves, causes)
+
+    age = youngest(splitter.contract) + splitter.at
+    first_age = bases.mortality.knots[0]  # that of the table which starts latest
+    if age < first_age:
+        first_ages = [force_of(table).knots[0] for table in tables]
+        date = dates[first_ages.index(first_age)]
         raise ValueError(
-            f"Age {age:g} is below the first age of the table for {late}, which is "
-            f"{start:g}. Use an older age, or other years."
+            f"Age {age:g} is below the first age of the table for {date}, which is "
+            f"{first_age:g}. Use an older age, or other years."
         )
-    return index, years, bases
+    return index, step_years, bases
 
 
 def _both_by_date(mortality: object, rates: object) -> tuple[dict[Any, Any], dict[Any, Any]]:
     """Tables by year and rates by date. One that is held fixed takes the other's dates."""
     mortality = over_time(mortality)
-    if isinstance(mortality, Mortality) or not hasattr(mortality, "items"):
+    mortality_is_fixed = isinstance(mortality, Mortality) or not hasattr(mortality, "items")
+    rates_are_fixed = not hasattr(rates, "items")
+    if mortality_is_fixed:
         require_mortality(mortality)
-        if not hasattr(rates, "items"):
+        if rates_are_fixed:
             raise ValueError("A history needs dates: give mortality or rates as {year: ...}.")
-        curves = by_date("rates", rates)
-        return dict.fromkeys(map(year_of, curves), mortality), curves
-    dated = by_date("mortality", mortality)
-    tables = {year_of(date): table for date, table in dated.items()}
-    if len(tables) < len(dated):
+        curve_by_date = by_date("rates", rates)
+        return dict.fromkeys(map(year_of, curve_by_date), mortality), curve_by_date
+
+    table_by_date = by_date("mortality", mortality)
+    table_by_year = {year_of(date): table for date, table in table_by_date.items()}
+    if len(table_by_year) < len(table_by_date):
         raise ValueError("mortality has two tables in one year. Give one for each year.")
-    if hasattr(rates, "items"):
-        return tables, by_date("rates", rates)
-    require_interest(rates, "rates")
-    return tables, dict.fromkeys(tables, rates)
+    if rates_are_fixed:
+        require_interest(rates, "rates")
+        return table_by_year, dict.fromkeys(table_by_year, rates)
+    return table_by_year, by_date("rates", rates)
 
 
-def _kind_of(date: object) -> str:
+def _span(series: dict[Any, Any]) -> str:
+    """The dates that a series covers, in words for an error."""
+    return f"{min(series)} to {max(series)}" if series else "no years"
+
+
+def _index_name(date: object) -> str:
+    """What to call an index of dates like this one: "year", "month" or "date"."""
     if isinstance(date, Real):
         return "year"
     return "month" if isinstance(date, pd.Period) and date.freqstr == "M" else "date"
