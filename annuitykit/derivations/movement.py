@@ -1,6 +1,11 @@
-"""The analysis of movement: from a year's opening reserve to its closing reserve (lesson 08)."""
+"""The analysis of movement: from a year's opening reserve to its closing reserve (lesson 08).
 
-from collections.abc import Mapping
+Two things move a reserve. Through the year it follows Thiele's equation on the old basis, which
+gives the lines for interest, the mortality credit and the payments. At the year's end the basis
+changes, and `decompose` gives the lines for that.
+"""
+
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +13,7 @@ import pandas as pd
 
 from .. import _checks as check
 from .._quadrature import NODES, WEIGHTS
-from .._types import OtherLabel
+from .._types import Array, OtherLabel
 from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, holdings
@@ -19,10 +24,10 @@ from ..inputs.interest import Interest, starting_at
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
 from .decomposition import decompose
-from .reserves import felt_force, reserve
+from .reserves import contingent_force, reserve
 
 _MOST_YEARS = 200
-STEPS = (
+_LINES = (
     "opening reserve",
     "interest",
     "mortality credit",
@@ -36,11 +41,33 @@ STEPS = (
 def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> pd.Series:
     """Explain the reserve's move from policy time `at` to one year later, for a survivor.
 
-    The year runs on the basis `before`: interest, mortality credit and payments are the three
-    terms of Thiele's equation, integrated. At its end the basis becomes `after`, and that change
-    is split as `decompose` splits it. No line is a balancing item. Payments are benefits less
-    premiums, shown as a fall; one due at the opening counts in this year, one due at the
-    closing in the next.
+    The year runs on the old basis. Three lines are the terms of Thiele's equation, integrated over
+    the year::
+
+        interest         = integral of delta V du
+        mortality credit = integral of mu V du
+        payments         = -(integral of (b + mu c) du + the lump sums)
+
+    At the year's end the basis becomes the new one, and that change is split as `decompose` splits
+    it. No line is a balancing item. Payments are benefits less premiums, shown as a fall; one due
+    at the opening counts in this year, one due at the closing in the next.
+
+    Parameters
+    ----------
+    contract : what is valued.
+    before, after : the basis of the opening valuation, and that of the closing one. Their mortality
+        may not be a `MultiState`.
+    at : the policy time at which the year opens.
+
+    Returns
+    -------
+    A Series of amounts of money. Its entries "opening reserve", "interest", "mortality credit",
+    "payments", "change of mortality basis" and "change of interest basis" add up to the last,
+    "closing reserve".
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 7.
 
     Examples
     --------
@@ -52,26 +79,35 @@ def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> 
     start = check.number("at", at, least=0)
     end = start + 1
     change = decompose(contract, before, after, money=True, at=end)
-    interest = credit = paid = 0.0
+
+    interest = mortality_credit = paid = 0.0
     for holding in holdings(contract):
         leg, _, amount = holding
         part = Contract((holding,))
-        jumps = [f.cells.edges.ravel() for f in blocks([part], before, [start])]
-        edges = np.concatenate([*jumps, np.linspace(start, end, 5)])
-        edges = np.unique(np.minimum(edges, end))
-        width = np.diff(edges)[:, None]
-        t, dt = edges[:-1, None] + width * NODES, width * WEIGHTS
-        v, mu = reserve(part, before, t), felt_force(holding, before, t)
-        b, c = leg.rates(t, force_of(before.interest))
-        interest += (before.interest.forward_at(t) * v * dt).sum()
-        credit += (mu * v * dt).sum()
-        paid += amount * ((b + mu * c) * dt).sum()
+        u, du = _gauss_points(part, before, start, end)
+        V = reserve(part, before, u)
+        mu = contingent_force(holding, before, u)
+        b, c = leg.rates(u, force_of(before.interest))
+        interest += (before.interest.forward_at(u) * V * du).sum()
+        mortality_credit += (mu * V * du).sum()
+        paid += amount * ((b + mu * c) * du).sum()
+
         dates = leg.dates(end)
         this_year = (dates + SAME_INSTANT >= start) & (dates + SAME_INSTANT < end)
         paid += amount * leg.amount(dates)[this_year].sum()
-    opening, closing = reserve(contract, before, start), reserve(contract, after, end)
-    lines = [opening, interest, credit, -paid, change.longevity, change.financial, closing]
-    return pd.Series(lines, pd.Index(STEPS, name="movement"), name="amount")
+
+    opening = reserve(contract, before, start)
+    closing = reserve(contract, after, end)
+    lines = [
+        opening,
+        interest,
+        mortality_credit,
+        -paid,
+        change.longevity,
+        change.financial,
+        closing,
+    ]
+    return pd.Series(lines, pd.Index(_LINES, name="movement"), name="amount")
 
 
 def movements(
@@ -83,36 +119,61 @@ def movements(
     *,
     lag: int = 0,
 ) -> pd.DataFrame:
-    """`movement` for each year of a policy that is issued in `first` and followed to `last`.
+    """`movement` for each year of one policy, with a new basis at each year's valuation.
 
-    The valuation of each year uses that year's rate, and the life table of `lag` years earlier,
-    since mortality is published late. A year's yield curve starts at that year's valuation date.
-    Each row is labelled with the year of its closing valuation.
+    Parameters
+    ----------
+    contract : what is valued. Its policy time 0 is the year `first`.
+    mortality, rates : series or dictionaries by calendar year. Either may be a single table or
+        rate, held fixed. A year's yield curve starts at that year's valuation date.
+    first, last : the year in which the policy is issued, and the year of its last valuation. They
+        may be 200 years apart at most.
+    lag : each valuation uses that year's rate, and the life table of this many years earlier, since
+        mortality is published late.
+
+    Returns
+    -------
+    A DataFrame with a column for each line of `movement`, and a row for each policy year. Each row
+    is labelled with the year of its closing valuation.
     """
     first = check.whole("first", first, least=0)
     years = range(first, check.whole("last", last, least=first + 1) + 1)
     lag = check.whole("lag", lag, least=0)
-
     if years[-1] - first > _MOST_YEARS:
         raise ValueError(f"last is {last}, but the limit is {_MOST_YEARS} years after first.")
-    given = {"mortality": over_time(mortality), "rates": rates}
-    dated = {
-        name: by_date(name, x)
-        for name, x in given.items()
-        if hasattr(x, "items") and not isinstance(x, Mortality)
-    }
 
-    def pick(name: str, year: int) -> Any:
-        if name in dated and year not in dated[name]:
-            raise ValueError(f"{name} has no year {year}. Change first, last or lag.")
-        return dated[name][year] if name in dated else given[name]
-
+    table_of = _lookup_by_year("mortality", over_time(mortality))
+    rates_of = _lookup_by_year("rates", rates)
     bases = [
-        Basis(
-            pick("mortality", year - lag),
-            starting_at(pick("rates", year), year - first),
-        )
-        for year in years
+        Basis(table_of(year - lag), starting_at(rates_of(year), year - first)) for year in years
     ]
     rows = [movement(contract, bases[u], bases[u + 1], u) for u in range(len(years) - 1)]
     return pd.DataFrame(rows, pd.Index(years[1:], name="year"))
+
+
+def _gauss_points(
+    contract: Contract, basis: Basis, start: float, end: float
+) -> tuple[Array, Array]:
+    """Policy times and weights that integrate over one year, each as (cell, point).
+
+    Cells end wherever a force or a payment jumps, and at each quarter of the year.
+    """
+    jumps = [f.cells.edges.ravel() for f in blocks([contract], basis, [start])]
+    quarters = np.linspace(start, end, 5)
+    edges = np.unique(np.minimum(np.concatenate([*jumps, quarters]), end))
+    width = np.diff(edges)[:, None]
+    return edges[:-1, None] + width * NODES, width * WEIGHTS
+
+
+def _lookup_by_year(name: str, series: object) -> Callable[[int], Any]:
+    """A function from a year to its table or rate. One that is held fixed serves every year."""
+    if isinstance(series, Mortality) or not hasattr(series, "items"):
+        return lambda year: series
+    by_year = by_date(name, series)
+
+    def look_up(year: int) -> Any:
+        if year not in by_year:
+            raise ValueError(f"{name} has no year {year}. Change first, last or lag.")
+        return by_year[year]
+
+    return look_up

@@ -1,8 +1,11 @@
 """Reserves: V(u) = T(u) / E(u), the value at policy time u of what is left, for a life then alive.
 
+A reserve is the formula of `value`, applied to the future as it is seen from u. Its sensitivities
+and its drift are likewise those of `sensitivity` and `time_derivative`. Lesson 08 derives these
+results, and `thiele` reaches the same reserves by a differential equation.
+
 A yield curve keeps its origin at policy time 0, so a reserve at u uses the forward rates from u
-on. For a contract on several lives the reserve assumes that all of them are alive. Lesson 08
-derives these results.
+on. For a contract on several lives the reserve assumes that all of them are alive.
 """
 
 from typing import overload
@@ -29,7 +32,8 @@ from .value import present_value, value
 
 def after_payment(f: Future) -> Array:
     """The value just after any lump sum that is due at once."""
-    return present_value(f) - (f.lumps * (f.term == f.term[..., :1])).sum(axis=-1)
+    is_first_step = f.term == f.term[..., :1]
+    return present_value(f) - (f.lumps * is_first_step).sum(axis=-1)
 
 
 @overload
@@ -58,11 +62,31 @@ def reserve(
     include_due: bool = True,
     state: str | None = None,
 ) -> float | Array:
-    """The prospective reserve at one policy time or many.
+    """The prospective reserve: the value at a policy time of what is left, for a life then alive.
 
-    A payment that falls due at that very instant is counted, so the reserve at 0 is the value.
-    With ``include_due=False`` the result is the reserve just after that payment. In a `MultiState`
-    it is for a life that is then in `state`; by default, in the contract's `start`.
+    With T the `tail`, and E(u) survival times discount up to the policy time u::
+
+        V(u) = T(u) / E(u)
+
+    A yield curve keeps its origin at policy time 0, so the reserve uses the forward rates from u
+    on. On several lives, it assumes that all of them are alive.
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    at : the policy time u, or an array of them.
+    include_due : if true, a payment that falls due at that very instant is counted, so the reserve
+        at 0 is the value. If false, the result is the reserve just after that payment.
+    state : in a `MultiState`, the state that the life is in at that time. The default is the
+        contract's `start`.
+
+    Returns
+    -------
+    The reserve in money: a float for one policy time, or else an array with the shape of `at`.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 7.
 
     Examples
     --------
@@ -74,15 +98,33 @@ def reserve(
     12.5498
     """
     times = check.numbers("at", at, least=0)
-    formulas = {"V": present_value if include_due else after_payment}
-    found = add_up(
-        formulas, [starting_in(contract, state)] * times.size, basis, times.ravel().tolist()
-    )
-    return check.plain(found.sums["V"].reshape(times.shape))
+    formula = present_value if include_due else after_payment
+    one_for_each_time = [starting_in(contract, state)] * times.size
+    totals = add_up({"V": formula}, one_for_each_time, basis, times.ravel().tolist())
+    return check.plain(totals.sums["V"].reshape(times.shape))
 
 
 def net_premium(benefits: Contract, premiums: Contract, basis: Basis) -> float:
     """The P for which ``benefits - P * premiums`` is worth zero: the equivalence principle.
+
+    That is::
+
+        P = value of the benefits / value of the premiums
+
+    Parameters
+    ----------
+    benefits : what the policy pays.
+    premiums : when premiums are paid, as a contract that pays a premium of 1, such as a life
+        annuity.
+    basis : the mortality and interest on which both are valued.
+
+    Returns
+    -------
+    P, as a float. If `premiums` pays 1 a year, P is the premium per year.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 6.
 
     Examples
     --------
@@ -99,7 +141,26 @@ def net_premium(benefits: Contract, premiums: Contract, basis: Basis) -> float:
 def reserve_sensitivities(
     contract: Contract, basis: Basis, at: ArrayLike, money: bool = False
 ) -> pd.DataFrame:
-    """The reserve (as `value`), its entropy and both its durations at each policy time."""
+    """The reserve, its entropy and both its durations, at each of some policy times.
+
+    They are the formulas of `entropy` and `duration`, for what is left to pay at that time.
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    at : a policy time, or a list of them.
+    money : if true, the sensitivities are amounts of money, and are not divided by the reserve.
+        That is needed if any of the reserves is zero.
+
+    Returns
+    -------
+    A DataFrame with a row for each policy time, and the columns `value` (the reserve), `entropy`,
+    `duration` and `proportional_duration`.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 5.
+    """
     times = policy_times(at)
     return sensitivity_table([contract] * times.size, basis, money, times.tolist(), times)
 
@@ -113,45 +174,87 @@ def reserve_drift(
 ) -> pd.DataFrame:
     """How the reserve at each policy time moves as the basis drifts, in money per year.
 
-    `improvement` and `rate_change` are as for `time_derivative`. The columns are
-    `reserve` (V), `longevity`, `financial`, their sum `drift` (dV/dt), and `mixed`, its slope
-    in policy time. The drift obeys Thiele's equation, with g = -(dmu/dt + ddelta/dt):
+    A reserve depends on the policy time u, and through the basis on the calendar time t. Its drift
+    dV/dt is that of `time_derivative`. As u runs on, the drift obeys a form of Thiele's equation,
+    with g = -(dmu/dt + ddelta/dt) and c the death benefit::
 
         d(drift)/du = (mu + delta) drift - g V - c dmu/dt
 
     A year-end benefit adds the drift of its own discounting to the year's end.
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and today's basis. Its mortality may not be a `MultiState`.
+    at : a policy time, or a list of them.
+    improvement : rho = -(dmu/dt) / mu per year, as one number or a function of age.
+    rate_change : the change in delta per year, as one number or a function of term.
+
+    Returns
+    -------
+    A DataFrame with a row for each policy time, and the columns
+
+    - `reserve`: V;
+    - `longevity` and `financial`: the parts of the drift that are due to mortality and to interest;
+    - `drift`: their sum, dV/dt;
+    - `mixed`: the drift's slope in policy time, d(drift)/du.
+
+    References
+    ----------
+    Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 5.1. The
+    equation above corrects their (37).
     """
     times = policy_times(at)
     u = times.to_numpy()
     paces = Paces.of(improvement, rate_change)
-    reserves, longevity, financial, mixed = np.zeros((4, u.size))
+    totals = np.zeros((4, u.size))
     for holding in holdings(contract):
-        leg, _, amount = holding
-        if not (live := u <= leg.stop + SAME_INSTANT).any():
-            continue
-        part, t = [Contract((holding,))] * live.sum(), u[live]
-        found = add_up(paces.formulas(), part, basis, t.tolist(), paces.cuts)
-        V, by_mu, by_delta = found.value, found.sums["longevity"], found.sums["financial"]
-        mu, delta = felt_force(holding, basis, t), basis.interest.forward_at(t)
-        mu_dot, delta_dot = np.zeros(t.size), paces.delta_dot(t)
-        for entry, group in people(holding):
-            alone = Holding(leg.replace(group=group, partner=None), entry, amount)
-            mu_dot -= paces.rho(entry + t) * felt_force(alone, basis, t)
-        c = amount * leg.rates(t, force_of(basis.interest))[1]
-        slope = (mu + delta) * (by_mu + by_delta) + (mu_dot + delta_dot) * V - mu_dot * c
-        # A benefit that is paid some time after the death is discounted over that time too.
-        delays = zip(t, leg.paid_at(t), strict=True)
-        slope += mu * c * [_integral(paces.delta_dot, died, paid) for died, paid in delays]
-        for total, each in zip(
-            (reserves, longevity, financial, mixed), (V, by_mu, by_delta, slope), strict=True
-        ):
-            total[live] += each
-    columns = {"reserve": reserves, "longevity": longevity, "financial": financial}
-    return pd.DataFrame(columns | {"drift": longevity + financial, "mixed": mixed}, times)
+        in_force = u <= holding.leg.stop + SAME_INSTANT
+        if in_force.any():
+            totals[:, in_force] += _drift_of_holding(holding, basis, paces, u[in_force])
+    reserves, longevity, financial, mixed = totals
+    columns = {
+        "reserve": reserves,
+        "longevity": longevity,
+        "financial": financial,
+        "drift": longevity + financial,
+        "mixed": mixed,
+    }
+    return pd.DataFrame(columns, times)
 
 
-def felt_force(holding: Holding, basis: Basis, t: Array) -> Array:
-    """μ just after policy time `t`, or 0 where a death no longer stops the payments."""
+def _drift_of_holding(holding: Holding, basis: Basis, paces: Paces, u: Array) -> Array:
+    """One holding's reserve, longevity drift, financial drift and mixed derivative: (4, time).
+
+    Each holding is taken by itself because it has its own μ in Thiele's equation.
+    """
+    leg, _, amount = holding
+    one_for_each_time = [Contract((holding,))] * u.size
+    totals = add_up(paces.formulas(), one_for_each_time, basis, u.tolist(), paces.cuts)
+    V = totals.value
+    longevity, financial = totals.sums["longevity"], totals.sums["financial"]
+
+    mu = contingent_force(holding, basis, u)
+    delta = basis.interest.forward_at(u)
+    delta_dot = paces.delta_dot(u)
+    mu_dot = np.zeros(u.size)
+    for entry_age, group in people(holding):  # each life of a couple improves at its own age
+        one_life = Holding(leg.replace(group=group, partner=None), entry_age, amount)
+        mu_dot -= paces.rho(entry_age + u) * contingent_force(one_life, basis, u)
+    _, unit_benefit = leg.rates(u, force_of(basis.interest))
+    c = amount * unit_benefit
+    mixed = (mu + delta) * (longevity + financial) + (mu_dot + delta_dot) * V - mu_dot * c
+
+    # A benefit that is paid some time after the death is discounted over that time too.
+    delays = zip(u, leg.paid_at(u), strict=True)
+    mixed += mu * c * [_discount_drift(paces.delta_dot, died, paid) for died, paid in delays]
+    return np.array([V, longevity, financial, mixed])
+
+
+def contingent_force(holding: Holding, basis: Basis, t: Array) -> Array:
+    """The force of the death on which a holding depends, just after each policy time `t`.
+
+    For a couple it is the sum of their forces. It is 0 where a death no longer stops the payments.
+    """
     leg, age, _ = holding
     mortality = NO_FORCE if leg.lifeless else force_on(leg, age, force_of(basis.mortality))
     return mortality.along(np.array(age), t) * (t < leg.certain_from)
@@ -165,7 +268,8 @@ def policy_times(at: ArrayLike) -> pd.Index:
     return pd.Index(times, name="policy time")
 
 
-def _integral(delta_dot: ArrayFunction, start: float, stop: float) -> float:
+def _discount_drift(delta_dot: ArrayFunction, start: float, stop: float) -> float:
+    """∫ δ̇ ds from `start` to `stop`: the relative fall per year in the discount between them."""
     if stop == start:
         return 0.0
     edges = smooth_cuts("rate_change", delta_dot, np.array([start, stop]))

@@ -1,8 +1,12 @@
 """Surplus: when the margin in a prudent basis emerges, and from which source (lesson 18).
 
-With the prudent basis marked *, and v and P from the actual one,
+Mark the prudent basis with *. Let v be the discount and Pⱼ the chance of being in state j, both on
+the actual basis. With Vⱼ the reserve in state j, and Rⱼₖ the sum at risk of the move from j to k,
 
     V* − V = ∫ v Σⱼ Pⱼ [ (δ − δ*) Vⱼ* + Σₖ (μⱼₖ* − μⱼₖ) Rⱼₖ* ] ds.
+
+The first term is the surplus from interest, and the second is that from each move. A single life
+is a model with one state and one move, so one formula serves every contract.
 """
 
 import math
@@ -11,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .._types import Array
+from .._types import Array, Indices
 from ..engine.arrays import Block
 from ..engine.basis_path import stack_bases
 from ..engine.cell_integrals import Cells
@@ -24,27 +28,59 @@ from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
 
 _MOST_YEARS = 300  # what emerges later is listed under the last of these
+_NEGLIGIBLE_CHANCE = 1e-9
+# These two are relative to the prudent value, with nothing netted.
+_ACCEPTED_ERROR = 1e-8  # in the sum of all the surplus
+_NEGLIGIBLE_SURPLUS = 1e-15  # the table ends with the last year that has more than this
 
 
 def emerging(
     prudent: StateArrays, actual: StateArrays, ddelta: Array, cells: Cells
 ) -> tuple[Array, Array]:
-    """The rate of surplus from each move and from interest, discounted. `ddelta` is δ − δ*."""
+    """The rate of surplus from each move and from interest, discounted. `ddelta` is δ − δ*.
+
+    The first is by (life, point, move), and the second by (life, point).
+    """
     discount = np.exp(-cells.to_point(ddelta))  # v / v*, since the prudent amounts carry v*
-    held = (actual.P * prudent.vV).sum(axis=-1)
+    reserves = (actual.P * prudent.vV).sum(axis=-1)
     # Claims that are not yet paid still earn interest.
-    held += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
+    reserves += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
     by_move = actual.P_from * (prudent.mu - actual.mu) * prudent.vR
-    return by_move * discount[..., None], ddelta * held * discount
+    return by_move * discount[..., None], ddelta * reserves * discount
 
 
 def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0) -> pd.DataFrame:
     """The surplus that emerges if reserves are held on `prudent`, and `actual` comes true.
 
-    It has a row for each policy year, and a column for each source: "mortality", or each move of
-    a `MultiState`, and "interest". The figures are expected present values on the actual basis.
-    They add up to the prudent value less the actual one. This is not the split of `decompose`: it
-    weighs every difference by the prudent reserve, and says when the money is released.
+    Let a star mark the prudent basis, and let E be survival times discount on the actual one. For a
+    single life with the death benefit c, a year's surplus is::
+
+        mortality = integral over the year of E (mu* - mu) (c - V*) ds
+        interest  = integral over the year of E (delta - delta*) V* ds
+
+    This is not the split of `decompose`: it weighs every difference by the prudent reserve, and
+    says when the money is released.
+
+    Parameters
+    ----------
+    contract : what is valued.
+    prudent : the basis on which the reserves are held.
+    actual : the mortality and interest that come true.
+    at : the policy time from which the surplus is followed, and to which it is discounted, for
+        lives then alive.
+
+    Returns
+    -------
+    A DataFrame with a row for each policy year, and a column for each source: "mortality", or each
+    move of a `MultiState`, and "interest". The figures are expected present values on the actual
+    basis. They add up to the prudent value less the actual one. There are 300 rows at most, and the
+    last of those includes all later years.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 7.
+
+    Norberg (1999), A theory of bonus in life insurance, for many states.
 
     Examples
     --------
@@ -58,48 +94,66 @@ def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0)
     now = check.number("at", at, least=0)
     both = stack_bases([prudent.mortality, actual.mortality], [prudent.interest, actual.interest])
     years = math.floor(now) + np.arange(_MOST_YEARS)
-    found: dict[str, Array] = {}
+    cuts = Cuts(terms=years.astype(float), smooth=True)
+
+    by_source: dict[str, Array] = {}
     margin = gross = 0.0
-    for cells in lay_out(
-        [contract],
-        [(both.mortality, both.interest)],
-        [now],
-        Cuts(terms=years.astype(float), smooth=True),
-    ):
-        forces = zip(cells.force(both.mortality), both.interest.at(cells.term), strict=True)
-        safe, real = (block_of(cells, *pair) for pair in forces)
-        margin, gross = margin + (safe.values - real.values).sum(), gross + safe.gross.sum()
-        grid = getattr(cells, "grid", cells)
-        ddelta = (real.delta - safe.delta)[..., : grid.ds.shape[1]]
-        held, lived = _standing(safe), _standing(real)
-        if (lived.P.sum(axis=-1)[held.P.sum(axis=-1) == 0] > 1e-9).any():
-            raise ValueError(
-                "The actual basis has lives at ages that nobody reaches on the prudent one, so "
-                "they "
-                "have no prudent reserve. Give the contract a term, or extend the prudent table."
-            )
-        by_move, interest = emerging(held, lived, ddelta, grid)
-        names = [" to ".join(move) for move in getattr(cells, "moves", [["mortality"]])]
-        rates = (
-            {} if cells.leg.lifeless else dict(zip(names, np.moveaxis(by_move, -1, 0), strict=True))
-        )
-        year = years.searchsorted(grid.term.ravel(), "right") - 1
-        for source, rate in (rates | {"interest": interest}).items():
-            amounts = np.bincount(year, (rate * grid.ds).ravel(), years.size).astype(float)
-            found[source] = found.get(source, 0) + amounts
-    found = {name: found[name] for name in sorted(found, key="interest".__eq__)}
-    table = pd.DataFrame(found, pd.Index(years, name="year"), dtype=float).rename_axis(
-        columns="source"
-    )
-    if not abs(table.to_numpy().sum() - margin) <= 1e-8 * gross:
+    for cells in lay_out([contract], [(both.mortality, both.interest)], [now], cuts):
+        prudent_mu, actual_mu = cells.force(both.mortality)
+        prudent_delta, actual_delta = both.interest.at(cells.term)
+        on_prudent = block_of(cells, prudent_mu, prudent_delta)
+        on_actual = block_of(cells, actual_mu, actual_delta)
+        margin += (on_prudent.values - on_actual.values).sum()
+        gross += on_prudent.gross.sum()
+        for source, by_year in _surplus_of_block(on_prudent, on_actual, years).items():
+            by_source[source] = by_source.get(source, 0) + by_year
+
+    by_source["interest"] = by_source.pop("interest")  # so that it is the last column
+    table = pd.DataFrame(by_source, pd.Index(years, name="year"), dtype=float)
+    table = table.rename_axis(columns="source")
+    if not abs(table.to_numpy().sum() - margin) <= _ACCEPTED_ERROR * gross:
         raise ValueError(
             "The surplus does not add up to the margin: the two bases differ too much at the "
             "oldest ages. Give the contract a term."
         )
-    return table.iloc[: np.flatnonzero(table.abs().sum(axis=1) > 1e-15 * gross).max(initial=0) + 1]
+    significant = table.abs().sum(axis=1) > _NEGLIGIBLE_SURPLUS * gross
+    last_row = np.flatnonzero(significant).max(initial=0)
+    return table.iloc[: last_row + 1]
 
 
-def _standing(f: Block) -> StateArrays:
+def _surplus_of_block(on_prudent: Block, on_actual: Block, years: Indices) -> dict[str, Array]:
+    """Each source's surplus in each of `years`, from the same lives' futures on the two bases."""
+    # The cells of a couple or a Markov model repeat one grid for each life, move or state. The
+    # formula is written on that one grid.
+    cells = on_prudent.cells
+    grid = getattr(cells, "grid", cells)
+    ddelta = (on_actual.delta - on_prudent.delta)[..., : grid.ds.shape[1]]
+    prudent, actual = _state_arrays(on_prudent), _state_arrays(on_actual)
+    beyond_prudent_table = prudent.P.sum(axis=-1) == 0
+    if (actual.P.sum(axis=-1)[beyond_prudent_table] > _NEGLIGIBLE_CHANCE).any():
+        raise ValueError(
+            "The actual basis has lives at ages that nobody reaches on the prudent one, so they "
+            "have no prudent reserve. Give the contract a term, or extend the prudent table."
+        )
+
+    from_moves, from_interest = emerging(prudent, actual, ddelta, grid)
+    rates: dict[str, Array] = {}
+    if hasattr(cells, "moves"):
+        for i, move in enumerate(cells.moves):
+            rates[" to ".join(move)] = from_moves[..., i]
+    elif not cells.leg.lifeless:
+        rates["mortality"] = from_moves[..., 0]
+    rates["interest"] = from_interest
+
+    year_index = years.searchsorted(grid.term.ravel(), "right") - 1
+    return {
+        source: np.bincount(year_index, (rate * grid.ds).ravel(), years.size).astype(float)
+        for source, rate in rates.items()
+    }
+
+
+def _state_arrays(f: Block) -> StateArrays:
+    """Any future as a Markov model. A life has one state, and so has a couple while both live."""
     if isinstance(f, StatesBlock):
         return f.standing()
     return one_state(f.together if isinstance(f, JointBlock) else f)

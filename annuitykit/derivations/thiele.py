@@ -3,7 +3,13 @@
     dV/du = δ V + μ V − (b + μ c)
 
 The reserve earns interest, inherits the reserves of those who die, and pays the benefits (lesson
-08). This is a second route to `reserve`: it does not use the engine's arrays. With many states,
+08). With many states, each state j has such an equation. Its μ is the whole force of leaving j,
+and Σₖ μⱼₖ Vₖ is subtracted too, since a life that moves to k needs the reserve there.
+
+The solver starts from V = 0, at a time when nothing of value is left to pay. It restarts wherever a
+force or a payment jumps, and adds each lump sum to the reserve as it passes back over its date.
+
+This is a second route to `reserve`: it does not use the engine's arrays. With many states,
 it takes from the engine only the times at which to restart.
 """
 
@@ -28,6 +34,10 @@ from .reserves import policy_times
 
 _SPANS = np.geomspace(1e-6, 1e6, 600)  # years to look ahead, for a place to start
 _MOST_JUMPS = 100_000
+# The solver starts where survival and discount have shrunk a payment by exp(−depth).
+_DEPTH = 40
+_DEPTH_FOR_OWN_BENEFIT = 120  # a user's function may grow
+_STIFF = 30  # the force of leaving a state times an interval's length, above which LSODA is used
 
 
 def thiele_slope(V: Array, mu: Array, delta: Array, b: Array, c: Array) -> Array:
@@ -40,18 +50,37 @@ def thiele(
 ) -> pd.DataFrame:
     """Solve Thiele's equation, and give the reserve and the equation's terms at each time.
 
-    In a `MultiState` there is an equation for each state. The result is that of `state`, or of the
-    contract's `start`. Its mortality credit adds up mu_jk (V_j - V_k) over the moves out of it.
+    With b the rate that is paid to a survivor, and c the benefit on death::
+
+        dV/du = delta V + mu V - (b + mu c)
+
+    In a `MultiState` there is an equation for each state j. Its mortality credit adds up mu_jk (V_j
+    - V_k) over the moves out of it.
+
+    The reserves are those of `reserve`, which is far quicker.
+
+    Parameters
+    ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
+    at : a policy time, or a list of them.
+    state : in a `MultiState`, the state whose equation is reported. The default is the contract's
+        `start`.
 
     Returns
     -------
-    A row for each policy time, with
+    A DataFrame in money, with a row for each policy time, and the columns
 
     - `reserve`: V, counting a lump sum that is due at that instant;
     - `lump_sum`: that lump sum, by which the reserve at once drops;
     - `interest` (delta V), `mortality_credit` (mu V) and `benefits` (b + mu c, net of premiums):
       rates per year, just after the drop;
     - `slope`: interest + mortality credit - benefits.
+
+    References
+    ----------
+    Dickson, Hardy and Waters (2020), Actuarial Mathematics for Life Contingent Risks, chapter 7.
+
+    Hoem (1969), Markov chain models in life insurance, for many states.
 
     Examples
     --------
@@ -63,136 +92,202 @@ def thiele(
     require_basis(basis)
     times = policy_times(at)
     u = times.to_numpy()
-    reserve, lump, interest, credit, benefits = np.zeros((5, u.size))
+    reserve, lump_sum, interest, mortality_credit, benefits = np.zeros((5, u.size))
     for holding in holdings(starting_in(contract, state)):
-        moves = _Moves.of(holding, basis)
-        after, due = _solve(holding, basis, moves, u)
-        out, inflow, b, c = moves.rates(holding, basis, u, after)
-        amount, here = holding.amount, moves.start
-        reserve += amount * (after + due)[:, here]
-        lump += amount * due[:, here]
-        interest += amount * basis.interest.forward_at(u) * after[:, here]
-        credit += amount * (out * after - inflow)[:, here]
-        benefits += amount * (b + out * c)[:, here]
-    columns = {"reserve": reserve, "lump_sum": lump, "interest": interest}
-    columns |= {"mortality_credit": credit, "benefits": benefits}
-    return pd.DataFrame(columns | {"slope": interest + credit - benefits}, times)
+        equations = _Equations.of(holding, basis)
+        V, due = _solve(equations, u)
+        mu, transfers, b, c = equations.rates(u, V)
+        amount, j = holding.amount, equations.first_state
+        reserve += amount * (V + due)[:, j]
+        lump_sum += amount * due[:, j]
+        interest += amount * basis.interest.forward_at(u) * V[:, j]
+        mortality_credit += amount * (mu * V - transfers)[:, j]
+        benefits += amount * (b + mu * c)[:, j]
+    columns = {
+        "reserve": reserve,
+        "lump_sum": lump_sum,
+        "interest": interest,
+        "mortality_credit": mortality_credit,
+        "benefits": benefits,
+        "slope": interest + mortality_credit - benefits,
+    }
+    return pd.DataFrame(columns, times)
 
 
-class _Moves(NamedTuple):
-    """The states of a leg. A single life has one, and one move out of it."""
+class _Equations(NamedTuple):
+    """Thiele's equations for one unit of a holding's leg: one equation for each state.
 
+    A single life has one state, and one move out of it that enters no state.
+
+    Attributes
+    ----------
+    holding, basis : what is valued, and on what.
+    forces : the force of each move.
+    leaves, enters : (move, state) 1 where the move leaves the state, and where it enters it.
+    pays_in_state, pays_on_move : 1 for each state in which the leg pays, and each move on which it
+        does.
+    first_state : the index of the state that the life is in when it is valued.
+    """
+
+    holding: Holding
+    basis: Basis
     forces: list[Force]
-    leaves: Array  # (move, state)
+    leaves: Array
     enters: Array
-    in_state: Array
-    on_move: Array
-    start: int
+    pays_in_state: Array
+    pays_on_move: Array
+    first_state: int
 
     @classmethod
-    def of(cls, holding: Holding, basis: Basis) -> "_Moves":
+    def of(cls, holding: Holding, basis: Basis) -> "_Equations":
+        """The equations of a holding on a basis."""
         leg, age, _ = holding
         force = NO_FORCE if leg.lifeless else force_on(leg, age, force_of(basis.mortality))
-        if leg.lifeless or not (isinstance(force, ByMove) or leg.first_state or leg.paying):
-            return cls([force], np.ones((1, 1)), np.zeros((1, 1)), np.ones(1), np.ones(1), 0)
-        course, model = route_of(leg, force), cast(ByMove, force)
+        has_states = isinstance(force, ByMove) or leg.first_state or leg.paying
+        if leg.lifeless or not has_states:
+            return cls(
+                holding,
+                basis,
+                forces=[force],
+                leaves=np.ones((1, 1)),
+                enters=np.zeros((1, 1)),
+                pays_in_state=np.ones(1),
+                pays_on_move=np.ones(1),
+                first_state=0,
+            )
+        route = route_of(leg, force)  # this refuses a leg that names states on a basis with none
+        model = cast(ByMove, force)
         moves, states = list(model.members), model.states
-        in_state, on_move = (
-            np.array([x in course.paid for x in each], float) for each in (states, moves)
+        leaves, enters = incidence(moves, states)
+        return cls(
+            holding,
+            basis,
+            forces=list(model.members.values()),
+            leaves=leaves,
+            enters=enters,
+            pays_in_state=np.array([state in route.paid for state in states], float),
+            pays_on_move=np.array([move in route.paid for move in moves], float),
+            first_state=states.index(route.start),
         )
-        forces = list(model.members.values())
-        return cls(forces, *incidence(moves, states), in_state, on_move, states.index(course.start))
 
-    def rates(self, holding: Holding, basis: Basis, t: Array, V: Array) -> list[Array]:
-        """By (time, state): the force of leaving, Σₖ μⱼₖ Vₖ, b, and the mean c of a move."""
-        leg, age, _ = holding
-        mu = np.array(
-            [force.along(np.array(age), t) * (t < leg.certain_from) for force in self.forces]
-        ).T
-        (b, c), out = leg.rates(t, force_of(basis.interest)), mu @ self.leaves
-        share = mu * self.on_move @ self.leaves / np.where(out > 0, out, 1)
-        return [
-            out,
-            mu * (V @ self.enters.T) @ self.leaves,
-            b[:, None] * self.in_state,
-            c[:, None] * share,
-        ]
+    @property
+    def state_count(self) -> int:
+        """The number of states, and so of equations."""
+        return self.pays_in_state.size
+
+    def rates(self, t: Array, V: Array) -> tuple[Array, Array, Array, Array]:
+        """The terms of the equations just after the times `t`, where the reserves are `V`.
+
+        `V` and all four results are (time, state).
+
+        Returns
+        -------
+        mu : the whole force of leaving the state.
+        transfers : Σₖ μⱼₖ Vₖ, the rate at which reserves go with those who move to other states.
+        b : the rate that is paid in the state.
+        c : the mean benefit for a move out of the state.
+        """
+        leg, age, _ = self.holding
+        contingent = t < leg.certain_from
+        by_move = np.array([force.along(np.array(age), t) * contingent for force in self.forces]).T
+        b, c = leg.rates(t, force_of(self.basis.interest))
+        mu = by_move @ self.leaves
+        transfers = (by_move * (V @ self.enters.T)) @ self.leaves
+        paying_share = ((by_move * self.pays_on_move) @ self.leaves) / np.where(mu > 0, mu, 1)
+        return mu, transfers, b[:, None] * self.pays_in_state, c[:, None] * paying_share
 
 
-def _solve(holding: Holding, basis: Basis, moves: _Moves, times: Array) -> tuple[Array, Array]:
-    """For a unit of a leg, by (time, state): the reserve just after, and the lump sum due."""
-    (leg, age, _), interest = holding, force_of(basis.interest)
-    live, single = times[times <= leg.stop + SAME_INSTANT], moves.in_state.size == 1
-    if not live.size or leg.start > leg.stop + SAME_INSTANT:
-        return np.zeros((times.size, moves.in_state.size)), np.zeros(
-            (times.size, moves.in_state.size)
-        )
-    if single:
-        (mortality,) = moves.forces
-        mortality.require_entry(age, age)
-        mortality.require_alive(age + live.min(), age + live.max())
-        edges = _jumps(leg, age, mortality, interest, live)
-    else:
-        pairs, nows = [(force_of(basis.mortality), interest)], [live.min(), live.max()]
-        cells = lay_out([Contract([holding])] * 2, pairs, nows)
-        edges = np.unique(np.concatenate([live, *(each.edges.ravel() for each in cells)]))
+def _solve(equations: _Equations, times: Array) -> tuple[Array, Array]:
+    """The reserve just after each of `times`, and the lump sum due then. Both are (time, state)."""
+    leg = equations.holding.leg
+    in_force = times[times <= leg.stop + SAME_INSTANT]
+    if not in_force.size or leg.start > leg.stop + SAME_INSTANT:
+        shape = times.size, equations.state_count
+        return np.zeros(shape), np.zeros(shape)
+
+    edges = _restart_times(equations, in_force)
     dates = leg.dates(edges[-1])
-    sums, end = leg.amount(dates), min(force.end for force in moves.forces)
-    jumps = dict(zip(dates.tolist(), sums.tolist(), strict=True))
+    lump_sums = leg.amount(dates)
+    lump_sum_at = dict(zip(dates.tolist(), lump_sums.tolist(), strict=True))
 
-    def slope(back: float, V: Array, left: float, right: float) -> Array:
-        margin = min(1e-12, (right - left) / 2)  # keeps the forces on this side of any jump
-        t = np.array([min(max(right - back, left + margin), right - margin)])
-        mu, inflow, b, c = moves.rates(holding, basis, t, V[None])
-        return (inflow - thiele_slope(V, mu, interest.at(t), b, c))[0]
-
-    after = np.zeros((edges.size, moves.in_state.size))  # at the last edge nothing of value is left
-    for i in range(edges.size - 2, -1, -1):
+    # V[i] is the reserve just after edges[i]. At the last edge nothing of value is left.
+    V = np.zeros((edges.size, equations.state_count))
+    for i in reversed(range(edges.size - 1)):
         left, right = edges[i], edges[i + 1]
-        start = after[i + 1] + jumps.get(right, 0.0) * moves.in_state
-        # Near a limiting age the force may soar, and rounding the age then blurs its last digits.
-        smooth = not all(force.stepwise for force in moves.forces)
-        blur = 1e-13 / max(abs(end - age - right), 1e-9) * smooth
-        forces = moves.rates(holding, basis, np.array([(left + right) / 2]), start[None])[0]
-        stiff = not single and forces.max() * (right - left) > 30
-        solution = scipy.integrate.solve_ivp(
-            slope,
-            (0, right - left),
-            start,
-            "LSODA" if stiff else "DOP853",
-            args=(left, right),
-            first_step=None if stiff else right - left,
-            rtol=max(1e-12, blur),
-            atol=1e-14 * (np.abs(start).max() or 1),
-        )
-        if not solution.success:
-            raise ValueError(f"Thiele's equation failed near time {right:g}: {solution.message}")
-        after[i] = solution.y[:, -1]
+        before_payment = V[i + 1] + lump_sum_at.get(right, 0.0) * equations.pays_in_state
+        V[i] = _solve_interval(equations, left, right, before_payment)
+    # Each time in force is one of the edges, and after the last edge the reserve is 0.
+    at_times = np.transpose([np.interp(times, edges, in_state, right=0) for in_state in V.T])
+
+    running_total = np.outer(np.append(0, lump_sums.cumsum()), equations.pays_in_state)
+
+    def paid_by(t: Array) -> Array:
+        return running_total[dates.searchsorted(t, "right")]
 
     # A date that only rounding sets after a requested time is due at it, not later.
-    paid = np.outer(np.append(0, sums.cumsum()), moves.in_state)
-    to_time, just_before, just_after = (
-        paid[dates.searchsorted(times + gap, "right")] for gap in (0, -SAME_INSTANT, SAME_INSTANT)
+    paid_just_after = paid_by(times + SAME_INSTANT)
+    late_by_rounding = paid_just_after - paid_by(times)
+    due = paid_just_after - paid_by(times - SAME_INSTANT)
+    return at_times - late_by_rounding, due
+
+
+def _solve_interval(equations: _Equations, left: float, right: float, V_right: Array) -> Array:
+    """Each state's reserve at the time `left`, from that at `right`. Nothing jumps between them."""
+    interest = force_of(equations.basis.interest)
+    length = right - left
+    margin = min(1e-12, length / 2)  # keeps the forces on this side of any jump
+
+    def backward_slope(years_back: float, V: Array) -> Array:
+        """−dV/du, since the solver's time runs back from `right`."""
+        t = np.array([min(max(right - years_back, left + margin), right - margin)])
+        mu, transfers, b, c = equations.rates(t, V[None])
+        return (transfers - thiele_slope(V, mu, interest.at(t), b, c))[0]
+
+    mu_at_middle, *_ = equations.rates(np.array([(left + right) / 2]), V_right[None])
+    stiff = equations.state_count > 1 and mu_at_middle.max() * length > _STIFF
+    solution = scipy.integrate.solve_ivp(
+        backward_slope,
+        (0, length),
+        V_right,
+        "LSODA" if stiff else "DOP853",
+        first_step=None if stiff else length,
+        rtol=_relative_tolerance(equations, right),
+        atol=1e-14 * (np.abs(V_right).max() or 1),
     )
-    later = np.transpose([np.interp(times, edges, each, right=0) for each in after.T])
-    return later - (just_after - to_time), just_after - just_before
+    if not solution.success:
+        raise ValueError(f"Thiele's equation failed near time {right:g}: {solution.message}")
+    return solution.y[:, -1]
 
 
-def _jumps(leg: Leg, age: float, mortality: Force, interest: Force, times: Array) -> Array:
+def _relative_tolerance(equations: _Equations, time: float) -> float:
+    """The accuracy to ask of the solver, in an interval that ends at this policy time.
+
+    Near a limiting age a smooth force may soar, and rounding the age then blurs its last digits.
+    So less is asked there.
+    """
+    tightest = 1e-12
+    if all(force.stepwise for force in equations.forces):
+        return tightest
+    limiting_age = min(force.end for force in equations.forces)
+    years_to_limit = abs(limiting_age - equations.holding.age - time)
+    return max(tightest, 1e-13 / max(years_to_limit, 1e-9))
+
+
+def _restart_times(equations: _Equations, times: Array) -> Array:
     """`times`, and every jump in a force or a payment from then until nothing of value is left."""
-    ending = NO_FORCE if leg.guaranteed else mortality  # what ends the payments
-    begin, name = np.array(max(times.max(), leg.start)), leg.label.format(age)
-    fall = ending.hazard(np.array(age), begin, _SPANS) + interest.integral(begin, _SPANS)
-    matters = fall - leg.growth * _SPANS < (120 if leg.benefit else 40)  # a benefit may grow
-    span = np.append(_SPANS, np.inf)[np.flatnonzero(matters).max(initial=-1) + 1]
-    end = max(min(begin + span, leg.stop + SAME_INSTANT, ending.end - age), times.max())
-    if end == np.inf:
-        raise no_finite_value(name)
-    if leg.has_jumps and (end - leg.start) * leg.per_year > _MOST_JUMPS:
-        raise ValueError(
-            f"{name} has more than {_MOST_JUMPS:,} steps, which is the limit for thiele. Give it "
-            "a term, pay it less often, or use reserve."
-        )
+    holding, basis = equations.holding, equations.basis
+    interest = force_of(basis.interest)
+    if equations.state_count > 1:
+        forces = [(force_of(basis.mortality), interest)]
+        first_and_last = [times.min(), times.max()]
+        layouts = lay_out([Contract([holding])] * 2, forces, first_and_last)
+        return np.unique(np.concatenate([times, *(cells.edges.ravel() for cells in layouts)]))
+
+    leg, age, _ = holding
+    (mortality,) = equations.forces
+    mortality.require_entry(age, age)
+    mortality.require_alive(age + times.min(), age + times.max())
+    end = _horizon(leg, age, mortality, interest, times.max())
     jumps: list[ArrayLike] = [
         times,
         [leg.start, leg.stop, leg.certain_from, end],
@@ -200,5 +295,32 @@ def _jumps(leg: Leg, age: float, mortality: Force, interest: Force, times: Array
         mortality.durations,
         interest.knots,
     ]
-    jumps += [own.ravel() for own in leg.jumps(np.array([[leg.start]]), np.array([[end]]))]
+    payment_jumps = leg.jumps(np.array([[leg.start]]), np.array([[end]]))
+    jumps += [dates.ravel() for dates in payment_jumps]
     return np.unique(np.clip(np.concatenate(jumps), times.min(), end))
+
+
+def _horizon(leg: Leg, age: float, mortality: Force, interest: Force, last_time: float) -> float:
+    """The policy time after which a single life's payments add nothing to its reserves.
+
+    It is no earlier than `last_time`, the last time for which a reserve is wanted. A leg that has
+    no such time, or too many steps before it, is refused.
+    """
+    stopping = NO_FORCE if leg.guaranteed else mortality  # the force that ends the payments
+    begin = np.array(max(last_time, leg.start))
+    fall = stopping.hazard(np.array(age), begin, _SPANS) + interest.integral(begin, _SPANS)
+    depth = _DEPTH_FOR_OWN_BENEFIT if leg.benefit else _DEPTH
+    still_matters = fall - leg.growth * _SPANS < depth
+    # Take the span after the last one at which a payment still matters.
+    span = np.append(_SPANS, np.inf)[np.flatnonzero(still_matters).max(initial=-1) + 1]
+    end = max(min(begin + span, leg.stop + SAME_INSTANT, stopping.end - age), last_time)
+
+    name = leg.label.format(age)
+    if end == np.inf:
+        raise no_finite_value(name)
+    if leg.has_jumps and (end - leg.start) * leg.per_year > _MOST_JUMPS:
+        raise ValueError(
+            f"{name} has more than {_MOST_JUMPS:,} steps, which is the limit for thiele. Give it "
+            "a term, pay it less often, or use reserve."
+        )
+    return float(end)
