@@ -1,3 +1,5 @@
+"""Second derivatives, against differences of the oracle's first derivatives."""
+
 import oracle
 import pytest
 from pytest import approx
@@ -21,5 +23,5 @@ def test_convexities_match_differences_of_the_oracle(contract, mortality):
         "cross": (slope(i, h) - slope(i, -h)) / (2 * h),
     }
     for name, number in expected.items():
-        found = ak.convexity(make(64.2), ak.Basis(model, curve), name, money=True)
-        assert found == approx(number, rel=2e-8)
+        convexity = ak.convexity(make(64.2), ak.Basis(model, curve), name, money=True)
+        assert convexity == approx(number, rel=2e-8)

@@ -1,3 +1,5 @@
+"""`decompose` and the methods of `Change`: the parts add up, and each is the right one."""
+
 import numpy as np
 import oracle
 import pytest

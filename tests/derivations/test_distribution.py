@@ -1,3 +1,5 @@
+"""The distribution of a present value, against closed forms and the oracle's outcomes."""
+
 import pickle
 
 import numpy as np
@@ -16,13 +18,13 @@ LEVELS = np.array([1e-6, 0.01, 0.3, 0.5, 0.95, 0.995, 1 - 1e-6])
 
 @pytest.mark.parametrize("delta", [0.04, 0, -0.02])
 def test_an_annuity_s_percentiles_are_those_of_the_lifetime(delta):
-    found = ak.distribution(ANNUITY, ak.Basis(LAW, ak.FlatRate(force=delta)))
+    distribution = ak.distribution(ANNUITY, ak.Basis(LAW, ak.FlatRate(force=delta)))
     lifetimes = 10 * np.log1p(-np.log1p(-LEVELS) / (10 * LAW.force(65)))
     values = -np.expm1(-delta * lifetimes) / delta if delta else lifetimes
-    assert found.quantile(LEVELS) == approx(values, rel=1e-9, abs=1e-11)
-    assert found.cdf(values) == approx(LEVELS, abs=1e-11)
-    assert found.if_death_at(lifetimes) == approx(values, abs=1e-10)
-    assert found.cdf([-1, 1e6]).tolist() == approx([0, 1], abs=1e-15)
+    assert distribution.quantile(LEVELS) == approx(values, rel=1e-9, abs=1e-11)
+    assert distribution.cdf(values) == approx(LEVELS, abs=1e-11)
+    assert distribution.if_death_at(lifetimes) == approx(values, abs=1e-10)
+    assert distribution.cdf([-1, 1e6]).tolist() == approx([0, 1], abs=1e-15)
 
 
 def test_lumps_of_probability():
@@ -47,12 +49,12 @@ def test_a_loss_that_rises_and_then_falls():
         return t * np.exp(-0.07 * t)
 
     cover = ak.life_insurance(65, benefit=lambda t: t)
-    found = ak.distribution(cover, ak.Basis(LAW, ak.FlatRate(force=0.07)))
+    distribution = ak.distribution(cover, ak.Basis(LAW, ak.FlatRate(force=0.07)))
     for x in [1, 4, 5.2, Y(1 / 0.07) - 1e-6]:
         up, down = (optimize.brentq(lambda t, x=x: Y(t) - x, 1 / 0.07, end) for end in (0, 200))
         chance = 1 - LAW.survival(65, up) + LAW.survival(65, down)
-        assert found.cdf(x) == approx(chance, abs=1e-9)
-        assert found.quantile(chance) == approx(x, rel=1e-9)
+        assert distribution.cdf(x) == approx(chance, abs=1e-9)
+        assert distribution.quantile(chance) == approx(x, rel=1e-9)
 
 
 @pytest.mark.parametrize("contract", oracle.CONTRACTS)
@@ -63,36 +65,39 @@ def test_any_contract_against_its_outcomes(contract, mortality, interest):
     policy, basis = make(61.3) - 0.05 * ak.life_annuity(61.3, 20), ak.Basis(model, curve)
     premiums = oracle.flow(0, 20, lambda t: np.full(t.shape, -0.05))
     t, chance, Y = oracle.outcomes([*oracle.parts(payments), premiums], 61.3, forces, rates)
-    found, seen = ak.distribution(policy, basis), chance > 1e-9
-    assert found.if_death_at(t[seen]) == approx(Y[seen], abs=1e-8 * np.abs(Y[seen]).max())
-    assert found.mean == approx(chance @ Y, abs=1e-9)
+    distribution, seen = ak.distribution(policy, basis), chance > 1e-9
+    assert distribution.if_death_at(t[seen]) == approx(Y[seen], abs=1e-8 * np.abs(Y[seen]).max())
+    assert distribution.mean == approx(chance @ Y, abs=1e-9)
 
     x = np.quantile(Y[seen], np.linspace(0.02, 0.98, 25)) + 1e-7
-    assert found.cdf(x) == approx((x[:, None] >= Y) @ chance, abs=4 * chance.max())
-    points, slack = found.quantile(LEVELS), 1e-9 * np.abs(Y[seen]).max()
-    assert (found.cdf(points + slack) >= LEVELS).all() and (
-        found.cdf(points - slack) < LEVELS
-    ).all()
-    draws = found.sample(4000, seed=1)
-    assert np.mean(draws[:, None] <= x, axis=0) == approx(found.cdf(x), abs=0.03)
+    assert distribution.cdf(x) == approx((x[:, None] >= Y) @ chance, abs=4 * chance.max())
+    points, slack = distribution.quantile(LEVELS), 1e-9 * np.abs(Y[seen]).max()
+    assert (distribution.cdf(points + slack) >= LEVELS).all()
+    assert (distribution.cdf(points - slack) < LEVELS).all()
+    draws = distribution.sample(4000, seed=1)
+    assert np.mean(draws[:, None] <= x, axis=0) == approx(distribution.cdf(x), abs=0.03)
 
 
 def test_samples_are_seeded_and_follow_the_law():
-    found = ak.distribution(ANNUITY, BASIS, at=5)
-    draws = found.sample(20_000, seed=3)
-    assert stats.kstest(draws, found.cdf).pvalue > 0.01
+    distribution = ak.distribution(ANNUITY, BASIS, at=5)
+    draws = distribution.sample(20_000, seed=3)
+    assert stats.kstest(draws, distribution.cdf).pvalue > 0.01
     assert draws.var() == approx(ak.variance(ak.life_annuity(70), BASIS), rel=0.03)
-    assert (pickle.loads(pickle.dumps(found)).sample(20_000, seed=3) == draws).all()
-    assert found.sample(1, seed=4) != draws[0]
+    assert (pickle.loads(pickle.dumps(distribution)).sample(20_000, seed=3) == draws).all()
+    assert distribution.sample(1, seed=4) != draws[0]
 
 
 def test_a_certain_value_and_one_that_has_run_out():
     price = ak.value(ak.bond(5), BASIS)
     for contract, at, x in [(ak.bond(5), 0, price), (ak.pure_endowment(65, 5), 6, 0)]:
-        found = ak.distribution(contract, BASIS, at=at)
-        assert found.cdf([x - 1e-6, x]).tolist() == [0, 1]
-        assert [found.quantile(0.5), *found.sample(2, seed=0), found.if_death_at(7)] == [x] * 4
-    assert "median" in repr(found)
+        distribution = ak.distribution(contract, BASIS, at=at)
+        assert distribution.cdf([x - 1e-6, x]).tolist() == [0, 1]
+        assert [
+            distribution.quantile(0.5),
+            *distribution.sample(2, seed=0),
+            distribution.if_death_at(7),
+        ] == [x] * 4
+    assert "median" in repr(distribution)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Hedges: a shock that was matched leaves no gain, and one that was not still does."""
+
 import oracle
 import pytest
 from pytest import approx
@@ -23,34 +25,34 @@ SHOCKS = {
 def test_one_instrument_has_the_closed_form_weight():
     ratio = 1000 * ak.gompertz.annuity_derivative(LAW, 65, 0.04)
     ratio /= ak.gompertz.policy_derivative(LAW, 45, 0.04, 12, 1000)
-    found = ak.hedge(PENSION, [policy(45)], BASIS)
-    assert found.weights.tolist() == approx([ratio], rel=1e-11)
-    assert found.exposure.left["level"] == approx(0, abs=1e-8)
-    assert abs(found.exposure.left["slope"]) > 100
+    hedge = ak.hedge(PENSION, [policy(45)], BASIS)
+    assert hedge.weights.tolist() == approx([ratio], rel=1e-11)
+    assert hedge.exposure.left["level"] == approx(0, abs=1e-8)
+    assert abs(hedge.exposure.left["slope"]) > 100
 
 
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_matched_shocks_vanish_and_others_remain(count):
     match = list(SHOCKS)[:count]
-    found = ak.hedge(PENSION, [policy(age) for age in (35, 60, 80)[:count]], BASIS, match)
-    gains = found.revalue({name: shock(1e-6) for name, shock in SHOCKS.items()})
+    hedge = ak.hedge(PENSION, [policy(age) for age in (35, 60, 80)[:count]], BASIS, match)
+    gains = hedge.revalue({name: shock(1e-6) for name, shock in SHOCKS.items()})
     left = (gains.hedged / gains.unhedged).abs()
     assert (left[match] < 1e-4).all() and (left.drop(match) > 0.01).all()
 
 
 def test_convexity_match_leaves_a_third_order_error():
-    found = ak.hedge(PENSION, [policy(40), policy(75)], BASIS, ["level", "convexity"])
-    gains = found.revalue({h: SHOCKS["level"](h) for h in (0.01, 0.02)}).hedged
+    hedge = ak.hedge(PENSION, [policy(40), policy(75)], BASIS, ["level", "convexity"])
+    gains = hedge.revalue({h: SHOCKS["level"](h) for h in (0.01, 0.02)}).hedged
     assert gains[0.02] / gains[0.01] == approx(8, rel=0.03)
 
 
 def test_age_bands_on_a_table_and_a_curve():
     basis = ak.Basis(oracle.MORTALITIES["table"][0], oracle.INTERESTS["curve"][0])
-    held = {age: policy(age) for age in (65, 72, 85)}
-    found = ak.hedge(PENSION, held, basis, ages=[65, 72.5, 85])
+    instruments = {age: policy(age) for age in (65, 72, 85)}
+    hedge = ak.hedge(PENSION, instruments, basis, ages=[65, 72.5, 85])
     for band in [(65, 72.5), (72.5, 85), (85, None)]:
         shocked = ak.Basis(basis.mortality.scaled(1 - 1e-6, ages=band), basis.interest)
-        assert found.effectiveness({"band": shocked}) == approx(1, abs=1e-9)
+        assert hedge.effectiveness({"band": shocked}) == approx(1, abs=1e-9)
 
 
 def test_long_only_and_short():
@@ -72,5 +74,5 @@ def test_instruments_that_cannot_hedge():
 
 
 def test_groups_that_improve_differently():
-    found = ak.hedge(PENSION, policy(45), BASIS)
-    assert found.effectiveness({"pensioners only": (SHOCKS["level"](-0.1), BASIS)}) == 0
+    hedge = ak.hedge(PENSION, policy(45), BASIS)
+    assert hedge.effectiveness({"pensioners only": (SHOCKS["level"](-0.1), BASIS)}) == 0

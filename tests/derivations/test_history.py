@@ -1,3 +1,5 @@
+"""`history` and `attribution`, against the single steps of `decompose`."""
+
 import numpy as np
 import pandas as pd
 import pytest

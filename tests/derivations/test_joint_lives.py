@@ -1,3 +1,5 @@
+"""Contracts on two lives, against published values, one older life and a four-state model."""
+
 import numpy as np
 import oracle
 import pytest
@@ -32,10 +34,8 @@ def test_published_values():
 
 @pytest.mark.parametrize("name", oracle.CONTRACTS)
 def test_two_gompertz_lives_are_one_older_life(name):
-    make, basis = (
-        oracle.CONTRACTS[name][0],
-        ak.Basis(ak.Gompertz(-11, 10), oracle.INTERESTS["curve"][0]),
-    )
+    make = oracle.CONTRACTS[name][0]
+    basis = ak.Basis(ak.Gompertz(-11, 10), oracle.INTERESTS["curve"][0])
 
     def figures(contract):
         f = ak.future(contract, basis)
@@ -81,10 +81,8 @@ def test_a_spouses_pension_against_four_states():
     assert ak.thiele(pension, NEW, 3).iloc[0].reserve == approx(
         ak.reserve(same, as_states(NEW), 3), rel=1e-9
     )
-    change, moves = (
-        ak.decompose(pension, OLD, NEW),
-        ak.decompose(same, as_states(OLD), as_states(NEW)).by_transition(),
-    )
+    change = ak.decompose(pension, OLD, NEW)
+    moves = ak.decompose(same, as_states(OLD), as_states(NEW)).by_transition()
     hers, his = moves.iloc[1:3].sum(), moves.iloc[[0, 3]].sum()
     assert change.by_life().to_dict() == approx(
         {(61.5, "female"): hers, (65, "male"): his}, abs=1e-10

@@ -1,3 +1,5 @@
+"""The pace that a model implies, and the covariance form of a history."""
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -18,7 +20,9 @@ def engines_pace(contract, before, after, step):
 @pytest.mark.parametrize("contract", [PENSION, ak.life_insurance(72.5, 20)], ids=repr)
 @pytest.mark.parametrize("kind", ["LeeCarter", "CairnsBlakeDowd", "AgePeriodCohort", "Spread"])
 def test_closed_forms_against_the_engine(kind, contract):
-    large = [ak.LeeCarter.fit(US.mortality.between(1974, 2012)), US.mortality] * (kind == "Spread")
+    large = []  # a Spread also takes a large population: its model, and its tables
+    if kind == "Spread":
+        large = [ak.LeeCarter.fit(US.mortality.between(1974, 2012)), US.mortality]
     model = getattr(ak, kind).fit_counts(*COUNTS, *large, to_age=95)
     step, today = 1e-4, model.table.mu
     if kind == "CairnsBlakeDowd":
@@ -36,8 +40,8 @@ def test_closed_forms_against_the_engine(kind, contract):
 
 def test_gompertz():
     ends = [ak.Gompertz(-11 - 0.05 * h, 1 / (0.1 + 0.0004 * h)) for h in (-1e-4, 1e-4)]
-    found = ak.mortality_pace(PENSION, ak.Gompertz(-11, 10), THREE, (-0.05, 0.0004))
-    assert found == approx(engines_pace(PENSION, *ends, 1e-4), rel=1e-7)
+    pace = ak.mortality_pace(PENSION, ak.Gompertz(-11, 10), THREE, (-0.05, 0.0004))
+    assert pace == approx(engines_pace(PENSION, *ends, 1e-4), rel=1e-7)
     with pytest.raises(ValueError, match="needs drift"):
         ak.mortality_pace(PENSION, ak.Gompertz(-11, 10), THREE)
 

@@ -1,3 +1,5 @@
+"""The analysis of movement: its lines add up, and one year's follow on from the last's."""
+
 import oracle
 import pytest
 from pytest import approx

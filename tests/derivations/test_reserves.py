@@ -1,3 +1,5 @@
+"""Reserves and their drift, against Thiele's equation, the oracle and differences."""
+
 import numpy as np
 import oracle
 import pytest

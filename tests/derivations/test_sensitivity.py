@@ -1,3 +1,5 @@
+"""Entropy and duration, against the oracle's direct integration."""
+
 import itertools
 
 import oracle
@@ -23,8 +25,8 @@ def test_every_pairing_matches_direct_integration(contract, mortality):
             ["proportional", "parallel"], [(ak.entropy, "mu"), (ak.duration, "delta")]
         ):
             expected = oracle.loss(*arguments, force=force, shift=shift)
-            found = measure(make(age), basis, shift, money=True)
-            assert found == approx(expected, rel=1e-10, abs=1e-11)
+            sensitivity = measure(make(age), basis, shift, money=True)
+            assert sensitivity == approx(expected, rel=1e-10, abs=1e-11)
 
 
 def test_zero_value_points_to_money():

@@ -1,3 +1,5 @@
+"""Stress tests: each estimate misses the full revaluation by an error of the right order."""
+
 import pytest
 from cases import AGES, ANNUITY, BASIS, TABLE
 from pytest import approx

@@ -1,3 +1,5 @@
+"""Surplus by year and source, revised benefits, and actual against expected deaths."""
+
 import numpy as np
 import oracle
 import pandas as pd
@@ -25,9 +27,11 @@ def test_the_surplus_is_the_margin(name, couple):
 
 def test_each_source_and_year_from_the_reserves():
     pension, s = ak.life_annuity(65), 7 + np.arange(0.0025, 1, 0.005)
-    held = ACTUAL.mortality.survival(65, s) * CURVE.discount(s) * ak.reserve(pension, PRUDENT, s)
-    mortality = (TABLE.force(65 + s) - PRUDENT.mortality.force(65 + s)) * held
-    expected = [mortality.mean(), ((CURVE.forward_at(s) - 0.02) * held).mean()]
+    discounted_reserve = (
+        ACTUAL.mortality.survival(65, s) * CURVE.discount(s) * ak.reserve(pension, PRUDENT, s)
+    )
+    mortality = (TABLE.force(65 + s) - PRUDENT.mortality.force(65 + s)) * discounted_reserve
+    expected = [mortality.mean(), ((CURVE.forward_at(s) - 0.02) * discounted_reserve).mean()]
     assert ak.surplus(pension, PRUDENT, ACTUAL).loc[7].tolist() == approx(expected, rel=1e-5)
 
 
@@ -36,23 +40,21 @@ def test_many_states(timing):
     cover = ak.life_annuity(60, 20, start="well", state="ill") + ak.life_insurance(
         60, 20, timing, start="well"
     )
-    prudent, actual = (
-        ak.Basis(MODELS["laws"][0], PRUDENT.interest),
-        ak.Basis(MODELS["tables"][0], CURVE),
-    )
-    found = ak.surplus(cover + ak.bond(5), prudent, actual)
+    prudent = ak.Basis(MODELS["laws"][0], PRUDENT.interest)
+    actual = ak.Basis(MODELS["tables"][0], CURVE)
+    surplus = ak.surplus(cover + ak.bond(5), prudent, actual)
     margin = ak.value(cover + ak.bond(5), prudent) - ak.value(cover + ak.bond(5), actual)
-    assert found.to_numpy().sum() == approx(margin, abs=1e-10) and len(found) == 20
-    one = ak.surplus(
+    assert surplus.to_numpy().sum() == approx(margin, abs=1e-10) and len(surplus) == 20
+    faster_recovery = ak.surplus(
         cover, prudent, ak.Basis(prudent.mortality.scaled(2, move=MOVES[1]), prudent.interest)
     )
-    assert one.columns[one.sum() != 0].tolist() == ["ill to well"]
+    assert faster_recovery.columns[faster_recovery.sum() != 0].tolist() == ["ill to well"]
     single = ak.life_insurance(60, timing=timing)
-    two = [
+    two_states = [
         ak.Basis(ak.MultiState({("alive", "dead"): x.mortality}), x.interest)
         for x in (PRUDENT, ACTUAL)
     ]
-    assert ak.surplus(single, *two).sum().tolist() == approx(
+    assert ak.surplus(single, *two_states).sum().tolist() == approx(
         ak.surplus(single, PRUDENT, ACTUAL).sum().tolist(), rel=1e-9
     )
 
@@ -92,10 +94,10 @@ def test_own_deaths_against_the_poisson_law():
     from scipy.stats import poisson
 
     deaths, exposures = pd.Series({60: 0, 65: 7, 70: 30}), pd.Series({60: 50, 65: 400, 70: 900})
-    found = ak.experience(deaths, exposures, ak.LifeTable([0, 70], [0.01, 0.03]), [60, 65, 70])
-    assert found.expected.tolist() == approx([0.5, 4, 27, 31.5]) and found.low.iloc[0] == 0
-    assert poisson.cdf(found.actual, found.high * found.expected) == approx(0.025)
-    assert poisson.sf(found.actual - 1, found.low * found.expected)[1:] == approx(0.025)
+    table = ak.experience(deaths, exposures, ak.LifeTable([0, 70], [0.01, 0.03]), [60, 65, 70])
+    assert table.expected.tolist() == approx([0.5, 4, 27, 31.5]) and table.low.iloc[0] == 0
+    assert poisson.cdf(table.actual, table.high * table.expected) == approx(0.025)
+    assert poisson.sf(table.actual - 1, table.low * table.expected)[1:] == approx(0.025)
     with pytest.raises(ValueError, match="No deaths are expected at age 65"):
         ak.experience(deaths, exposures * [1, 0, 1], TABLE)
 

@@ -1,3 +1,5 @@
+"""Expected cash flows by year, expectations of life, and printed life tables."""
+
 import numpy as np
 import oracle
 import pytest

@@ -1,3 +1,5 @@
+"""The drift of a value through calendar time, and its covariance form."""
+
 import numpy as np
 import pytest
 from cases import ANNUITY, OLD
@@ -37,7 +39,7 @@ def test_covariance_is_the_covariance():
     nodes, weights = np.polynomial.legendre.leggauss(120)
     s = 30 * (nodes + 1)
     f = 30 * weights * law.force(65 + s) * law.survival(65, s)
-    w = np.exp(-0.03 * s) * [ak.value(ak.life_annuity(65 + each), basis) for each in s]
+    w = np.exp(-0.03 * s) * [ak.value(ak.life_annuity(65 + term), basis) for term in s]
     rho = 0.05 - 0.0004 * (65 + s)
     form = ak.covariance_form(ANNUITY, basis, lambda x: 0.05 - 0.0004 * x, money=True)
     assert form.mean_improvement == approx(f @ rho, rel=1e-10)

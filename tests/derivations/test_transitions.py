@@ -1,3 +1,5 @@
+"""Markov models, against published values, the forward equations and the single life."""
+
 import pickle
 
 import markov_oracle as markov
@@ -19,13 +21,11 @@ def test_published_disability_values():
     chances = ak.state_probabilities(DISABILITY.mortality, 60, [10, 0], "well")
     assert chances.loc[10].tolist() == approx([0.58687347, 0.20284447, 0.21028206], abs=1e-8)
     assert chances.loc[0].tolist() == [1, 0, 0]
-    well, cover = (
-        ak.life_annuity(60, 10, start="well", state="well"),
-        ak.life_insurance(60, 10, start="well"),
-    )
+    well = ak.life_annuity(60, 10, start="well", state="well")
+    cover = ak.life_insurance(60, 10, start="well")
     assert ak.value(well, DISABILITY) == approx(6.5682426, abs=5e-8)
-    found = [ak.value(ILL, DISABILITY), ak.variance(ILL, DISABILITY), ak.value(cover, DISABILITY)]
-    assert found == approx([0.66502362, 2.51991335, 0.16226944], abs=5e-9)
+    figures = [ak.value(ILL, DISABILITY), ak.variance(ILL, DISABILITY), ak.value(cover, DISABILITY)]
+    assert figures == approx([0.66502362, 2.51991335, 0.16226944], abs=5e-9)
     assert ak.duration_by_state(ILL, DISABILITY).to_dict() == approx(
         {"well": 3.744444, "ill": 2.839877}, abs=5e-7
     )
@@ -81,10 +81,8 @@ def test_against_the_forward_equations(name, timing):
 @pytest.mark.parametrize("mortality", ["makeham", "table", "improving", "limit"])
 def test_two_states_are_the_single_life(name, mortality):
     ending = ak.LifeTable.from_qx([60, 70, 80, 90], [0.1, 0.3, 0.6, 1])
-    force, contract = (
-        oracle.MORTALITIES.get(mortality, [ending])[0],
-        oracle.CONTRACTS[name][0](65.5),
-    )
+    force = oracle.MORTALITIES.get(mortality, [ending])[0]
+    contract = oracle.CONTRACTS[name][0](65.5)
 
     def figures(m):
         basis = ak.Basis(m, oracle.INTERESTS["curve"][0])
@@ -137,16 +135,14 @@ def test_stress_and_hedge(timing):
     row = ak.stress(contract, basis, shocked(0.001), money=True).iloc[0]
     down, today, up = (ak.value(contract, shocked(size)) for size in (-0.001, 0, 0.001))
     assert row.second_order - row.first_order == approx((up - 2 * today + down) / 2, rel=1e-5)
-    found = ak.hedge(contract, [ILL, ak.bond(5)], basis, ["level", "duration"])
-    gains = found.revalue({"small": basis.scaled(mortality=1.001).shifted(interest=1e-5)}).iloc[0]
-    assert abs(gains.hedged) < 0.002 * abs(gains.unhedged) and found.exposure.left["level"] == 0
+    hedge = ak.hedge(contract, [ILL, ak.bond(5)], basis, ["level", "duration"])
+    gains = hedge.revalue({"small": basis.scaled(mortality=1.001).shifted(interest=1e-5)}).iloc[0]
+    assert abs(gains.hedged) < 0.002 * abs(gains.unhedged) and hedge.exposure.left["level"] == 0
 
 
 def test_reserves_by_state_and_cash_flows():
-    basis, monthly = (
-        ak.Basis(MODELS["tables"][0], CURVE),
-        ak.life_annuity(60, 4, 0, "due", 12, start="well", state="ill"),
-    )
+    basis = ak.Basis(MODELS["tables"][0], CURVE)
+    monthly = ak.life_annuity(60, 4, 0, "due", 12, start="well", state="ill")
     for contract in (monthly, ak.life_annuity(60, start="well", state="ill")):
         for state in ("well", "ill", "dead"):
             terms = ak.thiele(contract, basis, [1, 2.51], state=state)

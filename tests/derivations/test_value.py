@@ -1,3 +1,5 @@
+"""Values and tails, against published figures and closed forms."""
+
 import pickle
 
 import numpy as np
@@ -63,9 +65,9 @@ def test_contracts_scale_and_add_across_ages():
     parts = [ak.life_annuity(45), ak.life_insurance(70.5), ak.life_annuity(80)]
     amounts = np.array([12, -1000, 0.5])
     book = sum(amount * part for amount, part in zip(amounts, parts, strict=True))
-    each = ak.sensitivities(parts, GOMPERTZ, money=True)
+    by_part = ak.sensitivities(parts, GOMPERTZ, money=True)
     assert ak.value(book, GOMPERTZ) == approx(amounts @ [ak.value(p, GOMPERTZ) for p in parts])
-    assert ak.entropy(book, GOMPERTZ, money=True) == approx(amounts @ each.entropy)
+    assert ak.entropy(book, GOMPERTZ, money=True) == approx(amounts @ by_part.entropy)
     assert ak.value(-book / 4, GOMPERTZ) == approx(-ak.value(book, GOMPERTZ) / 4)
 
 

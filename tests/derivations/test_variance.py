@@ -1,3 +1,5 @@
+"""Variances against direct moments, and the split of a change in the spread or the entropy."""
+
 import numpy as np
 import oracle
 import pandas as pd
@@ -44,8 +46,8 @@ def test_hattendorff_against_direct_moments(contract, mortality):
 @pytest.mark.parametrize("deferral", [0, 2])
 def test_constant_forces(mu, delta, deferral):
     first, second = (mu / (mu + k * delta) * np.exp(-(mu + k * delta) * deferral) for k in (1, 2))
-    found = ak.variance(ak.life_insurance(30, deferral=deferral), constant(mu, delta))
-    assert found == approx(second - first**2, rel=1e-10)
+    variance = ak.variance(ak.life_insurance(30, deferral=deferral), constant(mu, delta))
+    assert variance == approx(second - first**2, rel=1e-10)
 
 
 def test_lifetimes_that_end_at_a_limit():
@@ -139,7 +141,7 @@ def test_parts_add_up_and_each_is_a_slope(name, measure):
         return mortality, OLD.interest.shifted(h / 30, terms=(3.3, 9))
 
     step = ak.decompose(contract, *(ak.Basis(*bumped(h)) for h in (-1e-4, 1e-4)), measure=measure)
-    for found, bases in [
+    for part, bases in [
         (
             step.by_age_and_cause([66.5, 80]).loc["66.5 to 80", "heart"],
             lambda m, _: (m, OLD.interest),
@@ -149,7 +151,7 @@ def test_parts_add_up_and_each_is_a_slope(name, measure):
         low, high = (
             measured(measure, contract, ak.Basis(*bases(*bumped(h)))) for h in (-1e-4, 1e-4)
         )
-        assert found == approx(np.log(high / low), rel=1e-5, abs=1e-12)
+        assert part == approx(np.log(high / low), rel=1e-5, abs=1e-12)
 
 
 @pytest.mark.parametrize("measure", ["sd", "entropy"])
@@ -157,15 +159,15 @@ def test_history_of_another_measure(measure):
     closed = ak.LifeTable.from_qx(TABLE.ages, [*TABLE.qx[:-1], 1], between="udd")
     tables = {2000: TABLE, 2001: closed, 2003: GOMPERTZ.mortality.select(0.5, 3)}
     rates = {year: ak.FlatRate(force=(2001 - year) / 100) for year in tables}
-    found = ak.history(ANNUITY, tables, rates, measure=measure)
+    history = ak.history(ANNUITY, tables, rates, measure=measure)
     bases = [ak.Basis(tables[year], rates[year]) for year in tables]
     levels = [measured(measure, ANNUITY, basis) for basis in bases]
-    assert list(found) == ["value", measure, "total", "longevity", "financial"]
-    assert found[measure].tolist() == approx(levels, rel=1e-10)
-    assert found.value.tolist() == approx([ak.value(ANNUITY, basis) for basis in bases])
-    assert (found.longevity + found.financial)[1:].tolist() == approx(np.diff(np.log(levels)))
+    assert list(history) == ["value", measure, "total", "longevity", "financial"]
+    assert history[measure].tolist() == approx(levels, rel=1e-10)
+    assert history.value.tolist() == approx([ak.value(ANNUITY, basis) for basis in bases])
+    assert (history.longevity + history.financial)[1:].tolist() == approx(np.diff(np.log(levels)))
     parts = ak.attribution(ANNUITY, tables, rates, ages=[65, 80], measure=measure)["contribution"]
-    assert parts["longevity"].sum(axis=1).tolist() == approx(found.longevity[1:].tolist())
+    assert parts["longevity"].sum(axis=1).tolist() == approx(history.longevity[1:].tolist())
     rough = ak.decompose(ANNUITY, EARLIER, GOMPERTZ, measure=measure, method="first-order")
     assert abs(rough.residual) > 1e-3
 
