@@ -1,10 +1,17 @@
-"""The straight line from old bases to new ones, on which the forces are (1 − λ) old + λ new.
+"""The straight line from an old basis to a new one, on which the forces are (1 − λ) old + λ new.
 
-Many steps are followed at once, one to a row: the years of a history, or scenarios.
+`derivations.path_integral` splits a change in value by integrating the slope dV/dλ along this line.
+It chooses some values of λ, the *nodes* of a rule. This module gives the total of each of its
+formulas at each node, as `totals` does on a single basis.
+
+Many changes are followed at once, such as the years of a history or the scenarios of a simulation.
+Each is a *step* from one row of a stack of old bases to the same row of a stack of new ones. So the
+arrays have the axes (λ, row, life, point). All the nodes and rows share the same cells, and the
+forces are looked up only at the two ends of the line.
 """
 
 import copy
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -18,7 +25,7 @@ from ..inputs.forces import NO_FORCE, stack
 from ..inputs.interest import Interest
 from ..inputs.mortality import Mortality, causes_of
 from .arrays import Block
-from .cell_integrals import Cells, Strands
+from .cell_integrals import Cells, LifeTest, Strands
 from .grid import Cuts
 from .grouping import lay_out, lay_out_lives
 from .joint_lives import JointBlock, JointCells
@@ -27,14 +34,17 @@ from .state_grid import StateCells
 from .states import StatesBlock
 from .totals import Totals
 
-_BLOCK = 60_000  # numbers in one working array: few enough that a block stays in the cache
+_ARRAY_SIZE = 60_000  # numbers in one working array: few enough to stay in the processor's cache
 
 
 @dataclass(frozen=True)
 class BasisStack:
     """Many bases, one to a row: the years of a history, say, or the scenarios of a simulation.
 
-    `causes` has the force of each cause of death. It is empty unless they are to be told apart.
+    Attributes
+    ----------
+    mortality, interest : stacks of forces, with the same number of rows.
+    causes : a stack for each cause of death. It is empty unless the causes are to be told apart.
     """
 
     mortality: Force
@@ -62,17 +72,27 @@ class BasisStack:
 def stack_bases(
     mortalities: Sequence[Mortality], interests: Sequence[Interest], causes: bool = False
 ) -> BasisStack:
-    """Stack bases, with their causes if asked. A cause that a table lacks is zero there."""
-    tables = [causes_of(mortality) for mortality in mortalities] if causes else []
-    names = dict.fromkeys(name for table in tables for name in table)
-    by_cause = {name: stack([table.get(name, NO_FORCE) for table in tables]) for name in names}
-    return BasisStack(
-        stack([*map(force_of, mortalities)]), stack([*map(force_of, interests)]), by_cause
-    )
+    """Stack bases, one to a row, and with their causes of death if `causes` is true.
+
+    A cause that one of the tables lacks has a force of zero in that table's row.
+    """
+    causes_by_row = [causes_of(mortality) for mortality in mortalities] if causes else []
+    names = dict.fromkeys(name for row in causes_by_row for name in row)
+    by_cause = {name: stack([row.get(name, NO_FORCE) for row in causes_by_row]) for name in names}
+    mortality = stack([*map(force_of, mortalities)])
+    interest = stack([*map(force_of, interests)])
+    return BasisStack(mortality, interest, by_cause)
 
 
-class Forces(NamedTuple):
-    """The forces at one end of the line. `causes` has them in front: (cause, 1, row, ...)."""
+class EndForces(NamedTuple):
+    """The forces at one end of the line, at the points of some cells.
+
+    Attributes
+    ----------
+    mu, delta : (row, life, point).
+    causes : (cause, 1, row, life, point). The axis of length 1 lets it broadcast against arrays
+        that have an axis for λ. If causes are not told apart, there is one: μ itself.
+    """
 
     mu: Array
     delta: Array
@@ -80,15 +100,23 @@ class Forces(NamedTuple):
 
 
 class BlendedBlock(Block):
-    """The future part of the way from `old` to `new`, on the axes (λ, row, life, point)."""
+    """The future part of the way from `old` to `new`, on the axes (λ, row, life, point).
 
-    def __init__(self, cells: Cells, old: Forces, new: Forces, shares: Array) -> None:
-        self.old, self.new, self._shares = old, new, shares
+    `shares` is (λ, 2): for each node, the share 1 − λ of the old forces and the share λ of the new.
+
+    Attributes
+    ----------
+    old, new : the forces at the two ends. Their difference is the derivative of a force by λ.
+    """
+
+    def __init__(self, cells: Cells, old: EndForces, new: EndForces, shares: Array) -> None:
+        self.old, self.new = old, new
+        self._shares = shares
         super().__init__(cells, self._blend(old.mu, new.mu), self._blend(old.delta, new.delta))
 
     @cached_property
     def causes(self) -> Array:
-        """The force of each cause. If causes are not told apart, there is one: μ itself."""
+        """The force of each cause, as (cause, λ, row, life, point). A lone cause is μ itself."""
         if len(self.old.causes) == 1:
             return self.mu[None]
         return self._blend(self.old.causes[:, 0], self.new.causes[:, 0]).swapaxes(0, 1)
@@ -96,16 +124,29 @@ class BlendedBlock(Block):
     def standing_for(
         self, values: Array, at_risk: Array, T: Array, rounding: Array
     ) -> "BlendedBlock":
-        """A copy that has another quantity for the value, and the arrays of its tail identity."""
-        other = copy.copy(self)
-        other.values, other.at_risk, other.T = values, at_risk, T
-        other.gross = np.abs(values) + rounding
-        return other
+        """A copy in which another quantity, such as the variance, takes the place of the value.
 
-    def only(self, test: Callable[[Array, str | None, Hashable], object]) -> "BlendedBlock":
-        """A copy in which nothing is exposed but at the points that `Cells.where` picks."""
-        picked = self.cells.where(test)
-        return self.standing_for(self.values, self.at_risk * picked, self.T * picked, np.zeros(()))
+        The formulas that split a change in the value then split a change in that quantity.
+
+        Parameters
+        ----------
+        values : (λ, row, life) the quantity X.
+        at_risk, T : the arrays of its own tail identity, dX = − ∫ dμ at_risk ds − ∫ dδ T ds.
+        rounding : what to add to the size of X to get `gross`, the scale of its rounding. X alone
+            will not do if it is a small difference between large terms.
+        """
+        block = copy.copy(self)
+        block.values, block.at_risk, block.T = values, at_risk, T
+        block.gross = np.abs(values) + rounding
+        return block
+
+    def only(self, test: LifeTest) -> "BlendedBlock":
+        """A copy whose `at_risk` and `T` are zero except on the lives and strands that pass `test`.
+
+        On it, a formula gives the part of its total that is due to one group, life or move.
+        """
+        mask = self.cells.where(test)
+        return self.standing_for(self.values, self.at_risk * mask, self.T * mask, np.zeros(()))
 
     def _blend(self, old: Array, new: Array) -> Array:
         """(1 − λ) old + λ new, with the λ of each node on a new first axis."""
@@ -114,14 +155,14 @@ class BlendedBlock(Block):
 
 
 class BlendedJointBlock(BlendedBlock, JointBlock):
-    """The same for couples."""
+    """A `BlendedBlock` for couples. It passes the blended forces to `JointBlock`."""
 
 
 class BlendedStatesBlock(BlendedBlock, StatesBlock):
-    """The same for a life that moves among states."""
+    """A `BlendedBlock` for a Markov model. It passes the blended forces to `StatesBlock`."""
 
 
-_BETWEEN: dict[type, type[BlendedBlock]] = {
+_BLOCK_FOR_CELLS: dict[type, type[BlendedBlock]] = {
     Cells: BlendedBlock,
     JointCells: BlendedJointBlock,
     StateCells: BlendedStatesBlock,
@@ -129,16 +170,29 @@ _BETWEEN: dict[type, type[BlendedBlock]] = {
 
 
 class Measure(NamedTuple):
-    """A quantity other than the value, whose change is to be split."""
+    """A quantity other than the value, whose change is to be split.
+
+    Attributes
+    ----------
+    response : takes a block for each leg, and gives one block that is `standing_for` the quantity.
+    lives_at_risk : whether `response` needs all the legs of a life at once, as the variance does.
+        If not, it is given one leg at a time.
+    """
 
     response: Callable[[Sequence[BlendedBlock]], BlendedBlock]
-    lives_at_risk: bool  # whether it needs all the legs of a life at once, or one at a time
+    lives_at_risk: bool
 
 
 class BasisPath(NamedTuple):
-    """A contract, seen from the policy time `at`, on its way from `before` to `after`.
+    """A contract on its way from each row of `before` to the same row of `after`.
 
-    If it is `revised`, its payments move along the straight line to those too.
+    Attributes
+    ----------
+    at : the policy time from which the contract is seen.
+    cuts : what the formulas need of the cells.
+    measure : the quantity that is followed, or None for the value.
+    revised : the contract at the end of the line, if its payments change too. They then move along
+        a straight line, as the forces do.
     """
 
     contract: Contract
@@ -150,75 +204,99 @@ class BasisPath(NamedTuple):
     revised: Contract | None = None
 
     def rows(self, index: slice | Indices) -> "BasisPath":
-        """Some of the steps."""
+        """The path for some of the steps."""
         return self._replace(before=self.before.rows(index), after=self.after.rows(index))
 
     def add_up(
         self, formulas: Mapping[str, Callable[[BlendedBlock], Array]], rule: QuadratureRule
     ) -> Totals:
-        """Each formula's total at each node of the rule. The last two axes are (λ, row)."""
+        """The value and each formula, added up over all lives, at each node of the `rule`.
+
+        A formula takes a block, and gives (..., λ, row, life). Its total is (..., λ, row).
+        """
         if self.revised is not None:
-            return self._with_revision(self.revised, formulas, rule)
-        shape = len(rule.weights), len(self.before)
-        value, gross = np.zeros((2, *shape))
+            return self._add_up_with_revision(self.revised, formulas, rule)
+        node_count, row_count = len(rule.weights), len(self.before)
+        value, gross = np.zeros((2, node_count, row_count))
         sums: dict[str, Array] = {}
-        ends = self.before, self.after
-        for legs in self._blocks():
-            cells = legs[0]
-            if self.measure and any(isinstance(leg, Strands) for leg in legs):
+        for nodes, rows, f in self._blended_blocks(rule):
+            value[nodes, rows] += f.values.sum(axis=-1)
+            gross[nodes, rows] += f.gross.sum(axis=-1)
+            for name, formula in formulas.items():
+                total = formula(f).sum(axis=-1)
+                if name not in sums:
+                    sums[name] = np.zeros((*total.shape[:-2], node_count, row_count))
+                sums[name][..., nodes, rows] += total
+        return Totals(value, gross, sums)
+
+    def _blended_blocks(self, rule: QuadratureRule) -> Iterator[tuple[slice, slice, BlendedBlock]]:
+        """Every block of lives at every node and row, in pieces of about `_ARRAY_SIZE` numbers.
+
+        It yields the nodes and the rows that a piece covers, and then the piece. A piece has all
+        the nodes for as many rows as will fit. If not even one row fits, it has some of the nodes
+        for one row.
+        """
+        node_count, row_count = len(rule.weights), len(self.before)
+        for cells_by_leg in self._lay_out():
+            if self.measure and any(isinstance(cells, Strands) for cells in cells_by_leg):
                 raise ValueError(
                     "The change in a standard deviation or an entropy is split only for single "
                     "lives with one state. Compare variance or entropy on the two bases."
                 )
-            room = _BLOCK // max(cells.ds.size, 1)  # how many futures make one block
-            for rows in _slices(shape[1], room // shape[0]):
-                old, new = (_sample(cells, end.rows(rows)) for end in ends)
-                for nodes in _slices(shape[0], room):
+            first_leg = cells_by_leg[0]  # any other legs have the same points and the same forces
+            capacity = _ARRAY_SIZE // max(first_leg.ds.size, 1)  # in pairs of a node and a row
+            for rows in _slices(row_count, capacity // node_count):
+                old = _forces_at_points(first_leg, self.before.rows(rows))
+                new = _forces_at_points(first_leg, self.after.rows(rows))
+                for nodes in _slices(node_count, capacity):
                     shares = np.column_stack([rule.old[nodes], rule.new[nodes]])
-                    futures = [_BETWEEN[type(leg)](leg, old, new, shares) for leg in legs]
-                    f = self.measure.response(futures) if self.measure else futures[0]
-                    value[nodes, rows] += f.values.sum(axis=-1)
-                    gross[nodes, rows] += f.gross.sum(axis=-1)
-                    for name, formula in formulas.items():
-                        total = formula(f).sum(axis=-1)
-                        if name not in sums:
-                            sums[name] = np.zeros((*total.shape[:-2], *shape))
-                        sums[name][..., nodes, rows] += total
-        return Totals(value, gross, sums)
+                    legs = [
+                        _BLOCK_FOR_CELLS[type(cells)](cells, old, new, shares)
+                        for cells in cells_by_leg
+                    ]
+                    f = self.measure.response(legs) if self.measure else legs[0]
+                    yield nodes, rows, f
 
-    def _with_revision(
+    def _lay_out(self) -> Iterator[list[Cells]]:
+        """For each block, the cells of its legs. It has one leg, unless the measure needs all."""
+        bases = [(end.mortality, end.interest) for end in (self.before, self.after)]
+        if self.measure and self.measure.lives_at_risk:
+            return lay_out_lives(self.contract, bases, self.at, self.cuts, power=2)
+        cuts = self.cuts._replace(smooth=self.measure is not None)  # a measure needs Gauss points
+        return ([cells] for cells in lay_out([self.contract], bases, [self.at], cuts))
+
+    def _add_up_with_revision(
         self,
         revised: Contract,
         formulas: Mapping[str, Callable[[BlendedBlock], Array]],
         rule: QuadratureRule,
     ) -> Totals:
-        """Every formula is linear in the payments. Their own part of dV/dλ is V_new − V_old."""
-        old, new = (
-            self._replace(contract=each, revised=None).add_up(formulas, rule)
-            for each in (self.contract, revised)
-        )
+        """The totals when the payments are (1 − λ) old + λ new as well.
 
-        def blend(a: Array, b: Array) -> Array:
-            return rule.old[:, None] * a + rule.new[:, None] * b
+        Every formula is linear in the payments. So we follow each of the two contracts along the
+        line, and blend their totals. The change in the payments adds a part of its own to dV/dλ,
+        named "benefit": the new contract's value less the old one's, both on the basis at λ.
+        """
+        old = self._replace(revised=None).add_up(formulas, rule)
+        new = self._replace(contract=revised, revised=None).add_up(formulas, rule)
 
-        sums = {name: blend(x, new.sums[name]) for name, x in old.sums.items()}
+        def blend(old_total: Array, new_total: Array) -> Array:
+            return rule.old[:, None] * old_total + rule.new[:, None] * new_total
+
+        sums = {name: blend(old.sums[name], new.sums[name]) for name in old.sums}
         sums["benefit"] = new.value - old.value
         return Totals(blend(old.value, new.value), blend(old.gross, new.gross), sums)
 
-    def _blocks(self) -> Iterator[list[Cells]]:
-        pairs = [(end.mortality, end.interest) for end in (self.before, self.after)]
-        if self.measure and self.measure.lives_at_risk:
-            return lay_out_lives(self.contract, pairs, self.at, self.cuts, power=2)
-        cuts = self.cuts._replace(smooth=bool(self.measure))
-        return ([cells] for cells in lay_out([self.contract], pairs, [self.at], cuts))
 
-
-def _sample(cells: Cells, bases: BasisStack) -> Forces:
+def _forces_at_points(cells: Cells, bases: BasisStack) -> EndForces:
+    """The forces of each row of `bases`, at the points of `cells`."""
     mu = cells.force(bases.mortality)
-    causes = np.array([cells.force(cause) for cause in bases.causes.values()] or [mu])
-    return Forces(mu, bases.interest.at(cells.term), causes[:, None])
+    by_cause = [cells.force(cause) for cause in bases.causes.values()]
+    causes = np.array(by_cause or [mu])
+    return EndForces(mu, bases.interest.at(cells.term), causes[:, None])
 
 
 def _slices(count: int, size: int) -> list[slice]:
+    """Slices that take `count` things `size` at a time, or one at a time if `size` is 0."""
     size = max(size, 1)
     return [slice(start, start + size) for start in range(0, count, size)]

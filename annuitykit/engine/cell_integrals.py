@@ -1,14 +1,31 @@
 """The cells of a block of lives, and the integrals within and across them.
 
-A cell has one point when forces and payments are constant in it, since it is then integrated in
-closed form, and ten Gauss points otherwise. Arrays end in the axes (life, point) or (life, cell),
-and any axes in front of those are carried along.
+`grid` chooses the cells, and `arrays` uses these integrals to compute the payments and the tail.
+
+A cell is an interval of policy time in which nothing jumps. If forces and payments are constant in
+the cells, each has one point, at its middle, since it is then integrated in closed form. Otherwise
+each has ten Gauss points. The points of all the cells lie on one axis, in order of time:
+
+    edges     |-------------|---------------------------|------ ...
+    points     .. . . . . ..  . .  .  .   .  .   .  . .  .. . .
+
+Let a cell have the width h, and let f be the values of a function at its ten points. Integrating
+the polynomial through those values gives
+
+    over the whole cell           h × WEIGHTS @ f
+    from its start to point k     h × PARTIAL[k] @ f
+    from point k to its end       h × (WEIGHTS − PARTIAL[k]) @ f
+
+An integral over a longer time adds whole cells to one of these.
+
+Arrays end in the axes (life, point) or (life, cell), and any axes in front of those are carried
+along. In the methods, a `rate` is always by point, and `by_cell` is by cell.
 """
 
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -17,72 +34,108 @@ from .._types import Array, Indices
 from ..inputs.force_interface import Force
 from ..inputs.legs import Leg
 
-_REST = WEIGHTS[:, None] - PARTIAL.T
+# f(NODES) @ _TO_CELL_END is the integral of f from each node to 1.
+_TO_CELL_END = WEIGHTS[:, None] - PARTIAL.T
+
+# It takes the (life, 1) ages at entry, the group (None if there is no life) and the strand's name.
+# It gives one truth value for all the lives, or a column of them.
+LifeTest: TypeAlias = Callable[[Array, str | None, Hashable], object]
 
 
 @dataclass(eq=False)
 class Cells:
-    """The future of lives whose legs differ only in their start, stop and amount."""
+    """The cells and points of a block: lives whose legs have the same `Leg.pattern`.
+
+    It holds times and payments, but no forces, so the same cells can serve for several bases.
+
+    Attributes
+    ----------
+    leg : one of the legs, which stands for them all.
+    owner : (life,) which of the contracts each life belongs to.
+    entry : (life, 1) the age at policy time 0.
+    certain_from : (life, 1) the policy time after which a death no longer stops the payments.
+    closed_form : whether closed forms apply, so that each cell has one point and not ten.
+    edges : (life, cell + 1) the policy times at which cells begin and end. The first is now. A life
+        with fewer cells than the others ends in cells of no width.
+    width : (life, cell) in years.
+    term, age : (life, point) the policy time of each point, and the life's age then.
+    ds : (life, point) the years that the point stands for: its weight in an integral.
+    benefit : (life, point) the rate of payment, or the sum that is paid on a death. For lump sums
+        it is (life, cell), and is paid as the cell begins. It includes the growth up to now, but
+        none after that.
+    """
 
     leg: Leg
-    owner: Indices  # (life,): which of the contracts each life belongs to
-    entry: Array  # (life, 1): the age at policy time 0
-    certain_from: Array  # (life, 1): the policy time after which a death stops nothing
-    closed_form: bool  # whether closed forms apply
-    edges: Array  # (life, cell + 1): policy times. Short futures end in cells of no width.
-    width: Array  # (life, cell)
-    term: Array  # (life, point): policy time
-    age: Array  # (life, point)
-    ds: Array  # (life, point): the years that the point stands for
-    benefit: Array  # paid at each point (or cell's start, for lump sums), before further growth
+    owner: Indices
+    entry: Array
+    certain_from: Array
+    closed_form: bool
+    edges: Array
+    width: Array
+    term: Array
+    age: Array
+    ds: Array
+    benefit: Array
+
+    # Forces and masks at the points.
 
     def force(self, mortality: Force) -> Array:
-        """The force of mortality at each point; 0 where there is no life."""
+        """The force of mortality at each point; 0 if there is no life.
+
+        The result is (life, point), or (row, life, point) if `mortality` is a stack.
+        """
         if self.leg.lifeless:
             return np.zeros((*mortality.shape, *self.term.shape))
-        return self.along(mortality.of(self.leg.group), self.entry)
+        return self.sample(mortality.of(self.leg.group), self.entry)
 
-    def along(self, force: Force, entry: Array) -> Array:
-        """One force at each point, on lives of these ages at policy time 0."""
-        if force.stepwise and not self.closed_form:  # one look for all the points of a cell
+    def sample(self, force: Force, entry: Array) -> Array:
+        """One group's force at each point, on lives that were aged `entry` at policy time 0."""
+        if force.stepwise and not self.closed_form:  # look it up once for all ten points of a cell
             return self.spread(force.along(entry, self.edges[:, :-1] + self.width / 2))
         return force.along(entry, self.term)
 
-    def where(self, test: Callable[[Array, str | None, Hashable], object]) -> Array:
-        """1 at the points that pass a test of the age at entry, the group and the strand's name."""
+    def where(self, test: LifeTest) -> Array:
+        """(life, point): 1 on the lives and strands that pass the `test`, and 0 on the others."""
         group = None if self.leg.lifeless else self.leg.group
         return np.asarray(test(self.entry, group, ""), float) * np.ones(self.term.shape)
 
     def while_needed(self, values: Array) -> Array:
-        """`values` for as long as the leg's payments depend on the life, and then 0."""
+        """`values` for as long as the payments depend on the life, and 0 once they are certain."""
         if not self.leg.guaranteed:
             return values
         return values * (self.term < self.certain_from)
 
-    def across(self, rate: Array) -> Array:
-        """The integral of a rate over each cell."""
-        return self.width * (rate if self.closed_form else self._by_cell(rate) @ WEIGHTS)
+    # From cells to points.
 
     def spread(self, by_cell: Array) -> Array:
-        """Each cell's number, at each of its points."""
+        """Repeat each cell's value at each of its points."""
         return by_cell if self.closed_form else by_cell.repeat(NODES.size, axis=-1)
 
     def at_first_point(self, by_cell: Array) -> Array:
-        """Each cell's number at its first point, and zero at the others."""
+        """Put each cell's value at its first point, and 0 at the others, so that it counts once."""
         if self.closed_form:
             return by_cell
-        points = np.zeros((*by_cell.shape[:-1], self.ds.shape[1]))
-        points[..., :: NODES.size] = by_cell
-        return points
+        by_point = np.zeros((*by_cell.shape[:-1], self.ds.shape[1]))
+        by_point[..., :: NODES.size] = by_cell
+        return by_point
+
+    # Integrals that give a number for each cell.
+
+    def across(self, rate: Array) -> Array:
+        """The integral of a rate over each cell."""
+        mean = rate if self.closed_form else self._split_by_cell(rate) @ WEIGHTS
+        return self.width * mean
 
     def to_cell(self, rate: Array) -> Array:
         """The integral of a rate from now to the start of each cell."""
         return sum_before(self.across(rate))
 
+    # Integrals that give a number for each point. They need Gauss points.
+
     def to_point(self, rate: Array) -> Array:
         """The integral of a rate from now to each Gauss point."""
-        within = self._by_cell(rate) @ PARTIAL.T * self.width[..., None]
-        return (self.to_cell(rate)[..., None] + within).reshape(rate.shape)
+        from_cell_start = self._split_by_cell(rate) @ PARTIAL.T * self.width[..., None]
+        return (self.to_cell(rate)[..., None] + from_cell_start).reshape(rate.shape)
 
     def after_point(self, rate: Array) -> Array:
         """The integral of a rate from each Gauss point to the end of the future."""
@@ -90,88 +143,116 @@ class Cells:
 
     def rest_of_cell(self, rate: Array) -> Array:
         """The integral of a rate from each Gauss point to the end of its cell."""
-        return (self._by_cell(rate) @ _REST * self.width[..., None]).reshape(rate.shape)
+        to_cell_end = self._split_by_cell(rate) @ _TO_CELL_END * self.width[..., None]
+        return to_cell_end.reshape(rate.shape)
 
-    def to_year_end(self, rate: Array) -> Array:
-        """The integral of a rate from now to the end of each point's policy year."""
-        last = self._year_cells()[1]
-        return self.spread(_pick(self.across(rate).cumsum(axis=-1), last))
+    # For a benefit that is paid at the end of the period of death. The period is a policy year, or
+    # the part 1 / `per_year` of one, and it always consists of whole cells.
 
-    def at_year_start(self, by_cell: Array) -> Array:
-        """At each point, the number of the first cell in its policy year."""
-        return self.spread(_pick(by_cell, self._year_cells()[0]))
+    def to_period_end(self, rate: Array) -> Array:
+        """At each point, the integral of a rate from now to the end of that point's period."""
+        _, last_cell = self._first_and_last_of_period()
+        return self.spread(_take_cells(self.across(rate).cumsum(axis=-1), last_cell))
+
+    def at_period_start(self, by_cell: Array) -> Array:
+        """At each point, the value that `by_cell` has in the first cell of that point's period."""
+        first_cell, _ = self._first_and_last_of_period()
+        return self.spread(_take_cells(by_cell, first_cell))
 
     def still_owed(self, rate: Array) -> Array:
         """At each Gauss point, the claims that have arisen at this rate and are not yet paid."""
         if not self.leg.paid_late:
             return np.zeros(rate.shape)
-        return self.to_point(rate) - self.at_year_start(self.to_cell(rate))
+        return self.to_point(rate) - self.at_period_start(self.to_cell(rate))
 
-    def _by_cell(self, values: Array) -> Array:
+    def _first_and_last_of_period(self) -> tuple[Indices, Indices]:
+        """For each (life, cell), the index of the first cell of its period, and of the last."""
+        paid_at = self.leg.paid_at(self.edges[:, :-1])  # the same for all the cells of a period
+        index = np.arange(paid_at.shape[1])
+        opens_period = np.diff(paid_at, prepend=-1) > 0
+        closes_period = np.diff(paid_at, append=math.inf) > 0
+        # Carry the index of each opening cell forwards, and that of each closing cell backwards.
+        opening = np.where(opens_period, index, 0)
+        closing = np.where(closes_period, index, index.size)
+        first = np.maximum.accumulate(opening, axis=1)
+        last = np.minimum.accumulate(closing[:, ::-1], axis=1)[:, ::-1]
+        return first, last
+
+    def _split_by_cell(self, values: Array) -> Array:
+        """Reshape (..., life, point) to (..., life, cell, 10)."""
         return values.reshape(*values.shape[:-1], self.width.shape[1], NODES.size)
-
-    def _year_cells(self) -> tuple[Indices, Indices]:
-        """For each cell, the first and the last cell of its policy year, or of its part of one."""
-        year = self.leg.paid_at(self.edges[:, :-1])
-        index = np.arange(year.shape[1])
-        opens = np.where(np.diff(year, prepend=-1) > 0, index, 0)
-        closes = np.where(np.diff(year, append=math.inf) > 0, index, index.size)
-        first = np.maximum.accumulate(opens, axis=1)
-        return first, np.minimum.accumulate(closes[:, ::-1], axis=1)[:, ::-1]
 
 
 @dataclass(eq=False)
 class Strands(Cells):
-    """The points of a `grid` several times over, end to end: for each life, move or state.
+    """The points of a `grid` several times over, laid end to end. Each copy is a *strand*.
 
-    A formula that sums over points then sums over the strands too, and needs no change.
+    A single life has one force at each time. A couple has two, and a Markov model has one for each
+    move. So each life, move or state gets a strand, on which to hold its own force and its own sum
+    at risk. A formula that sums over points then sums over the strands too, and needs no change.
+
+    Only `term`, `age` and `ds` run over all the strands. The other fields of `Cells` are those of
+    the `grid`, and an integral over time must be taken on the `grid` too.
+
+    Attributes
+    ----------
+    grid : the cells with a single copy of the points.
+    entries : for each strand, the (life, 1) ages at policy time 0.
+    groups : for each strand, the group of its life.
+    names : for each strand, its move or its state. The strands of a couple are both named "".
     """
 
     grid: Cells
-    entries: Sequence[Array]  # by strand
+    entries: Sequence[Array]
     groups: Sequence[str]
     names: Sequence[Hashable]
 
     @staticmethod
-    def fields(grid: Cells, strands: Sequence[tuple[Array, str, Hashable]]) -> dict[str, Any]:
-        """The fields, from each strand's ages at entry, group and name."""
+    def fields_from(grid: Cells, strands: Sequence[tuple[Array, str, Hashable]]) -> dict[str, Any]:
+        """The constructor's arguments, from each strand's ages at entry, group and name."""
         entries, groups, names = zip(*strands, strict=True)
-        tiled = {name: np.tile(getattr(grid, name), len(strands)) for name in ("term", "ds")}
-        age = np.hstack([entry + grid.term for entry in entries])
-        return (
-            vars(grid)
-            | tiled
-            | {"age": age, "grid": grid, "entries": entries, "groups": groups, "names": names}
-        )
+        return vars(grid) | {
+            "term": np.tile(grid.term, len(strands)),
+            "ds": np.tile(grid.ds, len(strands)),
+            "age": np.hstack([entry + grid.term for entry in entries]),
+            "grid": grid,
+            "entries": entries,
+            "groups": groups,
+            "names": names,
+        }
 
-    def tiled(self, values: Array) -> Array:
-        """The same values on every strand."""
+    def on_every_strand(self, values: Array) -> Array:
+        """Repeat values at the points of the `grid`, once for each strand."""
         return np.tile(values, len(self.names))
 
     def spread(self, by_cell: Array) -> Array:
-        return self.tiled(self.grid.spread(by_cell))
+        return self.on_every_strand(self.grid.spread(by_cell))
 
-    def where(self, test: Callable[[Array, str | None, Hashable], object]) -> Array:
-        strands, ones = (
-            zip(self.entries, self.groups, self.names, strict=True),
-            np.ones(self.grid.ds.shape),
-        )
+    def where(self, test: LifeTest) -> Array:
+        strands = zip(self.entries, self.groups, self.names, strict=True)
+        ones = np.ones(self.grid.ds.shape)
         return np.hstack([np.asarray(test(*strand), float) * ones for strand in strands])
 
 
 def sum_before(amounts: Array) -> Array:
-    """For each cell, the sum over all earlier cells."""
+    """For each cell on the last axis, the sum over all earlier cells."""
     sums = np.zeros(amounts.shape)
     amounts[..., :-1].cumsum(axis=-1, out=sums[..., 1:])
     return sums
 
 
 def sum_after(amounts: Array) -> Array:
-    """For each cell, the sum over all later cells. Summing from the far end keeps small tails."""
+    """For each cell on the last axis, the sum over all later cells.
+
+    It sums from the far end. Taking a running sum away from the total would lose a small tail in
+    the rounding of that total.
+    """
     sums = np.zeros(amounts.shape)
     amounts[..., :0:-1].cumsum(axis=-1, out=sums[..., -2::-1])
     return sums
 
 
-def _pick(by_cell: Array, index: Indices) -> Array:
-    return by_cell[..., np.arange(len(index))[:, None], index]
+def _take_cells(by_cell: Array, index: Indices) -> Array:
+    """For each (life, cell), the value that the same life has in the cell ``index[life, cell]``."""
+    life = np.arange(len(index))[:, None]
+    return by_cell[..., life, index]

@@ -1,21 +1,29 @@
-"""`future`: the engine's arrays for one contract, laid end to end for a user to look at."""
+"""`future`: the engine's arrays for one contract, laid end to end for a user to look at.
 
-from collections.abc import Hashable
+A block has a row for each leg on each life, and pads the short rows. A user wants flat arrays, with
+each step of each life appearing once. So the legs on a life are put on the same steps and added
+together, the padding is dropped, and the lives are joined. The user's *step* is the engine's point.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
-from .._types import Array
+from .._types import Array, Indices
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, gathered
-from .arrays import COLUMNS, Future
+from .arrays import COLUMNS, Block, Future
 from .cell_integrals import Cells, Strands
 from .grid import Cuts
 from .totals import blocks
 
 _MOST_STEPS = 10_000_000  # about 2 GB while they are joined
-_SHARED = ("term", "age", "ds", "mu", "delta")  # the same for all parts; the rest add up
+_SHARED = ("term", "age", "ds", "mu", "delta")  # the same for all legs; the other columns add up
+
+_StrandKey: TypeAlias = tuple[int, Hashable]  # see `_strand_keys`
 
 
 def future(
@@ -23,19 +31,32 @@ def future(
 ) -> Future:
     """A contract's future as arrays, on which every formula of the course is a sum.
 
-    The result has the arrays `term`, `age`, `ds`, `mu`, `delta`, `T` and `at_risk` (T - cE); the
-    payments `bE`, `cE` and `lumps`; the `value`; and `to_frame()`. Each entry is the average over
-    its step `ds`, so sums are exact. ``help(f)`` says more. Parts on one life are added together,
-    and lives follow one another from the youngest. Payments that need no life come last.
+    The future is cut into short steps, of length `ds`. Each entry is the average over its step, so
+    a sum over the steps gives an integral exactly. For example::
 
-    A `joint` contract has the steps once for each of its lives. A `MultiState` has them for each
-    move, with `mu` and `at_risk`, and for each state, with `T`. The arrays `state` and `to` name
-    them.
+        value    = sum of (bE + mu cE) ds + lumps
+        entropy  = sum of mu at_risk ds / value
+        duration = sum of T ds / value
+
+    Parts of the contract that are on one life are added together. Lives follow one another from
+    the youngest, and payments that need no life come last.
+
+    A `joint` contract has the steps once for each of its lives. A `MultiState` has them once for
+    each move, with `mu` and `at_risk`, and once for each state, with `T`. The arrays `state` and
+    `to` say which move or state an entry belongs to.
 
     Parameters
     ----------
+    contract, basis : what is valued, and the mortality and interest on which it is valued.
     at : the policy time. Above 0, it is the future of a life then alive, valued at that time.
-    ages, terms : steps end at these too, so that a sum over a band is exact.
+    ages, terms : steps end at these ages and policy times too, so that a sum over a band of ages or
+        of terms is exact.
+
+    Returns
+    -------
+    A `Future`, whose read-only arrays have an entry for each step: `term`, `age`, `ds`, `mu`,
+    `delta`, the tail `T` and `at_risk` (T - cE), and the payments `bE`, `cE` and `lumps`. It also
+    has the contract's `value`, and `to_frame()`. ``help(f)`` on the result explains each array.
 
     Examples
     --------
@@ -48,59 +69,87 @@ def future(
     """
     now = check.number("at", at, least=0)
     cuts = Cuts(check.numbers("ages", ages).ravel(), check.numbers("terms", terms).ravel())
-    f, lives, steps = Future(), [], 0
+    parts_by_life = gathered(contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose))
+    f = Future()
     f.value = 0.0
-    for life in gathered(
-        contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose)
-    ).values():
-        value, columns = _one_life(life, basis, now, cuts)
-        f.value += value
-        lives.append(columns)
-        steps += columns["ds"].size
-        if steps > _MOST_STEPS:
+    columns_by_life = []
+    step_count = 0
+    for life in parts_by_life.values():
+        legs = _blocks_on_common_steps(life, basis, now, cuts)
+        columns = _add_legs(legs)
+        f.value += float(sum(block.values.sum() for block in legs))
+        columns_by_life.append(columns)
+        step_count += columns["ds"].size
+        if step_count > _MOST_STEPS:
             raise ValueError(
                 f"This future has more than {_MOST_STEPS:,} steps, which is the limit. Look at "
                 "part of the book. value, entropy and the other functions have no such limit."
             )
+
+    def joined(name: str) -> Array:
+        return np.concatenate([columns[name] for columns in columns_by_life])
+
     for name in COLUMNS:
-        setattr(f, name, check.numbers(name, np.concatenate([life[name] for life in lives])))
-    f.state, f.to = (np.concatenate([life[name] for life in lives]) for name in ("state", "to"))
+        setattr(f, name, check.numbers(name, joined(name)))  # which makes the array read-only
+    f.state, f.to = joined("state"), joined("to")
     return f
 
 
-def _one_life(
-    life: Contract, basis: Basis, now: float, cuts: Cuts
-) -> tuple[float, dict[str, Array]]:
-    """The value and the arrays of the parts on one life, added up on steps that suit them all."""
-    parts = list(blocks([life], basis, [now], cuts))
-    if sum(f.cells.owner.size for f in parts) > 1:
-        edges = np.concatenate([f.cells.edges.ravel() for f in parts])
-        common = cuts._replace(
-            terms=np.unique(edges), smooth=not all(f.cells.closed_form for f in parts)
-        )
-        parts = list(blocks([life], basis, [now], common))
-    joined = {name: np.concatenate([getattr(f, name)[f.ds > 0] for f in parts]) for name in COLUMNS}
-    places = [_strand_of(f.cells) for f in parts]
-    strands = list(dict.fromkeys(key for keys in places for key in keys))
-    number = np.concatenate(
-        [
-            np.repeat([strands.index(key) for key in keys], f.ds.shape[1] // len(keys))[
-                np.nonzero(f.ds)[1]
-            ]
-            for f, keys in zip(parts, places, strict=True)
-        ]
+def _blocks_on_common_steps(life: Contract, basis: Basis, now: float, cuts: Cuts) -> list[Block]:
+    """The blocks of the legs on one life, laid out so that their steps coincide."""
+    legs = list(blocks([life], basis, [now], cuts))
+    leg_count = sum(f.cells.owner.size for f in legs)
+    if leg_count <= 1:
+        return legs
+    # Lay them out again with the edges of them all, and with Gauss points if any leg needs them.
+    all_edges = np.unique(np.concatenate([f.cells.edges.ravel() for f in legs]))
+    needs_gauss_points = not all(f.cells.closed_form for f in legs)
+    common_cuts = cuts._replace(terms=all_edges, smooth=needs_gauss_points)
+    return list(blocks([life], basis, [now], common_cuts))
+
+
+def _add_legs(legs: Sequence[Block]) -> dict[str, Array]:
+    """The flat columns of one life: entries on the same strand at the same time become one step."""
+    # The entries of every leg in turn, without the padding, whose cells have no width.
+    entries = {name: np.concatenate([getattr(f, name)[f.ds > 0] for f in legs]) for name in COLUMNS}
+    strands, strand_of_entry = _number_strands(legs)
+    # NumPy sorts complex numbers by their real part first. So the steps come out in order of
+    # strand, and within a strand in order of time.
+    strand_and_time = strand_of_entry + 1j * entries["term"]
+    _, first_entry, step_of_entry = np.unique(
+        strand_and_time, return_index=True, return_inverse=True
     )
-    _, first, step = np.unique(number + 1j * joined["term"], return_index=True, return_inverse=True)
-    columns = {
-        name: x[first] if name in _SHARED else np.bincount(step, x).astype(float)
-        for name, x in joined.items()
-    }
-    names = np.array([(name, "") if isinstance(name, str) else name for _, name in strands])
-    columns["state"], columns["to"] = names[number[first]].T
-    return float(sum(f.values.sum() for f in parts)), columns
+
+    columns = {}
+    for name, values in entries.items():
+        if name in _SHARED:
+            columns[name] = values[first_entry]
+        else:
+            columns[name] = np.bincount(step_of_entry, values).astype(float)
+    # The name of a move's strand is the pair (from, to). Any other has nowhere to lead to.
+    labels = np.array([(name, "") if isinstance(name, str) else name for _, name in strands])
+    columns["state"], columns["to"] = labels[strand_of_entry[first_entry]].T
+    return columns
 
 
-def _strand_of(cells: Cells) -> list[tuple[int, Hashable]]:
-    """What tells each strand from the others: its name, or else its place."""
+def _number_strands(legs: Sequence[Block]) -> tuple[list[_StrandKey], Indices]:
+    """The distinct strands of the legs; and for each entry of `_add_legs`, its place among them."""
+    keys_by_leg = [_strand_keys(f.cells) for f in legs]
+    strands = list(dict.fromkeys(key for keys in keys_by_leg for key in keys))
+    numbers = []
+    for f, keys in zip(legs, keys_by_leg, strict=True):
+        points_per_strand = f.ds.shape[1] // len(keys)
+        strand_of_point = np.repeat([strands.index(key) for key in keys], points_per_strand)
+        _, point_of_entry = np.nonzero(f.ds)
+        numbers.append(strand_of_point[point_of_entry])
+    return strands, np.concatenate(numbers)
+
+
+def _strand_keys(cells: Cells) -> list[_StrandKey]:
+    """For each strand, a key that the same strand of another leg has too.
+
+    A move or a state is known by its name, since legs may follow different states: (0, name). A
+    life has no name, and is known by its place in the couple: (place, "").
+    """
     names = cells.names if isinstance(cells, Strands) else [""]
     return [(0 if name else place, name) for place, name in enumerate(names)]

@@ -1,4 +1,20 @@
-"""Cutting the future into cells, inside each of which nothing jumps."""
+"""Cutting the future of a block of lives into cells, inside each of which nothing jumps.
+
+A rule for integration is exact to rounding only where the integrand is smooth. So a cell ends
+wherever something may jump or have a kink:
+
+- the mortality: at each of its knots, such as a table's ages, and at each year of a select period;
+- the interest: at each knot of the curve;
+- the payments: where a leg starts, stops or becomes guaranteed, on each of its dates, and wherever
+  a user's own benefit is not smooth;
+- the formula: at the edges of its bands, and wherever else its `Cuts` say.
+
+When several bases are given, the cells end at the jumps of them all. The same points then serve for
+each of the bases, and for any blend of them.
+
+`cells_for_leg` shows the steps. `horizon` says where the future ends, `jump_times` lists the cuts,
+`refinement` divides any cell that is too steep, and `fill_cells` puts the points in the cells.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,28 +27,30 @@ from .._quadrature import NODES, WEIGHTS, smooth_cuts, whole_years
 from .._types import Array, ArrayFunction
 from ..inputs.composite_forces import JointForce
 from ..inputs.contracts import no_finite_value
-from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import SAME_INSTANT, Leg
-from .cell_integrals import Cells, sum_before
+from . import horizon
+from .cell_integrals import Cells
 from .joint_lives import JointCells
+from .life_columns import ForcePair, LifeColumns
+from .refinement import halve_steep_cells, sorted_edges, subdivide_for_powers
 
-_DEPTH = 45.0  # the future ends where survival and discount have shrunk a payment by e**-45
-_UNDERFLOW = 750.0  # e**-750 is zero in floating point
-_FALL = 8.0  # ten Gauss points integrate a fall of e**-8 to rounding; half that, times a factor
 _MOST_CELLS = 500_000  # for one life
-_SHORT_FALL, _SLACK = 2.0, 0.25  # for a square: the fall in a first cell, and its growth after
-
-Pair = tuple[Force, Force]  # mortality, interest
 
 
 class Cuts(NamedTuple):
     """What a formula needs of the cells, beyond what the contract and the bases need.
 
-    Cells end at `ages` and `terms`, and wherever a function of age or of term is not smooth.
-    `smooth` asks for Gauss points, which a formula needs if its own factor varies within a cell.
-    Up to the policy time `last_tail`, the value of what is still to come is to be accurate relative
-    to its own size, however small that is beside the whole value.
+    Attributes
+    ----------
+    ages, terms : cells end at these ages and policy times, such as the edges of bands.
+    smooth : whether to use Gauss points even where the closed form would apply. A formula needs
+        them if a factor of its own varies within a cell, since the average of a product is then
+        not the product of the averages.
+    of_age, of_term : a function of age, or of policy time, that the formula uses. Cells end
+        wherever it is not smooth, and they have Gauss points.
+    last_tail : up to this policy time, the value of what is still to come is to be accurate
+        relative to its own size, however small that is beside the whole value.
     """
 
     ages: Array = np.empty(0)
@@ -46,70 +64,138 @@ class Cuts(NamedTuple):
 NO_CUTS = Cuts()
 
 
-class Lives(NamedTuple):
-    """Columns with a row for each life. Times are policy times."""
-
-    age: Array  # at policy time 0
-    now: Array
-    owner: Array
-    start: Array
-    stop: Array
-    certain_from: Array
-    other: Array  # the age of a partner, if there is one
-    amount: Array
-
-
-def cells_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts) -> Cells:
-    """The cells of one leg, for a block of lives."""
-    bases, cuts = _on(leg, lives, bases), cuts._replace(of_age=None) if leg.lifeless else cuts
+def cells_for_leg(leg: Leg, lives: LifeColumns, bases: Sequence[ForcePair], cuts: Cuts) -> Cells:
+    """The cells of one leg for a block of lives. They suit all of the `bases`."""
+    bases = _forces_on_leg(leg, lives, bases)
+    if leg.lifeless:
+        cuts = cuts._replace(of_age=None)
     closed_form = has_closed_form(leg, bases, cuts)
-    end = end_of(leg, lives, bases, last_tail=cuts.last_tail)
-    edges = in_order(jumps_of(leg, lives, bases, cuts, end), lives.now, end)
+    end = horizon.end_time(leg, lives, bases, last_tail=cuts.last_tail)
+    edges = sorted_edges(jump_times(leg, lives, bases, cuts, end), lives.now, end)
+    # The closed form is exact in a cell of any length. Lump sums are paid at the edges, so for them
+    # only the forces are integrated, and not the steep exponential.
     if not (closed_form or leg.in_lump_sums):
-        edges = _refine(edges, leg, lives, bases, cuts)
-    return filled(leg, lives, edges, closed_form)
+        edges = halve_steep_cells(edges, leg, lives, bases, cuts.smooth, cuts.last_tail)
+    return fill_cells(leg, lives, edges, closed_form)
 
 
 def shared_cells(
-    legs: Sequence[Leg], lives: Sequence[Lives], bases: Sequence[Pair], cuts: Cuts, power: int
+    legs: Sequence[Leg],
+    lives_by_leg: Sequence[LifeColumns],
+    bases: Sequence[ForcePair],
+    cuts: Cuts,
+    power: int,
 ) -> list[Cells]:
-    """The cells of several legs on the same lives, so short that each Gauss point is exact too."""
-    parts = [(*part, _on(*part, bases)) for part in zip(legs, lives, strict=True)]
-    ends = [end_of(*part, power) for part in parts]
-    jumps = [jumps_of(*part, cuts, end) for part, end in zip(parts, ends, strict=True)]
-    edges = in_order(np.concatenate(jumps, axis=1), lives[0].now, reduce(np.maximum, ends))
-    for _, its, forces in {(x[0].whose, x[1].age[0, 0]): x for x in parts}.values():
-        edges = _shorten(edges, [leg.growth for leg in legs], its, forces, power)
-    return [filled(leg, its, edges, closed_form=False) for leg, its, _ in parts]
+    """The cells of several legs on the same lives, all with the same edges and Gauss points.
+
+    The arrays of the legs can then be added point by point, and their sum raised to `power`. The
+    cells are so short that the entry at each point is exact, and not only the sum over the points.
+    """
+    parts = [
+        (leg, lives, _forces_on_leg(leg, lives, bases))
+        for leg, lives in zip(legs, lives_by_leg, strict=True)
+    ]
+    ends = [horizon.end_time(leg, lives, forces, power) for leg, lives, forces in parts]
+    jumps = [
+        jump_times(leg, lives, forces, cuts, end)
+        for (leg, lives, forces), end in zip(parts, ends, strict=True)
+    ]
+    now = lives_by_leg[0].now
+    edges = sorted_edges(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
+
+    # Legs on the same life have the same forces, so one of them can speak for all. A couple may
+    # have three sets of forces: those on each of its lives, and those on the two together.
+    by_life = {(leg.whose, lives.age[0, 0]): (lives, forces) for leg, lives, forces in parts}
+    growths = [leg.growth for leg in legs]
+    for lives, forces in by_life.values():
+        edges = subdivide_for_powers(edges, growths, lives, forces, power)
+    return [fill_cells(leg, lives, edges, closed_form=False) for leg, lives, _ in parts]
 
 
-def has_closed_form(leg: Leg, bases: Sequence[Pair], cuts: Cuts) -> bool:
-    """Whether forces and payments are constant in every cell, so that closed forms apply."""
+def has_closed_form(leg: Leg, bases: Sequence[ForcePair], cuts: Cuts) -> bool:
+    """Whether forces and payments are constant in every cell, so that closed forms apply.
+
+    Interest is not asked, since it is always constant between its knots. Nor is the growth of the
+    payments, which counts as negative interest.
+    """
     if cuts.of_age or cuts.of_term or cuts.smooth:
         return False
     return leg.stepwise and all(mortality.stepwise for mortality, _ in bases)
 
 
-def _on(leg: Leg, lives: Lives, bases: Sequence[Pair]) -> Sequence[Pair]:
-    """The bases, each with the force of the death that stops this leg."""
-    if leg.lifeless:
-        return [(NO_FORCE, delta) for _, delta in bases]
-    if leg.partner:
-        groups, gap = (leg.group, leg.partner.group), lives.other - lives.age
-        return [(JointForce(mu.of(groups[0]), mu.of(groups[1]), gap), delta) for mu, delta in bases]
-    return [(mu.of(leg.group), delta) for mu, delta in bases] if leg.group else bases
+def jump_times(
+    leg: Leg, lives: LifeColumns, bases: Sequence[ForcePair], cuts: Cuts, end: Array
+) -> Array:
+    """Each life's policy times at which a force, a payment or the formula may jump.
+
+    `end` is the column of times at which the futures end. It is refused if it is infinite, or if
+    it is so far off that there would be too many cells.
+
+    Returns
+    -------
+    (life, any) times, with `lives.now` and `end` among them. They are in no order, and some may be
+    repeats or lie outside the future: `sorted_edges` makes edges of them.
+    """
+    age, now = lives.age, lives.now
+    age_list = age[:, 0].tolist()
+    youngest, oldest = min(age_list), max(age_list)
+    last_end = float(end.max())
+    if last_end == math.inf:
+        raise no_finite_value(leg.label.format(youngest))
+    cut_every_period = leg.has_jumps or cuts.of_age or cuts.of_term
+    if cut_every_period and (last_end - leg.start) * leg.per_year > _MOST_CELLS:
+        raise ValueError(
+            f"{leg.label.format(youngest)} would have to be followed for {last_end:,.0f} years, "
+            f"which is more than {_MOST_CELLS:,} steps. Give it a term, or pay it less often."
+        )
+
+    # The jumps are collected in three lists.
+    shared_terms = [cuts.terms]  # policy times that are the same for all lives
+    shared_ages = [cuts.ages]  # ages, which each life reaches at a policy time of its own
+    by_life = [now, end]  # policy times, as (life, any)
+    for mortality, interest in bases:
+        first, beyond = mortality.knots.searchsorted([youngest, oldest + last_end])
+        shared_ages.append(mortality.knots[first:beyond])
+        shared_terms += [interest.knots, mortality.durations]
+    if leg.start > 0 or leg.stop < math.inf or leg.guaranteed:
+        by_life += [lives.start, lives.stop, lives.certain_from]
+    for payment_jumps in leg.jumps(lives.start, end):
+        if payment_jumps.ndim == 1:
+            shared_terms.append(payment_jumps)
+        else:
+            by_life.append(payment_jumps)
+    if cuts.of_term:
+        years = whole_years(now.min(), last_end)
+        shared_terms.append(smooth_cuts("The function of term", cuts.of_term, years))
+    if cuts.of_age:
+        entry_ages = [age, lives.partner_age] if leg.partner else [age]
+        for entry in entry_ages:
+            years = whole_years((entry + now).min(), (entry + end).max())
+            by_life.append(smooth_cuts("The function of age", cuts.of_age, years) - entry)
+    if leg.partner:  # the knots of a `JointForce` were only those of the first life
+        partner_knots = [mu.second.knots for mu, _ in bases if isinstance(mu, JointForce)]
+        by_life.append(np.concatenate([cuts.ages, *partner_knots]) - lives.partner_age)
+
+    by_life.append(np.concatenate(shared_ages) - age)
+    by_life.append(np.concatenate(shared_terms)[None].repeat(len(age), axis=0))
+    return np.concatenate(by_life, axis=1)
 
 
-def filled(leg: Leg, lives: Lives, edges: Array, closed_form: bool) -> Cells:
-    """The points between `edges`, and what the leg pays at each."""
-    left, width = edges[:, :-1], edges[:, 1:] - edges[:, :-1]
+def fill_cells(leg: Leg, lives: LifeColumns, edges: Array, closed_form: bool) -> Cells:
+    """The cells between `edges`, (life, cell + 1), with their points and what the leg pays."""
+    left = edges[:, :-1]
+    width = edges[:, 1:] - edges[:, :-1]
     term: Array
     if closed_form:
-        term, ds = left + width / 2, width
+        term = left + width / 2
+        ds = width
     else:
+        # Scale the Gauss rule from the unit interval to each cell. `np.dot` of a column and a row
+        # is their outer product, and the reshaping lays the cells' points end to end.
         ds = np.dot(width.reshape(-1, 1), WEIGHTS[None]).reshape(len(left), -1)
         term = np.dot(width.reshape(-1, 1), NODES[None]).reshape(ds.shape)
         term += left.repeat(NODES.size, axis=1)
+
     benefit = lives.amount
     if leg.in_lump_sums:
         benefit = benefit * _lump_sums(leg, lives, left, width)
@@ -117,156 +203,51 @@ def filled(leg: Leg, lives: Lives, edges: Array, closed_form: bool) -> Cells:
         if leg.start > 0 or leg.stop < math.inf:
             benefit = benefit * ((term > lives.start) & (term < lives.stop))
         benefit = benefit * leg.scale(term)
-    if leg.growth:
+    if leg.growth:  # only the growth up to now: `Block` counts the rest as negative interest
         benefit = benefit * np.exp(leg.growth * (lives.now - lives.start))
-    whose = lives.owner[:, 0].astype(int), lives.age, lives.certain_from
-    cells = Cells(leg, *whose, closed_form, edges, width, term, lives.age + term, ds, benefit)
-    return JointCells.of(cells, lives.other, leg.partner.group) if leg.partner else cells
 
-
-def jumps_of(leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts, end: Array) -> Array:
-    """Each life's policy times at which a force, a payment or the formula may jump."""
-    age, now = lives.age, lives.now
-    listed = age[:, 0].tolist()
-    last, youngest, oldest = float(end.max()), min(listed), max(listed)
-    if last == math.inf:
-        raise no_finite_value(leg.label.format(youngest))
-    step_by_step = leg.has_jumps or cuts.of_age or cuts.of_term
-    if step_by_step and (last - leg.start) * leg.per_year > _MOST_CELLS:
-        raise ValueError(
-            f"{leg.label.format(youngest)} would have to be followed for {last:,.0f} years, which "
-            f"is more than {_MOST_CELLS:,} steps. Give it a term, or pay it less often."
-        )
-
-    terms, ages = [cuts.terms], [cuts.ages]
-    for mortality, interest in bases:
-        first, beyond = mortality.knots.searchsorted([youngest, oldest + last])
-        ages.append(mortality.knots[first:beyond])
-        terms += [interest.knots, mortality.durations]
-    own = [now, end]
-    if leg.start > 0 or leg.stop < math.inf or leg.guaranteed:
-        own += [lives.start, lives.stop, lives.certain_from]
-    for jumps in leg.jumps(lives.start, end):
-        (terms if jumps.ndim == 1 else own).append(jumps)
-    if cuts.of_term:
-        years = whole_years(now.min(), last)
-        terms.append(smooth_cuts("The function of term", cuts.of_term, years))
-    if cuts.of_age:
-        for entry in [age, lives.other] if leg.partner else [age]:
-            years = whole_years((entry + now).min(), (entry + end).max())
-            own.append(smooth_cuts("The function of age", cuts.of_age, years) - entry)
+    cells = Cells(
+        leg=leg,
+        owner=lives.owner[:, 0].astype(int),
+        entry=lives.age,
+        certain_from=lives.certain_from,
+        closed_form=closed_form,
+        edges=edges,
+        width=width,
+        term=term,
+        age=lives.age + term,
+        ds=ds,
+        benefit=benefit,
+    )
     if leg.partner:
-        theirs = [x.second.knots for x, _ in bases if isinstance(x, JointForce)]
-        own.append(np.concatenate([cuts.ages, *theirs]) - lives.other)
-    own.append(np.concatenate(ages) - age)
-    own.append(np.concatenate(terms)[None].repeat(len(age), axis=0))
-    return np.concatenate(own, axis=1)
+        return JointCells.from_first_life(cells, lives.partner_age, leg.partner.group)
+    return cells
 
 
-def end_of(
-    leg: Leg, lives: Lives, bases: Sequence[Pair], power: int = 1, last_tail: float = 0
-) -> Array:
-    """The policy time beyond which the leg's payments, to that power, are worth nothing."""
-    depth = _DEPTH if leg.benefit is None else 3 * _DEPTH  # room for a benefit that grows
-    end, first_payment = lives.now, np.maximum(lives.now, lives.start)
-    for mortality, interest in bases:
-        force = NO_FORCE if leg.guaranteed else mortality
-        settled = interest.knots[-1]  # from here on, interest is constant
-        begin = lives.age + np.maximum(first_payment, settled)
-        drift = interest.at(settled) - leg.growth
-        if power > 1:  # under negative interest, or growth, a square outlasts the value
-            drift = np.minimum(drift, power * drift)
-        oldest = force.horizon(np.maximum(begin, lives.age + last_tail), drift, depth)
-        if last_tail:
-            oldest = np.minimum(oldest, force.horizon(begin, drift, _UNDERFLOW))
-        oldest = oldest if force.end == math.inf else np.minimum(oldest, force.end)
-        end = np.maximum(end, oldest - lives.age)
-    end = leg.followed_until(lives.stop, end)
-    if power > 1 and end.max() == math.inf:
-        raise ValueError(
-            f"{leg.label.format(lives.age[0, 0])} has no finite variance: at the oldest ages, "
-            "mortality plus twice (interest less growth) must be above 0. Give it a term."
-        )
-    return np.maximum(end, lives.now + SAME_INSTANT)
+def _forces_on_leg(leg: Leg, lives: LifeColumns, bases: Sequence[ForcePair]) -> Sequence[ForcePair]:
+    """The bases, each with its mortality replaced by the force of the death that stops this leg."""
+    if leg.lifeless:
+        return [(NO_FORCE, interest) for _, interest in bases]
+    if leg.partner:
+        age_gap = lives.partner_age - lives.age
+        first, second = leg.group, leg.partner.group
+        return [
+            (JointForce(mortality.of(first), mortality.of(second), age_gap), interest)
+            for mortality, interest in bases
+        ]
+    if leg.group:
+        return [(mortality.of(leg.group), interest) for mortality, interest in bases]
+    return bases
 
 
-def in_order(times: Array, now: Array, end: Array) -> Array:
-    """Each life's distinct times from `now` to `end`, in order. Short rows repeat their end."""
-    edges = np.minimum(np.maximum(times, now), end)
-    edges.sort()
-    repeated = edges[:, 1:] == edges[:, :-1]
-    if len(edges) == 1:
-        return np.concatenate([now[0], edges[:, 1:][~repeated]])[None]
-    later = np.sort(np.where(repeated, end, edges[:, 1:]))
-    return np.concatenate([now, later[:, : (~repeated).sum(axis=1).max()]], axis=1)
-
-
-def _refine(edges: Array, leg: Leg, lives: Lives, bases: Sequence[Pair], cuts: Cuts) -> Array:
-    """Halve the cells across which payments fall too steeply for ten Gauss points.
-
-    A cell may fall by more where the payments before it have already fallen, since its share
-    of the error shrinks with them.
-    """
-    most = _FALL / 2 if cuts.smooth else _FALL
-    for _ in range(60):
-        width = edges[:, 1:] - edges[:, :-1]
-        middle = edges[:, :-1] + 0.5 * width
-        paying = width * (middle > lives.start) if leg.start > 0 else width
-        steep = []
-        for mortality, interest in bases:
-            mu, delta = mortality.along(lives.age, middle), interest.at(middle) - leg.growth
-            if leg.guaranteed:
-                mu = mu * (middle < lives.certain_from)
-            fall = (mu + delta) * paying
-            fallen = sum_before(fall)
-            if cuts.last_tail:  # a fall before then earns nothing, unless it has left nothing
-                since_then = sum_before(fall * (middle > cuts.last_tail))
-                fallen = np.where(fallen > _UNDERFLOW, np.inf, since_then)
-            allowed = most + np.maximum(fallen, 0)
-            steep.append((mu + np.abs(delta)) * paying > allowed)
-        if not any(map(np.count_nonzero, steep)):
-            break
-        end, anywhere = edges[:, -1:], np.reshape(steep, (-1, *width.shape)).any(axis=0)
-        edges = in_order(np.hstack([edges, np.where(anywhere, middle, end)]), lives.now, end)
-    return edges
-
-
-def _shorten(
-    edges: Array, growths: Sequence[float], lives: Lives, bases: Sequence[Pair], power: int
-) -> Array:
-    """Cut cells until neither survival nor a payment to that power changes much across one.
-
-    A sum over Gauss points is exact long before each of its terms is, and a square needs the terms.
-    """
-    left, width = edges[:, :-1], edges[:, 1:] - edges[:, :-1]
-    middle, fastest, slowest = left + 0.5 * width, max(growths), min(growths)
-    rows = []
-    for mortality, interest in bases:
-        mu, delta = mortality.along(lives.age, middle), interest.at(middle)
-        change = (mu + power * (np.abs(delta - slowest) + fastest - slowest)) * width
-        fall = (mu + power * np.minimum(delta - fastest, 0)) * width
-        rows.append(np.array([change, fall]).reshape(2, -1, *width.shape))
-    change, fall = np.concatenate(rows, axis=1)
-    steep = (change / (_SHORT_FALL + _SLACK * np.maximum(fall.cumsum(-1) - fall, 0))).max(axis=0)
-    (long,) = np.nonzero(steep.max(axis=0) > 1)
-    if not long.size:
-        return edges
-    # Each piece of a long cell may be longer than the last, by as much as the weight has fallen.
-    gain = (fall[..., long] / (change[..., long] + 1e-300)).min(axis=0) * _SLACK
-    gain, steep = np.maximum(gain, 1e-3)[..., None], np.maximum(steep[:, long, None], 1)
-    count = int((np.log1p(steep * gain) / np.log1p(gain)).max())
-    shares = ((1 + gain) ** np.arange(1, count + 1) - 1) / (gain * steep)
-    cuts = np.where(shares < 0.99, left[:, long, None] + width[:, long, None] * shares, np.inf)
-    times = np.concatenate([edges, cuts.reshape(len(edges), -1)], axis=1)
-    return in_order(times, lives.now, edges[:, -1:])
-
-
-def _lump_sums(leg: Leg, lives: Lives, left: Array, width: Array) -> Array:
-    """The lump sum at the start of each cell. One that only rounding sets off from now is due."""
+def _lump_sums(leg: Leg, lives: LifeColumns, left: Array, width: Array) -> Array:
+    """The lump sum that one unit of the leg pays at the `left` edge of each cell: (life, cell)."""
     date = leg.nearest_date(lives.start, left)
+    # Every date was made an edge by the same arithmetic, so the two can be compared exactly.
     due = (date == left) & (width > 0) & (date > lives.now + SAME_INSTANT)
+    # A date that differs from now only by rounding, on either side, is paid in the first cell.
     due[:, :1] = np.abs(date[:, :1] - lives.now) <= SAME_INSTANT
     due &= date <= lives.stop + 2 * SAME_INSTANT
-    sums = np.zeros(left.shape)
-    sums[due] = leg.scale(date[due])
-    return sums
+    amounts = np.zeros(left.shape)
+    amounts[due] = leg.scale(date[due])
+    return amounts

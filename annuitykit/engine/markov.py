@@ -1,7 +1,22 @@
-"""Kolmogorov's and Thiele's equations across a row of cells.
+"""Solving Kolmogorov's and Thiele's equations across a row of cells, for `states`.
 
-With the generator Q, the chances obey P′ = P Q. A state's reserve in today's money, U = v V, obeys
-U′ = −Q U − the rate that is paid there. Arrays end in the axes (cell or point, state).
+Let P(s) be the row of the chances of being in each state. Let U(s) = v(s) V(s) be the column of the
+states' reserves, in today's money, and r(s) the column of the rates that the states pay, in today's
+money too. With the generator Q, which holds the forces of the moves,
+
+    P′ = P Q              forwards from the state in which the life starts   (Kolmogorov)
+    U′ = −Q U − r         backwards from U = 0 at the end of the future      (Thiele)
+
+Both are solved a cell at a time. Two things are needed for each cell: its matrix M of transition
+probabilities from its start to its end, and the value W at its start of what it pays. Then
+
+    P(end) = P(start) M          and          U(start) = W + M U(end).
+
+If the forces are constant in a cell, M and W come from a matrix exponential, in
+`solve_by_exponentials`. If they vary, M and W come from `Collocation` at the Gauss points.
+
+A vector has the axes (..., cell or point, state), and a matrix (..., cell or point, state, state).
+The axes in front end in one for lives, which has length 1 for a Markov model.
 """
 
 from functools import cached_property
@@ -12,97 +27,200 @@ import scipy
 from .._quadrature import NODES, PARTIAL, WEIGHTS
 from .._types import Array
 
+_LARGEST_EXPONENT = 700  # exp overflows soon after this
 
-def forward(start: Array, steps: Array) -> Array:
-    """The chances at each edge, from each cell's matrix of transition probabilities."""
-    P = np.empty((*steps.shape[:-3], steps.shape[-3] + 1, 1, start.size))
-    P[..., 0, 0, :] = start
-    for i in range(steps.shape[-3]):
-        P[..., i + 1, :, :] = P[..., i, :, :] @ steps[..., i, :, :]
+
+def probabilities_at_edges(initial: Array, transitions: Array) -> Array:
+    """P at each edge, (..., cell + 1, state), from the `initial` chances and each cell's M."""
+    *front, cell_count, _, _ = transitions.shape
+    P = np.empty((*front, cell_count + 1, 1, initial.size))  # each is a matrix of one row
+    P[..., 0, 0, :] = initial
+    for i in range(cell_count):
+        P[..., i + 1, :, :] = P[..., i, :, :] @ transitions[..., i, :, :]
     return P[..., 0, :]
 
 
-def backward(steps: Array, paid: Array) -> Array:
-    """U at the end of each cell, from the value at its start of what it pays in each state."""
-    U = np.zeros((*paid.shape, 1))
-    for i in range(steps.shape[-3] - 1, 0, -1):
-        U[..., i - 1, :, :] = steps[..., i, :, :] @ U[..., i, :, :] + paid[..., i, :, None]
+def reserves_at_cell_ends(transitions: Array, cell_values: Array) -> Array:
+    """U at the end of each cell, (..., cell, state), from each cell's M and W."""
+    cell_count = transitions.shape[-3]
+    U = np.zeros((*cell_values.shape, 1))  # each is a matrix of one column
+    for i in range(cell_count - 1, 0, -1):
+        later_value = transitions[..., i, :, :] @ U[..., i, :, :]
+        U[..., i - 1, :, :] = later_value + cell_values[..., i, :, None]
     return U[..., 0]
 
 
-def by_exponentials(
-    Q: Array, width: Array, start: Array, rate: Array, stake: Array, fading: Array, lumps: Array
-) -> tuple[Array, Array]:
-    """For constant forces: P at each edge, and each cell's mean of Pⱼ Uₖ.
+def solve_by_exponentials(
+    Q: Array,
+    width: Array,
+    initial: Array,
+    unit_rate: Array,
+    benefit: Array,
+    net_delta: Array,
+    lumps: Array,
+) -> tuple[Array, Array, Array]:
+    """Solve the equations exactly, for forces that are constant in each cell.
 
-    A time s into a cell, each state pays ``rate * stake * exp(-fading * s)``. That last factor is
-    carried as one more state, so the means have one more column, for Pⱼ times the faded stake.
-    They are the corner of a larger exponential (Van Loan, 1978).
+    Take a cell of width h. At a time s into it, the states pay r(s) = ρ B exp(−d s), where ρ, B and
+    d are `unit_rate`, `benefit` and `net_delta`. Thiele's equation loses its term in r if B is
+    carried as one more state. With
+
+        y(s) = [ U(s) exp(d s) ]        and        A = [ Q − d I   ρ ]
+               [ B             ]                       [ 0         0 ]
+
+    it becomes y′ = −A y, so that y(s) = exp(A (h − s)) y(h). One exponential gives both M and W:
+
+        exp(A h) = [ M exp(−d h)   W / B ]
+                   [ 0             1     ]
+
+    The formulas need the mean over the cell of Pⱼ Uₖ, which is not the product of the two means.
+    The row x(s) = (P(0), 0) exp(A s) begins with P(s) exp(−d s). So the matrix y(s) x(s) holds
+    every Uₖ Pⱼ, and its last row holds B exp(−d s) Pⱼ. With C = y(h) x(0), its mean is
+
+        ∫₀¹ exp(A h (1 − u)) C exp(A h u) du.
+
+    Van Loan's trick (1978) is that this integral is the upper right block of a larger exponential,
+
+        exp [ A h   C   ]
+            [ 0     A h ]
+
+    Parameters
+    ----------
+    Q : (..., cell, state, state) the generator.
+    width : (life, cell).
+    initial : (state,) the chances now.
+    unit_rate : (..., cell, state) what each state pays in a year, for a benefit of 1.
+    benefit : (..., cell) the benefit at the start of the cell, discounted to today.
+    net_delta : (..., cell) the force of interest, less the growth of the benefit.
+    lumps : (..., cell, state) the discounted lump sum that each state pays as the cell begins.
+
+    Returns
+    -------
+    P : (..., cell + 1, state) at each edge.
+    PU : (..., cell, j, k) the mean of Pⱼ Uₖ over each cell.
+    P_benefit : (..., cell, j) the mean of Pⱼ times the discounted benefit.
     """
-    n, h = start.size, width[..., None, None]
-    A = np.zeros((*Q.shape[:-2], n + 1, n + 1))
-    A[..., :n, :n], A[..., :n, n] = Q - fading[..., None, None] * np.eye(n), rate
-    whole, unfade = _expm(A * h), np.exp(np.minimum(fading * width, 700))[..., None]
-    steps = whole[..., :n, :n] * unfade[..., None]
-    P, U = forward(start, steps), backward(steps, whole[..., :n, n] * stake[..., None] + lumps)
+    n = initial.size
+    front = Q.shape[:-2]
+    A = np.zeros((*front, n + 1, n + 1))
+    A[..., :n, :n] = Q - net_delta[..., None, None] * np.eye(n)
+    A[..., :n, n] = unit_rate
+    Ah = A * width[..., None, None]
+    exp_Ah = _expm(Ah)
+    exp_dh = np.exp(np.minimum(net_delta * width, _LARGEST_EXPONENT))[..., None]
+    transitions = exp_Ah[..., :n, :n] * exp_dh[..., None]
+    cell_values = exp_Ah[..., :n, n] * benefit[..., None] + lumps
+    P = probabilities_at_edges(initial, transitions)
+    U = reserves_at_cell_ends(transitions, cell_values)
 
-    end = np.concatenate([U * unfade, stake[..., None]], axis=-1)
-    size = np.abs(end).max(axis=-1, keepdims=True) + 1e-300  # keeps the matrix well scaled
-    both = np.zeros((*Q.shape[:-2], 2 * n + 2, 2 * n + 2))
-    both[..., : n + 1, : n + 1] = both[..., n + 1 :, n + 1 :] = A * h
-    both[..., : n + 1, n + 1 : -1] = (end / size)[..., None] * P[..., :-1, None, :]
-    corner = _expm(both)[..., : n + 1, n + 1 : -1]
-    return P, corner.swapaxes(-1, -2) * size[..., None]
+    y_end = np.concatenate([U * exp_dh, benefit[..., None]], axis=-1)
+    # The integral is linear in C. So C is scaled to at most 1, which keeps the large matrix well
+    # scaled, and the result is scaled back.
+    scale = np.abs(y_end).max(axis=-1, keepdims=True) + 1e-300
+    first_half, second_half = slice(n + 1), slice(n + 1, None)
+    columns_of_P = slice(n + 1, -1)  # the second half, without the extra state
+    van_loan = np.zeros((*front, 2 * n + 2, 2 * n + 2))
+    van_loan[..., first_half, first_half] = Ah
+    van_loan[..., second_half, second_half] = Ah
+    van_loan[..., first_half, columns_of_P] = (y_end / scale)[..., None] * P[..., :-1, None, :]
+    upper_right = _expm(van_loan)[..., first_half, columns_of_P]
+    means = upper_right.swapaxes(-1, -2) * scale[..., None]
+    return P, means[..., :-1], means[..., -1]
 
 
 def _expm(matrices: Array) -> Array:
-    """SciPy has a shortcut for triangular matrices, which cancels if eigenvalues nearly meet."""
-    full = matrices.copy()
-    full[..., -1, 0] += 1e-100
+    """The exponential of each matrix on the last two axes."""
+    # SciPy has a shortcut for triangular matrices, which cancels if two eigenvalues nearly meet. A
+    # negligible number in the lower left corner keeps it from taking that shortcut.
+    nudged = matrices.copy()
+    nudged[..., -1, 0] += 1e-100
     if scipy.__version__ == "1.18.0":  # Pyodide's; it gives wrong results for a stack of matrices
-        return np.asarray(np.vectorize(scipy.linalg.expm, signature="(n,n)->(n,n)")(full))
-    return scipy.linalg.expm(full)
+        return np.asarray(np.vectorize(scipy.linalg.expm, signature="(n,n)->(n,n)")(nudged))
+    return scipy.linalg.expm(nudged)
 
 
 class Collocation:
-    """For forces that vary: the equations are made to hold at each cell's ten Gauss points."""
+    """Solves the equations for forces that vary, by making them hold at each cell's Gauss points.
 
-    def __init__(self, Q: Array, width: Array, start: Array) -> None:
-        self._n, self._start = start.size, start
-        shape = *Q.shape[:-3], width.shape[-1], NODES.size, self._n, self._n
+    Write each equation as an integral, and replace the integrand by the polynomial through its
+    values at the ten points. In a cell of width h, let w be the Gauss `WEIGHTS`, and let a be the
+    matrix `PARTIAL`, so that h Σₚ aᵢₚ fₚ is the integral of f from the cell's start to point i.
+    Then Mᵢ, the matrix of transition probabilities from the cell's start to point i, obeys
+
+        Mᵢ = I + h Σₚ aᵢₚ Mₚ Qₚ.
+
+    That is one linear system for all ten points. From its solution,
+
+        M = I + h Σₚ wₚ Mₚ Qₚ,        W = h Σₚ wₚ Mₚ rₚ + any lump sum,        Pᵢ = P(start) Mᵢ.
+
+    Once U is known at the end of the cell, a second linear system gives it at the points:
+
+        Uᵢ = U(end) + h Σₚ (wₚ − aᵢₚ) (Qₚ Uₚ + rₚ).
+
+    Parameters
+    ----------
+    Q : (..., point, state, state) the generator.
+    width : (life, cell).
+    initial : (state,) the chances now.
+    """
+
+    def __init__(self, Q: Array, width: Array, initial: Array) -> None:
+        n = initial.size
+        self._state_count = n
+        self._initial = initial
         self._h = width[..., None, None]
-        self._hQ = Q.reshape(shape) * self._h[..., None]
+        Q_by_cell = Q.reshape(*Q.shape[:-3], width.shape[-1], NODES.size, n, n)
+        self._hQ = Q_by_cell * self._h[..., None]  # (..., cell, 10, state, state)
 
     @cached_property
-    def chances(self) -> tuple[Array, Array]:
-        """P at each edge, and at each point."""
-        within, steps = self._from_start
-        P = forward(self._start, steps)
-        return P, self._by_point((P[..., :-1, None, None, :] @ within)[..., 0, :])
+    def probabilities(self) -> tuple[Array, Array]:
+        """P at each edge, (..., cell + 1, state), and at each point, (..., point, state)."""
+        to_points, to_end = self._transitions
+        at_edges = probabilities_at_edges(self._initial, to_end)
+        at_cell_start = at_edges[..., :-1, None, None, :]  # the same row for each of the ten points
+        at_points = (at_cell_start @ to_points)[..., 0, :]
+        return at_edges, self._join_cells(at_points)
 
     def reserves(self, rate: Array, lumps: Array) -> Array:
-        """U at each point, for a rate by (point, state) and lump sums by (cell, state)."""
-        rest, steps = WEIGHTS - PARTIAL, self._from_start[1]
-        paid = rate.reshape(self._hQ.shape[:-1]) * self._h
-        from_start = self._from_start[0] @ paid[..., None]
-        U = backward(steps, WEIGHTS @ from_start[..., 0] + lumps)
-        known = U[..., None, :] + rest @ paid
-        return self._by_point(self._solved(rest, self._hQ, known[..., None])[..., 0])
+        """U at each point, (..., point, state), for payments that are already discounted.
+
+        `rate` is r, as (..., point, state). `lumps` is (..., cell, state), paid as a cell begins.
+        """
+        to_points, to_end = self._transitions
+        hr = rate.reshape(self._hQ.shape[:-1]) * self._h  # (..., cell, 10, state)
+        seen_from_cell_start = (to_points @ hr[..., None])[..., 0]
+        cell_values = WEIGHTS @ seen_from_cell_start + lumps
+        U_end = reserves_at_cell_ends(to_end, cell_values)
+
+        rest_of_cell = WEIGHTS - PARTIAL  # integrates from each point to the end of the cell
+        constant = U_end[..., None, :] + rest_of_cell @ hr
+        U = self._solve(rest_of_cell, self._hQ, constant[..., None])[..., 0]
+        return self._join_cells(U)
 
     @cached_property
-    def _from_start(self) -> tuple[Array, Array]:
-        """The transition probabilities from each cell's start to each point, and to its end."""
-        same = np.broadcast_to(np.eye(self._n), self._hQ.shape)
-        within = self._solved(PARTIAL, self._hQ.swapaxes(-1, -2), same).swapaxes(-1, -2)
-        return within, np.eye(self._n) + np.einsum("p,...pjk->...jk", WEIGHTS, within @ self._hQ)
+    def _transitions(self) -> tuple[Array, Array]:
+        """Each Mᵢ, as (..., cell, 10, state, state); and each M, as (..., cell, state, state)."""
+        identity = np.eye(self._state_count)
+        at_every_point = np.broadcast_to(identity, self._hQ.shape)
+        # Here Q multiplies the unknown on the right, so `_solve` is given the transposed equation.
+        transposed = self._solve(PARTIAL, self._hQ.swapaxes(-1, -2), at_every_point)
+        to_points = transposed.swapaxes(-1, -2)
+        to_end = identity + np.einsum("p,...pjk->...jk", WEIGHTS, to_points @ self._hQ)
+        return to_points, to_end
 
-    def _solved(self, integral: Array, hQ: Array, known: Array) -> Array:
-        """The X for which X = known + the integral of Q X, at every point of each cell."""
-        size, front = NODES.size * self._n, hQ.shape[:-3]
-        system = integral[:, None, :, None] * hQ.swapaxes(-3, -2)[..., None, :, :, :]
-        system = np.eye(size) - system.reshape(*front, size, size)
-        found: Array = np.linalg.solve(system, known.reshape(*front, size, -1)).astype(float)
-        return found.reshape(known.shape)
+    def _solve(self, weights: Array, hQ: Array, constant: Array) -> Array:
+        """In each cell, the X for which Xᵢ = constantᵢ + Σₚ weightsᵢₚ hQₚ Xₚ at every point i.
 
-    def _by_point(self, values: Array) -> Array:
-        return values.reshape(*values.shape[:-3], -1, self._n)
+        `constant` and the result are (..., cell, 10, state, any number of columns).
+        """
+        front = hQ.shape[:-3]
+        size = NODES.size * self._state_count  # there is an unknown for each point and state
+        # By (i, j, p, k): how state k at point p enters the equation of state j at point i.
+        coupling = weights[:, None, :, None] * hQ.swapaxes(-3, -2)[..., None, :, :, :]
+        system = np.eye(size) - coupling.reshape(*front, size, size)
+        X: Array = np.linalg.solve(system, constant.reshape(*front, size, -1)).astype(float)
+        return X.reshape(constant.shape)
+
+    def _join_cells(self, values: Array) -> Array:
+        """Reshape (..., cell, 10, state) to (..., point, state)."""
+        return values.reshape(*values.shape[:-3], -1, self._state_count)

@@ -1,4 +1,12 @@
-"""The cells of a life that moves among states."""
+"""The cells of a life that moves among the states of a Markov model.
+
+The steps are those of `grid`, and the cells end at the same jumps. Three things differ:
+
+- The horizon. There is no single force of mortality, so `_SlowestDecay` stands in for one.
+- The refinement. A fast move makes the chances steep only next to a jump, so `_graded_edges` puts
+  short cells there.
+- The strands. There is one for each move and one for each state, which `states` fills in.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -14,153 +22,249 @@ from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import Leg
 from ..inputs.multi_state import Route, route_of
+from . import horizon
 from .cell_integrals import Cells, Strands
-from .grid import Cuts, Lives, Pair, end_of, filled, has_closed_form, in_order, jumps_of
+from .grid import Cuts, fill_cells, has_closed_form, jump_times
+from .life_columns import ForcePair, LifeColumns
+from .refinement import sorted_edges
 
-_FIRST_PIECE = 3.0  # the force times the width of the pieces next to a cell's ends
-_FASTEST = 1e9  # force times width: only a law far beyond the last survivor comes near it
+# These two are each a force times a width.
+_MOST_FALL_AT_ENDS = 3.0  # in the pieces next to the two ends of a cell
+_FALL_CAP = 1e9  # in any cell: only a law far beyond the last survivor comes near it
+
+# For the horizon.
+_FORCE_CAP = 1e5  # a larger force would swamp the smallest eigenvalue in rounding
+_EIGENVALUE_ROUNDING = 1e-10  # taken off the rate of decay, so that rounding cannot pass for decay
+_DEPTH_PER_STATE = 3  # further depth, since a chain of states lingers beyond its slowest mode
 
 
 @dataclass(eq=False)
 class StateCells(Strands):
-    """One life, with a strand for each move and then for each state that is followed.
+    """The cells of one life, with a strand for each move and then for each state that is followed.
 
-    `leaves` and `enters` mark the states of each move, as (move, state). `start`, `in_state` and
-    `on_move` mark where the life starts and what pays.
+    Attributes
+    ----------
+    moves : every move of the model, as (from, to).
+    states : the states that are followed. One such as "dead" is usually left out, since nothing
+        more happens there and its reserve is 0.
+    leaves, enters : (move, state) 1 where the move leaves the state, and where it enters it.
+    initial : (state,) 1 for the state in which the life is now.
+    pays_in_state : (state,) 1 for the states in which the leg pays.
+    pays_on_move : (move,) 1 for the moves on which it pays.
     """
 
     moves: list[Move]
     states: list[str]
     leaves: Array
     enters: Array
-    start: Array
-    in_state: Array
-    on_move: Array
+    initial: Array
+    pays_in_state: Array
+    pays_on_move: Array
 
     def force(self, mortality: Force) -> Array:
-        members = self._members(mortality.of(self.leg.group))
-        mu = np.broadcast_arrays(*(self.grid.force(members.get(m, NO_FORCE)) for m in self.moves))
-        if not self.closed_form:
-            mu = np.minimum(mu, _FASTEST / self.grid.spread(self.width))  # type: ignore[assignment]
-        return np.concatenate([*mu, *[np.zeros(mu[0].shape)] * len(self.states)], axis=-1)
-
-    def _members(self, model: Force) -> Any:
+        """The force of each move on its own strand, and 0 on the strands of the states."""
+        model = mortality.of(self.leg.group)
         if not (isinstance(model, ByMove) and set(model.members) <= set(self.moves)):
             raise ValueError("The two bases need the same moves. Add any that one lacks, as 0.")
-        return model.members
+        forces = [model.members.get(move, NO_FORCE) for move in self.moves]
+        of_moves = np.array(np.broadcast_arrays(*map(self.grid.force, forces)))
+        if not self.closed_form:
+            of_moves = np.minimum(of_moves, _FALL_CAP / self.grid.spread(self.width))
+        of_states = np.zeros((len(self.states), *of_moves.shape[1:]))
+        return np.concatenate([*of_moves, *of_states], axis=-1)
 
 
 def state_cells(
-    legs: Sequence[Leg], lives: Sequence[Lives], bases: Sequence[Pair], cuts: Cuts, power: int = 1
+    legs: Sequence[Leg],
+    lives_by_leg: Sequence[LifeColumns],
+    bases: Sequence[ForcePair],
+    cuts: Cuts,
+    power: int = 1,
 ) -> list[Cells]:
-    """The cells of several legs on one life, all on the same points."""
+    """The cells of one or more legs on one life, all with the same points.
+
+    `lives_by_leg` has that life's columns for each leg. The cells suit all of the `bases`, and the
+    payments raised to `power`. The moves and states are those of the first basis.
+    """
     models: list[Any] = [mortality.of(legs[0].group) for mortality, _ in bases]
-    courses = [route_of(leg, model) for leg in legs for model in models][:: len(models)]
-    pairs = [(model, interest) for model, (_, interest) in zip(models, bases, strict=True)]
-    moves, age, now = list(models[0].members), lives[0].age, lives[0].now
-    for model in models:
-        for (old, _), force in model.members.items():
-            force.require_entry(age.item(), age.item())
-            force.require_alive((age + now).item(), (age + now).item() * (old == courses[0].start))
+    routes = [_checked_route(leg, models) for leg in legs]
+    bases = [(model, interest) for model, (_, interest) in zip(models, bases, strict=True)]
+    moves = list(models[0].members)
+    age, now = lives_by_leg[0].age, lives_by_leg[0].now
+    _require_rates(models, age.item(), (age + now).item(), routes[0].start)
 
     ends, jumps = [], []
-    for leg, its, course in zip(legs, lives, courses, strict=True):
-        paying = [each if isinstance(each, str) else each[0] for each in course.paid]
-        can_pay = _reached(paying, [move[::-1] for move in moves]) & _reached([course.start], moves)
-        ends.append(end_of(leg, its, [(_Decay(x, can_pay, age), i) for x, i in pairs], power))
-        jumps.append(jumps_of(leg, its, pairs, cuts, ends[-1]))
-    edges = in_order(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
-    closed_form = all(has_closed_form(leg, pairs, cuts) and not leg.paid_late for leg in legs)
+    for leg, life, route in zip(legs, lives_by_leg, routes, strict=True):
+        states = _states_before_payment(route, moves)
+        decays = [(_SlowestDecay(model, states, age), interest) for model, interest in bases]
+        end = horizon.end_time(leg, life, decays, power)
+        ends.append(end)
+        jumps.append(jump_times(leg, life, bases, cuts, end))
+    edges = sorted_edges(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
+    # Claims that are not yet paid are found by `Cells.still_owed`, which needs Gauss points.
+    closed_form = all(has_closed_form(leg, bases, cuts) and not leg.paid_late for leg in legs)
     if not closed_form:
-        edges = _graded(edges, age, pairs, power, max(abs(leg.growth) for leg in legs))
+        edges = _graded_edges(edges, age, bases, power, max(abs(leg.growth) for leg in legs))
     return [
-        _strands(filled(leg, its, edges, closed_form), models[0], course)
-        for leg, its, course in zip(legs, lives, courses, strict=True)
+        _with_strands(fill_cells(leg, life, edges, closed_form), models[0], route)
+        for leg, life, route in zip(legs, lives_by_leg, routes, strict=True)
     ]
 
 
 def incidence(moves: Sequence[Move], states: Sequence[str]) -> tuple[Array, Array]:
-    """By (move, state), 1 where the move leaves the state; and 1 where it enters it."""
-    old, new = (np.array([[m[i] == x for x in states] for m in moves], float) for i in (0, 1))
-    return old, new
+    """Two (move, state) matrices, with 1 where the move leaves the state, and where it enters it.
+
+    For values V by state, ``V @ leaves.T`` picks the value of the state that each move leaves. For
+    amounts by move, ``amounts @ leaves`` adds up those of the moves out of each state.
+    """
+    leaves = np.array([[source == state for state in states] for source, _ in moves], float)
+    enters = np.array([[target == state for state in states] for _, target in moves], float)
+    return leaves, enters
 
 
 def generator(mu: Array, leaves: Array, enters: Array) -> Array:
-    """Q, from the force of each move on the last axis: μⱼₖ off the diagonal, and −Σₖ μⱼₖ on it."""
-    each = leaves[:, :, None] * (enters - leaves)[:, None, :]
-    return np.tensordot(mu, each, 1).astype(float)
+    """The generator Q, (..., state, state), from the forces `mu`, (..., move).
+
+    It has μⱼₖ off the diagonal, and −Σₖ μⱼₖ on it. A move to a state that is not followed appears
+    only on the diagonal, so a row may add up to less than 0.
+    """
+    Q_of_unit_force = leaves[:, :, None] * (enters - leaves)[:, None, :]  # (move, state, state)
+    return np.tensordot(mu, Q_of_unit_force, 1).astype(float)
 
 
-class _Decay(Force):
-    """How fast a life leaves, for good, the states from which a payment can still be reached."""
+def _checked_route(leg: Leg, models: Sequence[Force]) -> Route:
+    """The leg's route through the first model. It is an error if any of the models has none."""
+    routes = [route_of(leg, model) for model in models]
+    return routes[0]
+
+
+def _require_rates(models: Sequence[ByMove], entry: float, age_now: float, start: str) -> None:
+    """Refuse a life whose age is not covered by the force of some move."""
+    for model in models:
+        for (source, _), force in model.members.items():
+            force.require_entry(entry, entry)
+            # The life may be past the end of a table, unless that is for a move out of its state.
+            force.require_alive(age_now, age_now if source == start else 0.0)
+
+
+def _states_before_payment(route: Route, moves: Sequence[Move]) -> set[str]:
+    """The states that the life can reach, and in which it is paid or may yet be paid."""
+    # A payment on a move is made from the state that the move leaves.
+    paying = [place if isinstance(place, str) else place[0] for place in route.paid]
+    reversed_moves = [(target, source) for source, target in moves]
+    return _reachable(paying, reversed_moves) & _reachable([route.start], moves)
+
+
+def _reachable(states: Iterable[str], moves: Sequence[Move]) -> set[str]:
+    """The `states`, and all to which any chain of `moves` leads from them."""
+    reached = set(states)
+    while True:
+        next_states = {target for source, target in moves if source in reached}
+        if next_states <= reached:
+            return reached
+        reached |= next_states
+
+
+class _SlowestDecay(Force):
+    """How fast a life leaves, for good, the `states` from which a payment can still be reached.
+
+    The chance of still being among them is a mixture of exponentials, or *modes*, with one for each
+    eigenvalue of Q among those states. In the long run the slowest mode is all that is left. So its
+    rate takes the place of the force of mortality when the horizon is chosen. The class is only for
+    that, and only for the one life that was aged `entry` at policy time 0.
+    """
 
     def __init__(self, model: ByMove, states: set[str], entry: Array) -> None:
-        self._model, self._states, self._entry = model, sorted(states), entry
+        self._model = model
+        self._states = sorted(states)
+        self._entry = entry
 
     def at(self, t: Array) -> Array:
-        """The rate of the slowest mode: minus the largest eigenvalue of Q among those states."""
-        members, term = self._model.members, t - self._entry
-        mu = np.stack(
-            np.broadcast_arrays(*(x.along(self._entry, term) for x in members.values())), -1
-        )
-        Q = generator(np.minimum(mu, 1e5), *incidence(list(members), self._states))
-        return -np.linalg.eigvals(Q).real.max(axis=-1) - 1e-10
+        """The rate of the slowest mode at the ages `t`: minus the largest eigenvalue of Q."""
+        forces = self._model.members
+        term = t - self._entry
+        by_move = [force.along(self._entry, term) for force in forces.values()]
+        mu = np.stack(np.broadcast_arrays(*by_move), axis=-1)
+        Q = generator(np.minimum(mu, _FORCE_CAP), *incidence(list(forces), self._states))
+        return -np.linalg.eigvals(Q).real.max(axis=-1) - _EIGENVALUE_ROUNDING
 
     def horizon(self, start: Array, drift: Array, depth: float) -> Array:
-        if not self._states:
+        """An age by which the integral of this rate + `drift` from `start` has passed `depth`."""
+        if not self._states:  # nothing can ever be paid
             return start
         knots = np.union1d(self._model.knots, self._model.durations + self._entry.item())
         knots = np.append(start, knots[knots > start.item()])
-        rate = self.at(np.append((knots[1:] + knots[:-1]) / 2, knots[-1] + 1)[None])
-        rate = (rate + np.reshape(drift, (-1, 1, 1))).min(axis=(0, 1))
-        fall = np.append(0, (rate[:-1] * np.diff(knots)).cumsum())
-        depth += 3 * len(self._states)  # a chain of states lingers beyond its slowest mode
+        # Read the rate midway between the knots, and once after the last, where it is constant.
+        ages = np.append((knots[1:] + knots[:-1]) / 2, knots[-1] + 1)
+        by_row = self.at(ages[None]) + np.reshape(drift, (-1, 1, 1))  # (row, life, age)
+        rate = by_row.min(axis=(0, 1))
         if rate[-1] <= 0:
             return np.full(start.shape, math.inf)
-        enough = np.minimum.accumulate(fall[::-1])[::-1].searchsorted(depth)
-        end = knots[enough] if enough < knots.size else knots[-1] + (depth - fall[-1]) / rate[-1]
+
+        fall = np.append(0, (rate[:-1] * np.diff(knots)).cumsum())  # up to each knot
+        depth += _DEPTH_PER_STATE * len(self._states)
+        # Under a negative drift the fall can shrink again, so take its least from each knot on.
+        lasting_fall = np.minimum.accumulate(fall[::-1])[::-1]
+        first_deep_enough = lasting_fall.searchsorted(depth)
+        if first_deep_enough < knots.size:
+            end = knots[first_deep_enough]
+        else:
+            end = knots[-1] + (depth - fall[-1]) / rate[-1]
         return np.full(start.shape, end)
 
 
-def _reached(states: Iterable[str], moves: Sequence[Sequence[str]]) -> set[str]:
-    found = set(states)
-    while more := {new for old, new in moves if old in found} - found:
-        found |= more
-    return found
+def _graded_edges(
+    edges: Array, age: Array, bases: Sequence[Any], power: int, growth: float
+) -> Array:
+    """Cut each cell into pieces that double in width from both of its ends towards its middle.
 
+    A fast move matters only next to a jump: just after it for the chances, which run forwards, and
+    just before it for the reserves, which run backwards. Further off, they have settled down and
+    change slowly. So recovery within weeks costs a few pieces for each cell, and not for each week.
 
-def _graded(edges: Array, age: Array, bases: Sequence[Any], power: int, growth: float) -> Array:
-    """Cut each cell into pieces that double from both of its ends.
-
-    A fast move matters only next to a jump: just after it for the chances, and just before it for
-    the reserves. So recovery within weeks costs a few pieces for each cell, and not for each week.
+    `edges` is (1, cell + 1), and `growth` is the largest rate of growth of any leg, without sign.
     """
     left, width = edges[:, :-1], np.diff(edges)
-    middle, rate = left + width / 2, np.zeros(width.shape)
+    middle = left + width / 2
+    # A bound on how fast anything changes in each cell: the sum of all the forces, on any basis.
+    speed = np.zeros(width.shape)
     for model, interest in bases:
-        forces = (x.along(age, middle) for x in model.members.values())
-        total = sum(forces, power * (np.abs(interest.at(middle)) + growth))
-        rate = np.maximum(rate, total.reshape(-1, *width.shape).max(axis=0))
-    size = np.minimum(rate * width, _FASTEST)[..., None] / _FIRST_PIECE
-    count = math.ceil(math.log2(max(size.max(), 1)))
-    shares = np.where(size * 0.5 ** np.arange(count) > 1, 0.5 ** np.arange(1, count + 1), 0)
-    cuts = left[..., None] + width[..., None] * np.concatenate([shares, (1 - shares) % 1], axis=-1)
-    return in_order(np.hstack([edges, cuts.reshape(1, -1)]), edges[:, :1], edges[:, -1:])
+        total = power * (np.abs(interest.at(middle)) + growth)
+        for force in model.members.values():
+            total = total + force.along(age, middle)
+        speed = np.maximum(speed, total.reshape(-1, *width.shape).max(axis=0))
+
+    # How many times too long the cell is, to be a piece at an end. Halve it until it is not.
+    excess = np.minimum(speed * width, _FALL_CAP)[..., None] / _MOST_FALL_AT_ENDS
+    halvings = np.arange(math.ceil(math.log2(max(excess.max(), 1))))
+    still_too_long = excess * 0.5**halvings > 1  # (1, cell, halving)
+    # The cuts are at the shares 1/2, 1/4, ... and 1/2, 3/4, ... of the cell. A cut that is not
+    # needed goes to the share 0, where there is an edge already.
+    share = 0.5 ** (halvings + 1)
+    near_start = np.where(still_too_long, share, 0)
+    near_end = np.where(still_too_long, 1 - share, 0)
+    cuts = left[..., None] + width[..., None] * np.concatenate([near_start, near_end], axis=-1)
+    return sorted_edges(np.hstack([edges, cuts.reshape(1, -1)]), edges[:, :1], edges[:, -1:])
 
 
-def _strands(grid: Cells, model: ByMove, course: Route) -> StateCells:
-    """A state is followed if it can be reached, and can be left or pays."""
+def _with_strands(grid: Cells, model: ByMove, route: Route) -> StateCells:
+    """The cells of `grid`, with a strand for each move and for each state that is followed.
+
+    A state is followed if the life starts there, or can reach it and then be paid or move on.
+    """
     moves = list(model.members)
-    followed = {course.start, *course.paid, *(old for old, _ in moves)}
-    states = [x for x in model.states if x in followed & _reached([course.start], moves)]
+    can_be_left = [source for source, _ in moves]
+    followed = {route.start, *route.paid, *can_be_left} & _reachable([route.start], moves)
+    states = [state for state in model.states if state in followed]
     names: list[str | Move] = [*moves, *states]
+    leaves, enters = incidence(moves, states)
     return StateCells(
-        **Strands.fields(grid, [(grid.entry, grid.leg.group, name) for name in names]),
+        **Strands.fields_from(grid, [(grid.entry, grid.leg.group, name) for name in names]),
         moves=moves,
         states=states,
-        leaves=incidence(moves, states)[0],
-        enters=incidence(moves, states)[1],
-        start=np.array([x == course.start for x in states], float),
-        in_state=np.array([x in course.paid for x in states], float),
-        on_move=np.array([x in course.paid for x in moves], float),
+        leaves=leaves,
+        enters=enters,
+        initial=np.array([state == route.start for state in states], float),
+        pays_in_state=np.array([state in route.paid for state in states], float),
+        pays_on_move=np.array([move in route.paid for move in moves], float),
     )
