@@ -1,3 +1,5 @@
+"""`future`: plain sums over its arrays give the results of the course."""
+
 import numpy as np
 import oracle
 import pandas as pd
@@ -16,17 +18,19 @@ TABLE = ak.Basis(oracle.MORTALITIES["groups"][0], CURVE)
 @pytest.mark.parametrize("mortality", ["makeham", "table"])
 @pytest.mark.parametrize("at", [0, 5.5])
 def test_plain_sums_give_value_entropy_and_duration(contract, mortality, at):
-    (make, payments), (model, forces) = oracle.CONTRACTS[contract], oracle.MORTALITIES[mortality]
-    f, case = ak.future(make(61.3), ak.Basis(model, CURVE), at=at), (payments, 61.3, forces, RATES)
+    make, payments = oracle.CONTRACTS[contract]
+    model, forces = oracle.MORTALITIES[mortality]
+    f = ak.future(make(61.3), ak.Basis(model, CURVE), at=at)
+    case = payments, 61.3, forces, RATES
     assert f.value == approx(oracle.value(*case, at=at), rel=1e-10)
     assert ((f.bE + f.mu * f.cE) * f.ds + f.lumps).sum() == approx(f.value, rel=1e-12)
     entropy = oracle.loss(*case, force="mu", shift="proportional", at=at)
     assert (f.mu * f.at_risk * f.ds).sum() == approx(entropy, rel=1e-10)
     duration = oracle.loss(*case, force="delta", shift="parallel", at=at)
     assert (f.T * f.ds).sum() == approx(duration, rel=1e-10)
-    assert (
-        f.age[f.mu > 0] == approx((61.3 + f.term)[f.mu > 0]) and (f.ds > 0).all() and f.term[0] > at
-    )
+    assert f.age[f.mu > 0] == approx((61.3 + f.term)[f.mu > 0])
+    assert (f.ds > 0).all()
+    assert f.term[0] > at
 
 
 def test_on_a_table_each_entry_is_the_average_over_its_step():
@@ -60,9 +64,9 @@ def test_lives_follow_one_another_and_a_band_is_exact():
     f = ak.future(book, TABLE, ages=[88.8], terms=[3.3])
     frame = f.to_frame()
     assert (frame.age - frame.term).round(9).unique().tolist() == [65, 80]
-    old = (f.mu * f.at_risk * f.ds)[f.age > 88.8].sum()
-    cut = ak.Basis(TABLE.mortality.scaled(1 - 1e-7, ages=(88.8, None)), CURVE)
-    assert old == approx((ak.value(book, cut) - f.value) / 1e-7, rel=1e-5)
+    band_entropy = (f.mu * f.at_risk * f.ds)[f.age > 88.8].sum()
+    lighter = ak.Basis(TABLE.mortality.scaled(1 - 1e-7, ages=(88.8, None)), CURVE)
+    assert band_entropy == approx((ak.value(book, lighter) - f.value) / 1e-7, rel=1e-5)
     with pytest.raises(ValueError, match="read-only"):
         f.T[0] = 0
 

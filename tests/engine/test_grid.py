@@ -1,3 +1,5 @@
+"""The cells, their horizon and their refinement, seen through the values that they give."""
+
 import mpmath
 import numpy as np
 import oracle
@@ -18,8 +20,8 @@ def test_extreme_cases_against_mpmath(age, deferral, force):
         start = level * mpmath.exp(mpmath.mpf(deferral) / 10)
         expected = 10 * level**shape * mpmath.exp(level) * mpmath.gammainc(-shape, start)
     basis = ak.Basis(GOMPERTZ.mortality, ak.FlatRate(force=force))
-    found = ak.value(ak.life_annuity(age, deferral=deferral), basis)
-    assert found == approx(float(expected), rel=1e-10, abs=0)
+    value = ak.value(ak.life_annuity(age, deferral=deferral), basis)
+    assert value == approx(float(expected), rel=1e-10, abs=0)
 
 
 @pytest.mark.parametrize("contract", oracle.CONTRACTS)
@@ -80,7 +82,7 @@ def test_a_value_too_large_says_why():
 
 def test_payments_that_fall_and_then_grow_back_are_followed():
     ages, mu = [0, 100], [1.7, 0]
-    own = ak.Mortality.from_function(lambda age: 1.7 * (age < 100), limit=180)
+    as_function = ak.Mortality.from_function(lambda age: 1.7 * (age < 100), limit=180)
     rate = ak.FlatRate(force=-0.9)
-    table = ak.value(ak.life_annuity(0), ak.Basis(ak.LifeTable(ages, mu, limit=180), rate))
-    assert ak.value(ak.life_annuity(0), ak.Basis(own, rate)) == approx(table, rel=1e-9)
+    on_table = ak.value(ak.life_annuity(0), ak.Basis(ak.LifeTable(ages, mu, limit=180), rate))
+    assert ak.value(ak.life_annuity(0), ak.Basis(as_function, rate)) == approx(on_table, rel=1e-9)
