@@ -158,9 +158,8 @@ class Block(Future):
         It keeps z and m(z), which the tail needs too.
         """
         cells = self.cells
-        if (
-            cells.leg.paid_late
-        ):  # all of a cell's deaths are paid on one date, so only survival falls
+        if cells.leg.paid_late:
+            # All of a cell's deaths are paid on one date, so only survival falls across it.
             self._fall = self.mu * cells.ds
             exponent = sum_before(self._fall) + cells.to_period_end(net_delta)
         else:
