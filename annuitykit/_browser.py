@@ -23,7 +23,7 @@ from typing import Any
 
 # The site's builder sets this environment variable to a JSON dictionary. For each module that can
 # be fetched, it gives Pyodide's name for its package, or else the address of a wheel.
-VARIABLE = "ANNUITYKIT_ON_DEMAND"
+ON_DEMAND_VARIABLE = "ANNUITYKIT_ON_DEMAND"
 
 
 class _OnDemandFinder:
@@ -87,7 +87,7 @@ def _download_and_unpack(address: str) -> None:
     wheel.extractall(Path(__file__).parents[1])
 
 
-if sys.platform == "emscripten" and VARIABLE in os.environ:
-    sys.meta_path.append(_OnDemandFinder(json.loads(os.environ[VARIABLE])))
+if sys.platform == "emscripten" and ON_DEMAND_VARIABLE in os.environ:
+    sys.meta_path.append(_OnDemandFinder(json.loads(os.environ[ON_DEMAND_VARIABLE])))
     sys.modules.setdefault("scipy", _LazyModule("scipy"))
     warnings.filterwarnings("ignore", "tqdm:disabling monitor")  # a page has no threads

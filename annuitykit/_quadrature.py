@@ -27,10 +27,10 @@ _STANDARD_NODES, _STANDARD_WEIGHTS = legendre.leggauss(10)
 NODES = (_STANDARD_NODES + 1) / 2
 WEIGHTS = _STANDARD_WEIGHTS / 2
 
-# PARTIAL[k] @ f(NODES) is the integral of f from 0 to NODES[k]. It integrates the polynomial
-# through the values at the nodes.
+# PARTIAL_WEIGHTS[k] @ f(NODES) is the integral of f from 0 to NODES[k]. It integrates the
+# polynomial through the values at the nodes.
 _ANTIDERIVATIVES = legendre.legint(to_legendre(NODES), lbnd=-1)
-PARTIAL = legendre.legval(_STANDARD_NODES, _ANTIDERIVATIVES).T / 2
+PARTIAL_WEIGHTS = legendre.legval(_STANDARD_NODES, _ANTIDERIVATIVES).T / 2
 
 # The points at which a user's function is compared with its polynomial. They lie just inside both
 # ends of a piece and evenly between, which is every six days in a piece that is a year long.
@@ -43,7 +43,7 @@ _NARROWEST_PIECE = 1e-11  # a piece as narrow as this is not halved again
 _MOST_PIECES = 100_000  # that may be waiting to be tested at one time
 
 
-def gauss(function: ArrayFunction, start: Array, width: Array) -> Array:
+def gauss_legendre(function: ArrayFunction, start: Array, width: Array) -> Array:
     """Integrate a smooth function over each interval from `start` to ``start + width``."""
     points = start[..., None] + width[..., None] * NODES
     return width * (function(points) @ WEIGHTS)

@@ -7,11 +7,11 @@ these names, which may change.
 """
 
 from . import _checks as checks
-from ._browser import VARIABLE as ON_DEMAND_VARIABLE
+from ._browser import ON_DEMAND_VARIABLE
 from ._locations import DATA
 from ._types import Array
 from .derivations.experience import against_expected
-from .engine.bands import from_edges
+from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
@@ -35,8 +35,8 @@ __all__ = [
     "Sheet",
     "Source",
     "against_expected",
+    "bands_from_edges",
     "checks",
-    "from_edges",
     "groups_of",
     "in_years",
     "read_sheet",

@@ -1,5 +1,6 @@
 """The promises of the README and the docs."""
 
+import pkgutil
 import re
 from math import inf, log
 from pathlib import Path
@@ -14,12 +15,30 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def test_readme_example_prints_what_it_says(capsys):
+CONTRIBUTING = ROOT / "docs" / "contributing.md"
+
+
+@pytest.mark.parametrize("page", [PAGES[0], CONTRIBUTING], ids=lambda path: path.name)
+def test_an_example_prints_what_it_says(page, capsys):
     code, printed = re.search(
-        r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", PAGES[0].read_text("utf-8")
+        r"(?s)```python\n(.*?)```\s*```text\n(.*?)```", page.read_text("utf-8")
     ).groups()
     exec(code, {})
     assert capsys.readouterr().out == printed
+
+
+def test_the_guide_to_the_code_names_what_exists():
+    text = CONTRIBUTING.read_text("utf-8")
+    steps = re.findall(r"(?m)^\| \d+ \| `([\w.]+)`", text)
+    assert len(steps) == 10
+    for name in steps:
+        assert pkgutil.resolve_name(f"annuitykit.{name}").__doc__
+    folders = ("annuitykit", "annuitycourse", "tests")
+    files = [
+        f"/{x.relative_to(ROOT).as_posix()}" for f in folders for x in (ROOT / f).rglob("*.py")
+    ]
+    for name in re.findall(r"`([a-z_/]+\.py)`", text):
+        assert any(file.endswith(f"/{name}") for file in files), name
 
 
 def listed_names(page):

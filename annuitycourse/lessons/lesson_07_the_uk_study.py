@@ -27,7 +27,7 @@ _SMOOTHNESS: dict[str, tuple[float | tuple[float, float], float]] = {
 
 
 @cache
-def _uk_series(sex: str, smoothing: str) -> tuple[Any, Any]:
+def uk_series(sex: str, smoothing: str) -> tuple[Any, Any]:
     """The UK's life tables and interest rates by year, as the explorer uses them.
 
     `smoothing` is "none", "light" or "heavy". Mortality is smoothed on ages 50 and over.
@@ -69,7 +69,7 @@ def uk_study() -> Explorer:
     smoothings = ["none", *_SMOOTHNESS]
     # Smoothing is slow, so it is all done before any control can move.
     series = {
-        (sex, smoothing): _uk_series(sex, smoothing)
+        (sex, smoothing): uk_series(sex, smoothing)
         for sex in ("male", "female")
         for smoothing in smoothings
     }

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pandas as pd
 
 import annuitykit as ak
-from annuitykit.for_course import QuickChange, QuickSplitter, against_expected, from_edges
+from annuitykit.for_course import QuickChange, QuickSplitter, against_expected, bands_from_edges
 
 from .assumptions import Assumptions, View
 from .scheme_data import SchemeData
@@ -142,7 +142,7 @@ class Scheme:
             for group, counts in self.held.deaths.items()
         ]
         counts = pd.concat(by_group)[["actual", "expected"]].groupby("age").sum()
-        return against_expected(counts.reindex(from_edges("ages", AGES[1:], 0).labels))
+        return against_expected(counts.reindex(bands_from_edges("ages", AGES[1:], 0).labels))
 
     @cached_property
     def _splitter(self) -> QuickSplitter:

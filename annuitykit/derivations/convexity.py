@@ -15,7 +15,7 @@ from .._types import Array
 from ..engine.arrays import Block
 from ..engine.grid import Cuts
 from ..engine.states import StatesBlock
-from ..engine.totals import measure
+from ..engine.totals import total_of
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from .sensitivity import is_proportional
@@ -46,11 +46,13 @@ def curvature(f: Block, one: Shift, other: Shift) -> Array:
     `second_derivative` does not apply. The engine then gives the derivative in two halves.
     """
     if isinstance(f, StatesBlock):
-        return f.bend(one(f), other(f)) + f.bend(other(f), one(f))
+        return f.half_second_derivative(one(f), other(f)) + f.half_second_derivative(
+            other(f), one(f)
+        )
     return second_derivative(f, one, other)
 
 
-def of_mortality(proportional: bool) -> Shift:
+def shift_in_mortality(proportional: bool) -> Shift:
     """The shift of mortality alone: dμ = μ if it is proportional, and otherwise dμ = 1."""
 
     def shift(f: Block) -> tuple[Array, Array]:
@@ -60,7 +62,7 @@ def of_mortality(proportional: bool) -> Shift:
     return shift
 
 
-def of_interest(proportional: bool) -> Shift:
+def shift_in_interest(proportional: bool) -> Shift:
     """The shift of interest alone: dδ = δ if it is proportional, and otherwise dδ = 1."""
 
     def shift(f: Block) -> tuple[Array, Array]:
@@ -117,12 +119,12 @@ def convexity(
     100.0
     """
     check.choice("of", of, ("interest", "mortality", "cross"))
-    mortality = of_mortality(is_proportional(mortality_shift))
-    interest = of_interest(is_proportional(interest_shift))
+    mortality = shift_in_mortality(is_proportional(mortality_shift))
+    interest = shift_in_interest(is_proportional(interest_shift))
     one, other = {
         "interest": (interest, interest),
         "mortality": (mortality, mortality),
         "cross": (mortality, interest),
     }[of]
     formula = partial(curvature, one=one, other=other)
-    return float(measure(formula, contract, basis, money, at, Cuts(smooth=True)))
+    return float(total_of(formula, contract, basis, money, at, Cuts(smooth=True)))

@@ -10,7 +10,6 @@ A "slope" here is a part of dV/dλ, where λ runs from 0 on the old basis to 1 o
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,8 +17,9 @@ from numpy.typing import ArrayLike
 
 from .._display import Summary
 from .._types import Array
-from ..engine.bands import WHOLE, Bands, from_edges
+from ..engine.bands import WHOLE, Bands, bands_from_edges
 from ..engine.basis_path import BasisStack, BlendedBlock, stack_bases
+from ..engine.cell_integrals import LifeTest
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByGroup
 from ..inputs.contracts import Contract, groups_of, holdings, people, youngest
@@ -30,10 +30,6 @@ from ..inputs.mortality import improved_like
 from .path_integral import Formulas, Splitter, financial_slope, longevity_slope
 from .sensitivity import is_proportional, key_rate_durations
 from .transitions import has_name, moves_of
-
-# Picks out some points of a future, by their life's age at entry, its group, and the name of their
-# move or state. `BlendedBlock.only` takes one.
-_PointTest: TypeAlias = Callable[[Array, str | None, Hashable], object]
 
 _NO_LIFE = "no life"  # the label of payments that depend on no life, such as a bond's
 _MOST_LIVES = 100
@@ -69,7 +65,7 @@ def in_group(
     def is_member(entry_age: Array, life_group: str | None, name: Hashable) -> bool:
         return life_group == group
 
-    return lambda f: formula(f.only(is_member))
+    return lambda f: formula(f.restricted_to(is_member))
 
 
 def parts_with_paces(
@@ -88,7 +84,7 @@ def parts_with_paces(
     figures : the "contribution", the "sensitivity" and the "pace", each as (step, part).
     """
     age_bands = _age_bands(splitter, ages)
-    term_bands = from_edges("terms", terms, splitter.at)
+    term_bands = bands_from_edges("terms", terms, splitter.at)
     proportional = is_proportional(shift)
     sensitivities: Formulas = {
         "entropy": partial(part_entropies, ages=age_bands),
@@ -193,7 +189,7 @@ class Change(Summary):
         ----------
         Álvarez and Villegas (2025), Unraveling the time dynamics of life annuities, section 3.5.
         """
-        bands = from_edges("terms", terms, self._splitter.at)
+        bands = bands_from_edges("terms", terms, self._splitter.at)
         parts = self._splitter.through(_stack(self._bases), terms=bands).integrals["financial"]
         return pd.Series(parts[:, 0], pd.Index(bands.labels, name="term"), name="financial")
 
@@ -352,11 +348,11 @@ class Change(Summary):
         columns = pd.Index(list(bases.causes) or ["all"], name="cause")
         return pd.DataFrame(parts[..., 0], pd.Index(bands.labels, name="age"), columns)
 
-    def _longevity_where(self, tests: Sequence[_PointTest], ages: Bands = WHOLE) -> Array:
+    def _longevity_where(self, tests: Sequence[LifeTest], ages: Bands = WHOLE) -> Array:
         """The longevity part at the points that pass each test, as (test, age band)."""
 
-        def slope_where(test: _PointTest, f: BlendedBlock) -> Array:
-            return longevity_slope(f.only(test), ages)
+        def slope_where(test: LifeTest, f: BlendedBlock) -> Array:
+            return longevity_slope(f.restricted_to(test), ages)
 
         formulas: Formulas = {str(i): partial(slope_where, test) for i, test in enumerate(tests)}
         integrals = self._splitter.through(_stack(self._bases), ages, also=formulas).integrals
@@ -487,10 +483,10 @@ def decompose(
 
 def _age_bands(splitter: Splitter, ages: ArrayLike | None) -> Bands:
     """Bands from their lower edges, which cover every age from the youngest life's on."""
-    return from_edges("ages", ages, youngest(splitter.with_revision) + splitter.at)
+    return bands_from_edges("ages", ages, youngest(splitter.with_revision) + splitter.at)
 
 
-def _is_life(age: float, group: str) -> _PointTest:
+def _is_life(age: float, group: str) -> LifeTest:
     """A test for the points of the life with this age at entry and this group."""
     return lambda entry_age, life_group, name: (entry_age == age) & (life_group == group)
 

@@ -23,7 +23,7 @@ from .._types import Array, Indices
 from ..engine.arrays import Block
 from ..engine.sum_at_risk import SingleLife, lives_at_risk
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, gathered, lives
+from ..inputs.contracts import Contract, lives, split_by
 from .value import value
 
 _ROUNDING = 1e-12  # present values this close, relative to the payments, are one value
@@ -40,7 +40,7 @@ def paid_if_dying(f: Block) -> tuple[Array, Array]:
     discounted = Block(cells, np.zeros(f.mu.shape), f.delta)  # the payments with no mortality
     if cells.leg.on_death:
         return discounted.cE, 0 * discounted.values
-    paid_so_far = cells.to_point(discounted.bE) + discounted.lumps.cumsum(axis=-1)
+    paid_so_far = cells.integral_to_point(discounted.bE) + discounted.lumps.cumsum(axis=-1)
     guaranteed = cells.term > cells.certain_from  # a death then stops nothing
     return np.where(guaranteed, discounted.values[:, None], paid_so_far), discounted.values
 
@@ -116,7 +116,7 @@ class Distribution(Summary):
         self._pieces = pieces
 
         # Where a piece starts with its cell, survival is known without the polynomial.
-        alive_at_edges = np.exp(-np.append(0, f.cells.across(f.mu).cumsum()))
+        alive_at_edges = np.exp(-np.append(0, f.cells.integral_by_cell(f.mu).cumsum()))
         starts_inside = pieces.left > -1
         alive = np.where(starts_inside, pieces.alive(pieces.left), alive_at_edges[cell_of_piece])
         self._alive = np.append(alive, alive_at_edges[-1])
@@ -311,7 +311,7 @@ def distribution(contract: Contract, basis: Basis, *, at: float = 0) -> Distribu
             f"The contract is on {life_count:,g} lives, but a distribution is for one. For many, "
             "use variance with a normal curve, or add up a sample from each life."
         )
-    certain_part = gathered(contract, lambda holding: holding.leg.lifeless).get(True)
+    certain_part = split_by(contract, lambda holding: holding.leg.lifeless).get(True)
     (f,) = lives_at_risk(contract, basis, now, power=1)
     if not isinstance(f, SingleLife):
         raise ValueError(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks as check
 from .._types import Array
-from ..engine.bands import from_edges
+from ..engine.bands import bands_from_edges
 from ..inputs.groups import require_mortality
 from ..inputs.life_tables import widths_of
 from ..inputs.mortality import Mortality
@@ -110,7 +110,7 @@ def experience(
         age = x[unexpected.argmax()]
         raise ValueError(f"No deaths are expected at age {age:g}. Check its exposure.")
 
-    bands = from_edges("ages", ages, x[0])
+    bands = bands_from_edges("ages", ages, x[0])
     counts = {"actual": bands.sum(actual, by=x), "expected": bands.sum(expected, by=x)}
     return against_expected(pd.DataFrame(counts, pd.Index(bands.labels, name="age")), level)
 

@@ -14,7 +14,7 @@ from ..engine.bands import WHOLE, Bands
 from ..engine.grid import Cuts
 from ..engine.totals import Formula
 from ..inputs.laws import PIVOT_AGE
-from .convexity import curvature, of_mortality
+from .convexity import curvature, shift_in_mortality
 from .sensitivity import (
     key_age_entropies,
     key_rate_durations,
@@ -33,7 +33,7 @@ def interest_convexity(f: Block) -> Array:
     return 2 * (f.elapsed * f.T * f.ds).sum(axis=-1)
 
 
-_SCALED_MORTALITY = of_mortality(proportional=True)
+_SCALED_MORTALITY = shift_in_mortality(proportional=True)
 EXPOSURES: dict[str, Formula] = {
     "value": lambda f: f.values,
     "level": proportional_entropy,

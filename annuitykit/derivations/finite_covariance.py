@@ -15,7 +15,7 @@ from ..engine.lambda_rules import FIRST_ORDER, QuadratureRule
 from ..inputs.forces import NO_FORCE, stack
 from .path_integral import Rows, Split, Splitter, over_lambda, refine
 from .sensitivity import proportional_entropy
-from .time_derivative import deaths_of
+from .time_derivative import unit_insurance_on
 
 _ACCEPTED_ROUGHNESS = 1e-7  # relative to the level
 
@@ -36,7 +36,9 @@ def level_part(splitter: Splitter, bases: BasisStack) -> Array:
         )
     undiscounted = BasisStack(bases.mortality, stack([NO_FORCE] * len(bases)))
     payments = BasisPath(splitter.contract, *bases.steps(), splitter.at, NO_CUTS)
-    deaths = BasisPath(deaths_of(splitter.contract), *undiscounted.steps(), splitter.at, NO_CUTS)
+    deaths = BasisPath(
+        unit_insurance_on(splitter.contract), *undiscounted.steps(), splitter.at, NO_CUTS
+    )
 
     def integrate(rule: QuadratureRule, rows: Rows) -> tuple[Split, Indices]:
         rho = deaths.rows(rows).add_up({"rho": mean_improvement}, rule).sums["rho"]

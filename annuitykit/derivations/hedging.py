@@ -19,10 +19,10 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Label
-from ..engine.bands import from_edges
+from ..engine.bands import bands_from_edges
 from ..engine.totals import add_up
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, labelled, require_contract, youngest
+from ..inputs.contracts import Contract, labels_and_contracts, require_contract, youngest
 from ..inputs.interest import Interest
 from ..models.short_rate import RateModel
 from ..simulation import rebalancing
@@ -258,7 +258,7 @@ def hedge(
       whole life  29.5371
     """
     require_contract(liability, "liability")
-    labels, contracts = labelled("instruments", instruments)
+    labels, contracts = labels_and_contracts("instruments", instruments)
     at = check.number("at", at, least=0)
     requested = [] if match is None else np.ravel(np.array(match, dtype=object))
     names = [check.choice("match", name, MATCHES) for name in requested]
@@ -267,9 +267,9 @@ def hedge(
         raise ValueError("A hedge needs at least one instrument and one exposure to match.")
     age_bands = term_bands = None
     if ages is not None:
-        age_bands = from_edges("ages", ages, youngest(liability, *contracts) + at)
+        age_bands = bands_from_edges("ages", ages, youngest(liability, *contracts) + at)
     if terms is not None:
-        term_bands = from_edges("terms", terms, at)
+        term_bands = bands_from_edges("terms", terms, at)
     matched = MatchedExposures(names, age_bands, term_bands)
 
     table = _exposures([liability, *contracts], basis, matched, at)

@@ -21,7 +21,7 @@ from ..inputs.basis import require_interest
 from ..inputs.contracts import Contract, youngest
 from ..inputs.dated import by_date, in_years, year_of
 from ..inputs.force_interface import force_of
-from ..inputs.groups import MortalitySeries, over_time, require_mortality
+from ..inputs.groups import MortalitySeries, groups_by_date, require_mortality
 from ..inputs.interest import Interest
 from ..inputs.mortality import Mortality
 from .decomposition import pace, parts_with_paces
@@ -294,7 +294,7 @@ def _line_up(
 
 def _both_by_date(mortality: object, rates: object) -> tuple[dict[Any, Any], dict[Any, Any]]:
     """Tables by year and rates by date. One that is held fixed takes the other's dates."""
-    mortality = over_time(mortality)
+    mortality = groups_by_date(mortality)
     mortality_is_fixed = isinstance(mortality, Mortality) or not hasattr(mortality, "items")
     rates_are_fixed = not hasattr(rates, "items")
     if mortality_is_fixed:

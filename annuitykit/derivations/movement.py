@@ -19,7 +19,7 @@ from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, holdings
 from ..inputs.dated import by_date
 from ..inputs.force_interface import force_of
-from ..inputs.groups import MortalitySeries, over_time
+from ..inputs.groups import MortalitySeries, groups_by_date
 from ..inputs.interest import Interest, starting_at
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
@@ -142,7 +142,7 @@ def movements(
     if years[-1] - first > _MOST_YEARS:
         raise ValueError(f"last is {last}, but the limit is {_MOST_YEARS} years after first.")
 
-    table_of = _lookup_by_year("mortality", over_time(mortality))
+    table_of = _lookup_by_year("mortality", groups_by_date(mortality))
     rates_of = _lookup_by_year("rates", rates)
     bases = [
         Basis(table_of(year - lag), starting_at(rates_of(year), year - first)) for year in years

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
-from .._quadrature import gauss, smooth_cuts
+from .._quadrature import gauss_legendre, smooth_cuts
 from .._types import Array, ArrayFunction, Function
 from ..engine.arrays import Future
 from ..engine.totals import add_up
@@ -273,4 +273,4 @@ def _discount_drift(delta_dot: ArrayFunction, start: float, stop: float) -> floa
     if stop == start:
         return 0.0
     edges = smooth_cuts("rate_change", delta_dot, np.array([start, stop]))
-    return float(gauss(delta_dot, edges[:-1], np.diff(edges)).sum())
+    return float(gauss_legendre(delta_dot, edges[:-1], np.diff(edges)).sum())

@@ -21,11 +21,11 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._types import Array, Label
 from ..engine.arrays import Block, Future
-from ..engine.bands import Bands, from_edges
+from ..engine.bands import Bands, bands_from_edges
 from ..engine.grid import Cuts
-from ..engine.totals import add_up, measure
+from ..engine.totals import add_up, total_of
 from ..inputs.basis import Basis, require_basis
-from ..inputs.contracts import Contract, labelled, require_contract, youngest
+from ..inputs.contracts import Contract, labels_and_contracts, require_contract, youngest
 from ..inputs.force_interface import Force
 from ..inputs.mortality import Mortality, causes_of
 from ..inputs.products import life_annuity
@@ -123,7 +123,7 @@ def entropy(
     0.276947
     """
     formula = proportional_entropy if is_proportional(shift) else parallel_entropy
-    return float(measure(formula, contract, basis, money, at))
+    return float(total_of(formula, contract, basis, money, at))
 
 
 def duration(
@@ -160,7 +160,7 @@ def duration(
     10.0
     """
     formula = proportional_duration if is_proportional(shift) else parallel_duration
-    return float(measure(formula, contract, basis, money, at))
+    return float(total_of(formula, contract, basis, money, at))
 
 
 def keyfitz_entropy(mortality: Mortality, age: float = 0) -> float:
@@ -224,7 +224,7 @@ def sensitivities(
     65  12.69     0.28      9.37                   0.37
     85   5.64     0.55      4.41                   0.18
     """
-    labels, contract_list = labelled("contracts", contracts)
+    labels, contract_list = labels_and_contracts("contracts", contracts)
     times = [check.number("at", at, least=0)] * len(contract_list)
     return sensitivity_table(contract_list, basis, money, times, pd.Index(labels))
 
@@ -265,9 +265,9 @@ def entropy_by_age(
     """
     require_contract(contract)
     lowest_age = youngest(contract) + check.number("at", at, least=0)
-    bands = from_edges("ages", ages, lowest_age)
+    bands = bands_from_edges("ages", ages, lowest_age)
     formula = partial(key_age_entropies, bands=bands)
-    parts = measure(formula, contract, basis, money, at, Cuts(ages=bands.cuts))
+    parts = total_of(formula, contract, basis, money, at, Cuts(ages=bands.cuts))
     return pd.Series(parts, pd.Index(bands.labels, name="age"), name="entropy")
 
 
@@ -299,7 +299,7 @@ def entropy_by_cause(
     require_basis(basis)
     causes = causes_of(basis.mortality)
     formula = partial(cause_entropies, causes=causes.values())
-    parts = measure(formula, contract, basis, money, at)
+    parts = total_of(formula, contract, basis, money, at)
     return pd.Series(parts, pd.Index(list(causes), name="cause"), name="entropy")
 
 
@@ -338,7 +338,7 @@ def duration_by_term(
 
     Ho (1992), Key rate durations: measures of interest rate risks.
     """
-    bands = from_edges("terms", terms, check.number("at", at, least=0))
+    bands = bands_from_edges("terms", terms, check.number("at", at, least=0))
     formula = partial(key_rate_durations, bands=bands, proportional=is_proportional(shift))
-    parts = measure(formula, contract, basis, money, at, Cuts(terms=bands.cuts))
+    parts = total_of(formula, contract, basis, money, at, Cuts(terms=bands.cuts))
     return pd.Series(parts, pd.Index(bands.labels, name="term"), name="duration")

@@ -15,7 +15,7 @@ from .. import _checks as check
 from .._types import Array, Label
 from ..engine.arrays import Block
 from ..engine.grid import Cuts
-from ..engine.totals import add_up, measure
+from ..engine.totals import add_up, total_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import force_of
@@ -110,6 +110,6 @@ def _changes_in_money(contract: Contract, basis: Basis, shocked: Basis, at: floa
     term_jumps = np.union1d(shocked_delta.knots, shocked_mu.durations)
     cuts = Cuts(shocked_mu.knots, term_jumps, smooth=True)
     formula = partial(curvature, one=shock, other=shock)
-    second_derivative = float(measure(formula, contract, basis, money=True, at=at, cuts=cuts))
+    second_derivative = float(total_of(formula, contract, basis, money=True, at=at, cuts=cuts))
     second_order = first_order + second_derivative / 2
     return [first_order, second_order, full.total, full.longevity, full.financial]

@@ -22,7 +22,7 @@ from ..engine.cell_integrals import Cells
 from ..engine.grid import Cuts
 from ..engine.grouping import lay_out
 from ..engine.joint_lives import JointBlock
-from ..engine.states import StateArrays, StatesBlock, one_state
+from ..engine.states import StateArrays, StatesBlock, single_life_arrays
 from ..engine.totals import block_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
@@ -41,7 +41,9 @@ def emerging(
 
     The first is by (life, point, move), and the second by (life, point).
     """
-    discount = np.exp(-cells.to_point(ddelta))  # v / v*, since the prudent amounts carry v*
+    discount = np.exp(
+        -cells.integral_to_point(ddelta)
+    )  # v / v*, since the prudent amounts carry v*
     reserves = (actual.P * prudent.vV).sum(axis=-1)
     # Claims that are not yet paid still earn interest.
     reserves += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
@@ -155,5 +157,5 @@ def _surplus_of_block(on_prudent: Block, on_actual: Block, years: Indices) -> di
 def _state_arrays(f: Block) -> StateArrays:
     """Any future as a Markov model. A life has one state, and so has a couple while both live."""
     if isinstance(f, StatesBlock):
-        return f.standing()
-    return one_state(f.together if isinstance(f, JointBlock) else f)
+        return f.state_arrays()
+    return single_life_arrays(f.as_one_life if isinstance(f, JointBlock) else f)

@@ -20,7 +20,7 @@ from .._display import Summary
 from .._types import Array, ArrayFunction, Function
 from ..engine.arrays import Future
 from ..engine.grid import Cuts
-from ..engine.totals import Formula, add_up, measure
+from ..engine.totals import Formula, add_up, total_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, groups_of, holdings
 from ..inputs.products import life_insurance
@@ -262,13 +262,13 @@ def covariance_form(
     honor of Nathan Keyfitz's 90th birthday.
     """
     require_basis(basis)
-    deaths = deaths_of(contract)
+    deaths = unit_insurance_on(contract)
     undiscounted = Basis(basis.mortality, NO_INTEREST)
     paces = Paces.of(improvement, rate_change)
     now = check.number("at", at, least=0)
 
     mean_formula = partial(mean_over_deaths, rho=paces.rho)
-    mean = float(measure(mean_formula, deaths, undiscounted, money=True, at=now, cuts=paces.cuts))
+    mean = float(total_of(mean_formula, deaths, undiscounted, money=True, at=now, cuts=paces.cuts))
     formulas: dict[str, Formula] = {
         "entropy": proportional_entropy,
         "covariance": partial(covariance, rho=paces.rho, mean=mean),
@@ -280,7 +280,7 @@ def covariance_form(
     return CovarianceForm(mean, level, figures["covariance"], figures["financial"])
 
 
-def deaths_of(contract: Contract) -> Contract:
+def unit_insurance_on(contract: Contract) -> Contract:
     """An insurance of 1 on the contract's one life. With no interest, it counts the deaths."""
     groups = groups_of(contract)
     if any(leg.partner or leg.first_state or leg.paying for leg, _, _ in holdings(contract)):

@@ -20,10 +20,10 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._types import Array
 from ..engine.arrays import Block
-from ..engine.bands import Bands, from_edges
+from ..engine.bands import Bands, bands_from_edges
 from ..engine.grid import Cuts
 from ..engine.states import StatesBlock
-from ..engine.totals import blocks, measure
+from ..engine.totals import blocks, total_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, holdings, require_contract, youngest
 from ..inputs.groups import Groups
@@ -86,9 +86,9 @@ def entropy_by_transition(
     require_contract(contract)
     moves = moves_of(basis)
     lowest_age = youngest(contract) + check.number("at", at, least=0)
-    bands = from_edges("ages", ages, lowest_age)
+    bands = bands_from_edges("ages", ages, lowest_age)
     formula = partial(move_entropies, moves=list(moves), ages=bands)
-    parts = measure(formula, contract, basis, money, at, Cuts(ages=bands.cuts))
+    parts = total_of(formula, contract, basis, money, at, Cuts(ages=bands.cuts))
     table = pd.DataFrame(parts.T, moves, pd.Index(bands.labels, name="age"))
     return table["all"].rename("entropy") if ages is None else table
 
@@ -126,7 +126,7 @@ def duration_by_state(
         states.append("")  # the engine's name for the points that are in no state
     formula = partial(state_durations, states=states, proportional=is_proportional(shift))
     index = pd.Index([state or "no life" for state in states], name="state")
-    parts = pd.Series(measure(formula, contract, basis, money, at), index, name="duration")
+    parts = pd.Series(total_of(formula, contract, basis, money, at), index, name="duration")
     can_be_left = index.isin(moves.get_level_values("from"))
     return parts[(parts != 0) | can_be_left]
 
@@ -194,11 +194,11 @@ def moves_of(*bases: Basis) -> pd.MultiIndex:
 def has_name(wanted: Hashable, entry_age: Array, group: str | None, name: Hashable) -> bool:
     """Whether some points belong to the move or state `wanted`.
 
-    With `wanted` fixed by `partial`, it is a test for `Cells.where` or `BlendedBlock.only`.
+    With `wanted` fixed by `partial`, it is a test for `Cells.mask` or `BlendedBlock.restricted_to`.
     """
     return name == wanted
 
 
 def _points_of(f: Block, names: Sequence[Hashable]) -> Array:
     """1 at the points of each named move or state, and 0 elsewhere, as (name, life, point)."""
-    return np.array([f.cells.where(partial(has_name, name)) for name in names])
+    return np.array([f.cells.mask(partial(has_name, name)) for name in names])

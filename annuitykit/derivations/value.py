@@ -19,7 +19,7 @@ from .._types import Array
 from ..engine.arrays import Future
 from ..engine.cell_integrals import sum_after
 from ..engine.grid import Cuts
-from ..engine.totals import add_up, blocks, measure
+from ..engine.totals import add_up, blocks, total_of
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from ..inputs.interest import FlatRate
@@ -72,7 +72,7 @@ def value(contract: Contract, basis: Basis, *, at: float = 0) -> float:
     >>> round(ak.value(ak.life_annuity(65, timing="due"), basis), 4)
     13.5498
     """
-    return float(measure(present_value, contract, basis, money=True, at=at))
+    return float(total_of(present_value, contract, basis, money=True, at=at))
 
 
 def values(contracts: Sequence[Contract], basis: Basis, at: Sequence[float]) -> Array:
@@ -123,7 +123,7 @@ def tail(contract: Contract, basis: Basis, after: ArrayLike, *, at: float = 0) -
     paid_between = np.zeros(starts.size + 1)
     cuts = Cuts(terms=starts, last_tail=starts.max(initial=0))
     for f in blocks([contract], basis, [now], cuts):
-        step_begins = f.cells.spread(f.cells.edges[:, :-1])
+        step_begins = f.cells.at_points(f.cells.edges[:, :-1])
         # A step that begins before a start only through rounding counts as beginning at it.
         starts_passed = starts.searchsorted(step_begins + SAME_INSTANT / 10, "right")
         paid_between += np.bincount(starts_passed.ravel(), payments(f).ravel(), paid_between.size)

@@ -42,9 +42,9 @@ def variance_response(legs: Sequence[BlendedBlock]) -> BlendedBlock:
     """
     f = SingleLife(legs)
     deaths_now = f.alive * f.sum_at_risk**2
-    later_deaths = f.cells.after_point(f.mu * deaths_now)
+    later_deaths = f.cells.integral_after_point(f.mu * deaths_now)
     earlier = [WeightedPayments(leg, -2 * f.mu * f.sum_at_risk) for leg in legs]
-    return legs[0].standing_for(
+    return legs[0].with_quantity(
         values=hattendorff(f),
         at_risk=np.sum([leg.at_risk for leg in earlier], axis=0) - deaths_now - later_deaths,
         T=np.sum([leg.T for leg in earlier], axis=0),
@@ -61,7 +61,7 @@ def entropy_response(legs: Sequence[BlendedBlock]) -> BlendedBlock:
     """
     (f,) = legs
     fixed_mu = WeightedPayments(f, f.mu)
-    return f.standing_for(
+    return f.with_quantity(
         values=fixed_mu.values,
         at_risk=fixed_mu.at_risk - f.at_risk,
         T=fixed_mu.T,
@@ -69,8 +69,8 @@ def entropy_response(legs: Sequence[BlendedBlock]) -> BlendedBlock:
     )
 
 
-VARIANCE = Measure(variance_response, lives_at_risk=True)
-MONEY_ENTROPY = Measure(entropy_response, lives_at_risk=False)
+VARIANCE = Measure(variance_response, needs_whole_lives=True)
+MONEY_ENTROPY = Measure(entropy_response, needs_whole_lives=False)
 
 
 def variance(contract: Contract, basis: Basis, *, at: float = 0) -> float:

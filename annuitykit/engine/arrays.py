@@ -138,8 +138,8 @@ class Block(Future):
         # Growth in the payments has the same effect as negative interest.
         net_delta = self.delta - leg.growth if leg.growth else self.delta
         if leg.in_lump_sums:
-            total_force = cells.while_needed(self.mu) + net_delta
-            self._cell_values = cells.benefit * np.exp(-cells.to_cell(total_force))
+            total_force = cells.until_certain(self.mu) + net_delta
+            self._cell_values = cells.benefit * np.exp(-cells.integral_to_cell(total_force))
             self.lumps = cells.at_first_point(self._cell_values)
             return
         if cells.closed_form:
@@ -161,9 +161,9 @@ class Block(Future):
         if cells.leg.paid_late:
             # All of a cell's deaths are paid on one date, so only survival falls across it.
             self._fall = self.mu * cells.ds
-            exponent = sum_before(self._fall) + cells.to_period_end(net_delta)
+            exponent = sum_before(self._fall) + cells.integral_to_period_end(net_delta)
         else:
-            self._fall = (cells.while_needed(self.mu) + net_delta) * cells.ds
+            self._fall = (cells.until_certain(self.mu) + net_delta) * cells.ds
             exponent = sum_before(self._fall)
         self._mean_decay = mean_decay(self._fall)
         return cells.benefit * np.exp(-exponent) * self._mean_decay
@@ -191,12 +191,12 @@ class Block(Future):
         shifts in them it gives the shift in Λ + Δ.
         """
         cells = self.cells
-        dmu = cells.while_needed(dmu)
+        dmu = cells.until_certain(dmu)
         if cells.leg.in_lump_sums:
-            return cells.spread(cells.to_cell(dmu + ddelta))
+            return cells.at_points(cells.integral_to_cell(dmu + ddelta))
         if cells.leg.paid_late:
-            return cells.to_point(dmu) + cells.to_period_end(ddelta)
-        return cells.to_point(dmu + ddelta)
+            return cells.integral_to_point(dmu) + cells.integral_to_period_end(ddelta)
+        return cells.integral_to_point(dmu + ddelta)
 
     @cached_property
     def T(self) -> Array:  # type: ignore[override]
@@ -211,7 +211,7 @@ class Block(Future):
         """T − cE: what a death at each point would cancel, less what it would cost."""
         if self.cells.leg.on_death:
             return self._triggered_later - self.cE
-        return self.cells.while_needed(self._triggered_later)
+        return self.cells.until_certain(self._triggered_later)
 
     @cached_property
     def _cell_values(self) -> Array:
@@ -219,13 +219,13 @@ class Block(Future):
 
         For lump sums, which have no `_rate`, it is set directly.
         """
-        return self.cells.across(self._rate)
+        return self.cells.integral_by_cell(self._rate)
 
     @cached_property
     def _triggered_later(self) -> Array:
         """At each point, today's value of all that later survival, or a later death, triggers."""
         cells = self.cells
-        later_cells = cells.spread(sum_after(self._cell_values))
+        later_cells = cells.at_points(sum_after(self._cell_values))
         if cells.leg.in_lump_sums:  # this cell's own sum was paid as it began
             return later_cells
         if cells.closed_form:

@@ -48,7 +48,7 @@ class Bands(NamedTuple):
 WHOLE = Bands(np.empty(0), ["all"])  # a single band, for a sum that is not split
 
 
-def from_edges(name: str, edges: ArrayLike | None, lowest: float) -> Bands:
+def bands_from_edges(name: str, edges: ArrayLike | None, lowest: float) -> Bands:
     """The bands that have these lower `edges`, or `WHOLE` if `edges` is None.
 
     `lowest` is the least age or term that must be covered. If the edges start above it, a band

@@ -121,7 +121,7 @@ class BlendedBlock(Block):
             return self.mu[None]
         return self._blend(self.old.causes[:, 0], self.new.causes[:, 0]).swapaxes(0, 1)
 
-    def standing_for(
+    def with_quantity(
         self, values: Array, at_risk: Array, T: Array, rounding: Array
     ) -> "BlendedBlock":
         """A copy in which another quantity, such as the variance, takes the place of the value.
@@ -140,13 +140,13 @@ class BlendedBlock(Block):
         block.gross = np.abs(values) + rounding
         return block
 
-    def only(self, test: LifeTest) -> "BlendedBlock":
+    def restricted_to(self, test: LifeTest) -> "BlendedBlock":
         """A copy whose `at_risk` and `T` are zero except on the lives and strands that pass `test`.
 
         On it, a formula gives the part of its total that is due to one group, life or move.
         """
-        mask = self.cells.where(test)
-        return self.standing_for(self.values, self.at_risk * mask, self.T * mask, np.zeros(()))
+        mask = self.cells.mask(test)
+        return self.with_quantity(self.values, self.at_risk * mask, self.T * mask, np.zeros(()))
 
     def _blend(self, old: Array, new: Array) -> Array:
         """(1 − λ) old + λ new, with the λ of each node on a new first axis."""
@@ -174,13 +174,14 @@ class Measure(NamedTuple):
 
     Attributes
     ----------
-    response : takes a block for each leg, and gives one block that is `standing_for` the quantity.
-    lives_at_risk : whether `response` needs all the legs of a life at once, as the variance does.
-        If not, it is given one leg at a time.
+    response : takes a block for each leg, and gives one block for the quantity, which it makes by
+        `BlendedBlock.with_quantity`.
+    needs_whole_lives : whether `response` needs all the legs of a life at once, as the variance
+        does. If not, it is given one leg at a time.
     """
 
     response: Callable[[Sequence[BlendedBlock]], BlendedBlock]
-    lives_at_risk: bool
+    needs_whole_lives: bool
 
 
 class BasisPath(NamedTuple):
@@ -260,7 +261,7 @@ class BasisPath(NamedTuple):
     def _lay_out(self) -> Iterator[list[Cells]]:
         """For each block, the cells of its legs. It has one leg, unless the measure needs all."""
         bases = [(end.mortality, end.interest) for end in (self.before, self.after)]
-        if self.measure and self.measure.lives_at_risk:
+        if self.measure and self.measure.needs_whole_lives:
             return lay_out_lives(self.contract, bases, self.at, self.cuts, power=2)
         cuts = self.cuts._replace(smooth=self.measure is not None)  # a measure needs Gauss points
         return ([cells] for cells in lay_out([self.contract], bases, [self.at], cuts))

@@ -13,8 +13,8 @@ Let a cell have the width h, and let f be the values of a function at its ten po
 the polynomial through those values gives
 
     over the whole cell           h × WEIGHTS @ f
-    from its start to point k     h × PARTIAL[k] @ f
-    from point k to its end       h × (WEIGHTS − PARTIAL[k]) @ f
+    from its start to point k     h × PARTIAL_WEIGHTS[k] @ f
+    from point k to its end       h × (WEIGHTS − PARTIAL_WEIGHTS[k]) @ f
 
 An integral over a longer time adds whole cells to one of these.
 
@@ -29,13 +29,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from .._quadrature import NODES, PARTIAL, WEIGHTS
+from .._quadrature import NODES, PARTIAL_WEIGHTS, WEIGHTS
 from .._types import Array, Indices
 from ..inputs.force_interface import Force
 from ..inputs.legs import Leg
 
 # f(NODES) @ _TO_CELL_END is the integral of f from each node to 1.
-_TO_CELL_END = WEIGHTS[:, None] - PARTIAL.T
+_TO_CELL_END = WEIGHTS[:, None] - PARTIAL_WEIGHTS.T
 
 # It takes the (life, 1) ages at entry, the group (None if there is no life) and the strand's name.
 # It gives one truth value for all the lives, or a column of them.
@@ -91,15 +91,15 @@ class Cells:
     def sample(self, force: Force, entry: Array) -> Array:
         """One group's force at each point, on lives that were aged `entry` at policy time 0."""
         if force.stepwise and not self.closed_form:  # look it up once for all ten points of a cell
-            return self.spread(force.along(entry, self.edges[:, :-1] + self.width / 2))
+            return self.at_points(force.along(entry, self.edges[:, :-1] + self.width / 2))
         return force.along(entry, self.term)
 
-    def where(self, test: LifeTest) -> Array:
+    def mask(self, test: LifeTest) -> Array:
         """(life, point): 1 on the lives and strands that pass the `test`, and 0 on the others."""
         group = None if self.leg.lifeless else self.leg.group
         return np.asarray(test(self.entry, group, ""), float) * np.ones(self.term.shape)
 
-    def while_needed(self, values: Array) -> Array:
+    def until_certain(self, values: Array) -> Array:
         """`values` for as long as the payments depend on the life, and 0 once they are certain."""
         if not self.leg.guaranteed:
             return values
@@ -107,7 +107,7 @@ class Cells:
 
     # From cells to points.
 
-    def spread(self, by_cell: Array) -> Array:
+    def at_points(self, by_cell: Array) -> Array:
         """Repeat each cell's value at each of its points."""
         return by_cell if self.closed_form else by_cell.repeat(NODES.size, axis=-1)
 
@@ -121,25 +121,25 @@ class Cells:
 
     # Integrals that give a number for each cell.
 
-    def across(self, rate: Array) -> Array:
+    def integral_by_cell(self, rate: Array) -> Array:
         """The integral of a rate over each cell."""
         mean = rate if self.closed_form else self._split_by_cell(rate) @ WEIGHTS
         return self.width * mean
 
-    def to_cell(self, rate: Array) -> Array:
+    def integral_to_cell(self, rate: Array) -> Array:
         """The integral of a rate from now to the start of each cell."""
-        return sum_before(self.across(rate))
+        return sum_before(self.integral_by_cell(rate))
 
     # Integrals that give a number for each point. They need Gauss points.
 
-    def to_point(self, rate: Array) -> Array:
+    def integral_to_point(self, rate: Array) -> Array:
         """The integral of a rate from now to each Gauss point."""
-        from_cell_start = self._split_by_cell(rate) @ PARTIAL.T * self.width[..., None]
-        return (self.to_cell(rate)[..., None] + from_cell_start).reshape(rate.shape)
+        from_cell_start = self._split_by_cell(rate) @ PARTIAL_WEIGHTS.T * self.width[..., None]
+        return (self.integral_to_cell(rate)[..., None] + from_cell_start).reshape(rate.shape)
 
-    def after_point(self, rate: Array) -> Array:
+    def integral_after_point(self, rate: Array) -> Array:
         """The integral of a rate from each Gauss point to the end of the future."""
-        return self.spread(sum_after(self.across(rate))) + self.rest_of_cell(rate)
+        return self.at_points(sum_after(self.integral_by_cell(rate))) + self.rest_of_cell(rate)
 
     def rest_of_cell(self, rate: Array) -> Array:
         """The integral of a rate from each Gauss point to the end of its cell."""
@@ -149,21 +149,21 @@ class Cells:
     # For a benefit that is paid at the end of the period of death. The period is a policy year, or
     # the part 1 / `per_year` of one, and it always consists of whole cells.
 
-    def to_period_end(self, rate: Array) -> Array:
+    def integral_to_period_end(self, rate: Array) -> Array:
         """At each point, the integral of a rate from now to the end of that point's period."""
         _, last_cell = self._first_and_last_of_period()
-        return self.spread(_take_cells(self.across(rate).cumsum(axis=-1), last_cell))
+        return self.at_points(_take_cells(self.integral_by_cell(rate).cumsum(axis=-1), last_cell))
 
     def at_period_start(self, by_cell: Array) -> Array:
         """At each point, the value that `by_cell` has in the first cell of that point's period."""
         first_cell, _ = self._first_and_last_of_period()
-        return self.spread(_take_cells(by_cell, first_cell))
+        return self.at_points(_take_cells(by_cell, first_cell))
 
     def still_owed(self, rate: Array) -> Array:
         """At each Gauss point, the claims that have arisen at this rate and are not yet paid."""
         if not self.leg.paid_late:
             return np.zeros(rate.shape)
-        return self.to_point(rate) - self.at_period_start(self.to_cell(rate))
+        return self.integral_to_point(rate) - self.at_period_start(self.integral_to_cell(rate))
 
     def _first_and_last_of_period(self) -> tuple[Indices, Indices]:
         """For each (life, cell), the index of the first cell of its period, and of the last."""
@@ -225,10 +225,10 @@ class Strands(Cells):
         """Repeat values at the points of the `grid`, once for each strand."""
         return np.tile(values, len(self.names))
 
-    def spread(self, by_cell: Array) -> Array:
-        return self.on_every_strand(self.grid.spread(by_cell))
+    def at_points(self, by_cell: Array) -> Array:
+        return self.on_every_strand(self.grid.at_points(by_cell))
 
-    def where(self, test: LifeTest) -> Array:
+    def mask(self, test: LifeTest) -> Array:
         strands = zip(self.entries, self.groups, self.names, strict=True)
         ones = np.ones(self.grid.ds.shape)
         return np.hstack([np.asarray(test(*strand), float) * ones for strand in strands])

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._types import Array, Indices
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, gathered
+from ..inputs.contracts import Contract, split_by
 from .arrays import COLUMNS, Block, Future
 from .cell_integrals import Cells, Strands
 from .grid import Cuts
@@ -69,7 +69,7 @@ def future(
     """
     now = check.number("at", at, least=0)
     cuts = Cuts(check.numbers("ages", ages).ravel(), check.numbers("terms", terms).ravel())
-    parts_by_life = gathered(contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose))
+    parts_by_life = split_by(contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose))
     f = Future()
     f.value = 0.0
     columns_by_life = []

@@ -47,7 +47,7 @@ class JointBlock(Block):
 
     Attributes
     ----------
-    together : the future of each couple as one life, on a single copy of the points.
+    as_one_life : the future of each couple as one life, on a single copy of the points.
     """
 
     cells: JointCells
@@ -55,22 +55,22 @@ class JointBlock(Block):
     def __init__(self, cells: JointCells, mu: Array, delta: Array) -> None:
         self.cells, self.mu, self.delta = cells, mu, delta
         self.term, self.age, self.ds = cells.term, cells.age, cells.ds
-        self.together = Block(cells.grid, *_as_one_life(mu, delta))
-        self.bE = _on_first_strand(self.together.bE)
-        self.cE = cells.on_every_strand(self.together.cE)
-        self.lumps = _on_first_strand(self.together.lumps)
-        self.values = self.together.values
+        self.as_one_life = Block(cells.grid, *_as_one_life(mu, delta))
+        self.bE = _on_first_strand(self.as_one_life.bE)
+        self.cE = cells.on_every_strand(self.as_one_life.cE)
+        self.lumps = _on_first_strand(self.as_one_life.lumps)
+        self.values = self.as_one_life.values
 
     @cached_property
     def T(self) -> Array:  # type: ignore[override]
-        return _on_first_strand(self.together.T)
+        return _on_first_strand(self.as_one_life.T)
 
     @cached_property
     def at_risk(self) -> Array:  # type: ignore[override]
-        return self.cells.on_every_strand(self.together.at_risk)
+        return self.cells.on_every_strand(self.as_one_life.at_risk)
 
     def accumulated(self, dmu: Array, ddelta: Array) -> Array:
-        return self.cells.on_every_strand(self.together.accumulated(*_as_one_life(dmu, ddelta)))
+        return self.cells.on_every_strand(self.as_one_life.accumulated(*_as_one_life(dmu, ddelta)))
 
 
 def _as_one_life(mu: Array, delta: Array) -> tuple[Array, Array]:

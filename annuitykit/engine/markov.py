@@ -24,7 +24,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from .._quadrature import NODES, PARTIAL, WEIGHTS
+from .._quadrature import NODES, PARTIAL_WEIGHTS, WEIGHTS
 from .._types import Array
 
 _LARGEST_EXPONENT = 700  # exp overflows soon after this
@@ -144,7 +144,8 @@ class Collocation:
 
     Write each equation as an integral, and replace the integrand by the polynomial through its
     values at the ten points. In a cell of width h, let w be the Gauss `WEIGHTS`, and let a be the
-    matrix `PARTIAL`, so that h Σₚ aᵢₚ fₚ is the integral of f from the cell's start to point i.
+    matrix `PARTIAL_WEIGHTS`, so that h Σₚ aᵢₚ fₚ is the integral of f from the cell's start to
+    point i.
     Then Mᵢ, the matrix of transition probabilities from the cell's start to point i, obeys
 
         Mᵢ = I + h Σₚ aᵢₚ Mₚ Qₚ.
@@ -192,7 +193,9 @@ class Collocation:
         cell_values = WEIGHTS @ seen_from_cell_start + lumps
         U_end = reserves_at_cell_ends(to_end, cell_values)
 
-        rest_of_cell = WEIGHTS - PARTIAL  # integrates from each point to the end of the cell
+        rest_of_cell = (
+            WEIGHTS - PARTIAL_WEIGHTS
+        )  # integrates from each point to the end of the cell
         constant = U_end[..., None, :] + rest_of_cell @ hr
         U = self._solve(rest_of_cell, self._hQ, constant[..., None])[..., 0]
         return self._join_cells(U)
@@ -203,7 +206,7 @@ class Collocation:
         identity = np.eye(self._state_count)
         at_every_point = np.broadcast_to(identity, self._hQ.shape)
         # Here Q multiplies the unknown on the right, so `_solve` is given the transposed equation.
-        transposed = self._solve(PARTIAL, self._hQ.swapaxes(-1, -2), at_every_point)
+        transposed = self._solve(PARTIAL_WEIGHTS, self._hQ.swapaxes(-1, -2), at_every_point)
         to_points = transposed.swapaxes(-1, -2)
         to_end = identity + np.einsum("p,...pjk->...jk", WEIGHTS, to_points @ self._hQ)
         return to_points, to_end

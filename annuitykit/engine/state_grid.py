@@ -69,7 +69,7 @@ class StateCells(Strands):
         forces = [model.members.get(move, NO_FORCE) for move in self.moves]
         of_moves = np.array(np.broadcast_arrays(*map(self.grid.force, forces)))
         if not self.closed_form:
-            of_moves = np.minimum(of_moves, _FALL_CAP / self.grid.spread(self.width))
+            of_moves = np.minimum(of_moves, _FALL_CAP / self.grid.at_points(self.width))
         of_states = np.zeros((len(self.states), *of_moves.shape[1:]))
         return np.concatenate([*of_moves, *of_states], axis=-1)
 

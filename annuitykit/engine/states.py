@@ -66,7 +66,7 @@ class StateArrays(NamedTuple):
     vR: Array
 
 
-def one_state(f: Block) -> StateArrays:
+def single_life_arrays(f: Block) -> StateArrays:
     """A block of single lives as a model with one state and one move. It needs Gauss points.
 
     The reserve comes from Thiele's equation. The tail divided by the chance of survival would be
@@ -74,12 +74,12 @@ def one_state(f: Block) -> StateArrays:
     """
     cells = f.cells
     discounted = discounted_payments(cells, f.delta)
-    mu = cells.while_needed(f.mu)[..., None]
+    mu = cells.until_certain(f.mu)[..., None]
     vc = discounted.cE[..., None]
     solver = Collocation(-mu[..., None], cells.width, np.ones(1))
     rate = discounted.bE[..., None] + mu * vc
     vV = solver.reserves(rate, discounted.lumps[..., :: NODES.size, None])
-    P = np.exp(-cells.to_point(mu[..., 0]))[..., None]
+    P = np.exp(-cells.integral_to_point(mu[..., 0]))[..., None]
     return StateArrays(P=P, vV=vV, mu=mu, P_from=P, vc=vc, vR=vc - vV)
 
 
@@ -130,7 +130,8 @@ class StatesBlock(Block):
     def _solve_at_gauss_points(self, Q: Array, benefit: Array) -> tuple[Array, Array]:
         """Set `chances`, and give the two products for `_fill_strands` at each point.
 
-        It keeps the solver, and P and U at the points, for `standing` and `bend`.
+        It keeps the solver, and P and U at the points, for `state_arrays` and
+        `half_second_derivative`.
         """
         self._solver = Collocation(Q, self.cells.width, self.cells.initial)
         self.chances, self._P = self._solver.probabilities
@@ -165,7 +166,7 @@ class StatesBlock(Block):
         lumps = np.moveaxis(grid.at_first_point(np.moveaxis(lumps_by_cell, -1, 0)), 0, -1)
 
         rate = bE.sum(axis=-1) + (self._mu * cE).sum(axis=-1)
-        self._cell_values = grid.across(rate) + lumps_by_cell.sum(axis=-1)
+        self._cell_values = grid.integral_by_cell(rate) + lumps_by_cell.sum(axis=-1)
         zero_by_move, zero_by_state = 0 * cE, 0 * T
         self.cE = _as_strands(cE, zero_by_state)
         self.at_risk = _as_strands(at_risk, zero_by_state)
@@ -173,7 +174,7 @@ class StatesBlock(Block):
         self.bE = _as_strands(zero_by_move, bE)
         self.lumps = _as_strands(zero_by_move, lumps)
 
-    def standing(self) -> StateArrays:
+    def state_arrays(self) -> StateArrays:
         """The chances, reserves and sums at risk, each by itself. It needs Gauss points."""
         return StateArrays(
             P=self._P,
@@ -184,11 +185,11 @@ class StatesBlock(Block):
             vR=self._vR(self._U),
         )
 
-    def bend(self, one: tuple[Array, Array], other: tuple[Array, Array]) -> Array:
+    def half_second_derivative(self, one: tuple[Array, Array], other: tuple[Array, Array]) -> Array:
         """One of the two terms of the second derivative of V along two shifts, as (..., life).
 
         Each shift is a pair (dμ, dδ) on the strands. The second derivative is
-        ``bend(one, other) + bend(other, one)``. It needs Gauss points.
+        ``half_second_derivative(one, other) + bend(other, one)``. It needs Gauss points.
 
         Call the shifts 1 and 2, and let A be the integral of dδ up to a payment. Along shift 2,
         each payment is discounted more, and so changes by −A₂ times itself. Each move also happens

@@ -47,7 +47,7 @@ class SingleLife:
     def __init__(self, legs: Sequence[Block]) -> None:
         self.legs = legs
         self.cells, self.mu, self.ds = legs[0].cells, legs[0].mu, legs[0].ds
-        self.hazard = self.cells.to_point(self.mu)
+        self.hazard = self.cells.integral_to_point(self.mu)
         self.alive = np.exp(-self.hazard)
 
     @cached_property
@@ -63,7 +63,7 @@ class SingleLife:
         vR = pvR / p
 
         def variance_by_cell() -> Array:
-            return self.cells.across(self.mu * pvR * vR)
+            return self.cells.integral_by_cell(self.mu * pvR * vR)
 
         for f in self.legs:
             require_settled(f.cells, variance_by_cell, "variance")
@@ -87,7 +87,7 @@ class Couple:
         joint_legs = [f for f in legs if isinstance(f, JointBlock)]
         single_legs = [f for f in legs if not isinstance(f, JointBlock)]
         cells = joint_legs[0].cells
-        joint = SingleLife([f.together for f in joint_legs]).sum_at_risk
+        joint = SingleLife([f.as_one_life for f in joint_legs]).sum_at_risk
         own = []
         for entry, group in zip(cells.entries, cells.groups, strict=True):
             in_group = [f for f in single_legs if f.cells.leg.group == group]
@@ -95,7 +95,10 @@ class Couple:
             own.append(SingleLife(own_legs).sum_at_risk if own_legs else np.zeros(joint.shape))
         own1, own2 = own
         mu1, mu2 = np.split(joint_legs[0].mu, 2, axis=-1)
-        p1, p2 = np.exp(-cells.grid.to_point(mu1)), np.exp(-cells.grid.to_point(mu2))
+        p1, p2 = (
+            np.exp(-cells.grid.integral_to_point(mu1)),
+            np.exp(-cells.grid.integral_to_point(mu2)),
+        )
 
         self.mu = np.hstack([mu1, mu2, mu1, mu2])
         self.alive = np.hstack([p1 * p2, p1 * p2, p1 * (1 - p2), p2 * (1 - p1)])
@@ -110,7 +113,7 @@ class MultiStateLife:
     """
 
     def __init__(self, legs: Sequence[StatesBlock]) -> None:
-        by_leg = [f.standing() for f in legs]
+        by_leg = [f.state_arrays() for f in legs]
         self.mu = by_leg[0].mu
         self.alive = by_leg[0].P_from
         self.sum_at_risk = np.sum([arrays.vR for arrays in by_leg], axis=0)

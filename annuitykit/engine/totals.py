@@ -1,8 +1,8 @@
 """Adding up formulas over all the lives of some contracts, on one basis.
 
 This is how most derivations use the engine. `blocks` gives the arrays, a block of lives at a time.
-`add_up` applies formulas to each block and totals them by contract. `measure` is the short way for
-one formula and one contract. Between two bases, `basis_path` does the same job.
+`add_up` applies formulas to each block and totals them by contract. `total_of` is the short way
+for one formula and one contract. Between two bases, `basis_path` does the same job.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -113,7 +113,7 @@ def add_up(
     return Totals(value, gross, sums)
 
 
-def measure(
+def total_of(
     formula: Formula, contract: Contract, basis: Basis, money: bool, at: float, cuts: Cuts = NO_CUTS
 ) -> Array:
     """One formula's total for one contract at the policy time `at`.

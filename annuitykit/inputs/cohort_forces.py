@@ -26,7 +26,7 @@ from .forces import SLIVER_YEARS, SmoothForce, even_cuts, in_band, with_band
 CohortFunction: TypeAlias = Callable[[Array, Array], Array]  # of (entry, term)
 
 # Improvement for ever would leave some lives immortal, and an annuity with no finite value. So a
-# life that reaches a great age meets the unimproved force from then on (see `years_followed`).
+# life that reaches a great age meets the unimproved force from then on (see `improvement_span`).
 IMPROVEMENT_STOP_AGE = 200.0
 _LATEST_STOP_AGE = 1000.0
 _NO_SURVIVORS = 45  # a cumulative hazard: exp(-45) is below 1e-19
@@ -104,7 +104,7 @@ def settled_of(force: Force) -> Force:
     return force.settled if isinstance(force, CohortForce) else force
 
 
-def years_followed(force: Force) -> tuple[float, int]:
+def improvement_span(force: Force) -> tuple[float, int]:
     """The age at which improvement of `force` stops, and the years of factors that it needs.
 
     The age is usually 200. It is later, up to 1000, if the unimproved force still leaves survivors
@@ -132,7 +132,7 @@ def scaled_along(
     ages, terms : the ages reached and the policy times at which the factor may jump.
     least : a number that the factor never falls below.
     """
-    stop_age, years_to_stop = years_followed(force)
+    stop_age, years_to_stop = improvement_span(force)
     ages = ages[(ages > force.knots[0]) & (ages < stop_age)]
     settled_from = terms.min(initial=0) + years_to_stop
     return CohortForce(

@@ -202,7 +202,7 @@ def _couples(parts: list[Holding]) -> dict[Hashable, Hashable]:
     return couple_of
 
 
-def gathered(contract: Contract, key: Callable[[Holding], Label]) -> dict[Label, Contract]:
+def split_by(contract: Contract, key: Callable[[Holding], Label]) -> dict[Label, Contract]:
     """Split a contract into one contract for each value of ``key(holding)``, in sorted order."""
     by_label: dict[Any, list[Holding]] = {}
     for holding in holdings(contract):
@@ -250,7 +250,7 @@ def youngest(*contracts: Contract) -> float:
     return min((age for contract in contracts for age in contract.ages[:1]), default=math.inf)
 
 
-def labelled(name: str, contracts: object) -> tuple[list[Hashable], list[Contract]]:
+def labels_and_contracts(name: str, contracts: object) -> tuple[list[Hashable], list[Contract]]:
     """The labels and the contracts in one contract, a list, a dictionary or a pandas Series.
 
     One contract has the label 0, and a list's labels count from 0. A Series may repeat a label, and

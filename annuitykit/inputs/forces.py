@@ -17,7 +17,7 @@ from typing import cast
 
 import numpy as np
 
-from .._quadrature import gauss
+from .._quadrature import gauss_legendre
 from .._types import Array, ArrayFunction, Indices
 from .composite_forces import ByGroup, ByMove
 from .force_interface import Force
@@ -54,7 +54,7 @@ class _PiecewiseForce(Force):
 
     def _integral_in_piece(self, start: Array, width: Array) -> Array:
         """The integral over intervals that have no knot inside them."""
-        return gauss(self.at, start, width)
+        return gauss_legendre(self.at, start, width)
 
     @cached_property
     def _to_knots(self) -> Array:

@@ -131,7 +131,7 @@ def as_mortality(value: object, name: str = "mortality") -> Mortality:
     return cast(Mortality, value)
 
 
-def over_time(value: Any) -> Any:
+def groups_by_date(value: Any) -> Any:
     """A `MortalitySeries` as one mortality, or as one for each date, with any groups inside.
 
     Both ``{date: {group: table}}`` and ``{group: {date: table}}`` become ``{date: Groups}``, and

@@ -20,9 +20,9 @@ from .._types import Array
 from .cohort_forces import (
     IMPROVEMENT_STOP_AGE,
     CohortForce,
+    improvement_span,
     scaled_along,
     settled_of,
-    years_followed,
 )
 from .force_interface import Force
 from .forces import interval_of
@@ -172,7 +172,7 @@ class Improvement:
         return int(self.year - self.base_year)
 
     def __call__(self, force: Force) -> CohortForce:
-        stop_age, years_to_stop = years_followed(force)
+        stop_age, years_to_stop = improvement_span(force)
         ages = self._ages(force.knots[0], stop_age)
         k = np.arange(years_to_stop + self.lag, dtype=float)
         falls = _checked_falls(self._falls(ages[:, None], k))
@@ -249,7 +249,7 @@ def q_times(factor: float, force: Force) -> Force:
     if force.stepwise:  # the factor on μ then jumps only where μ does
         year_starts = np.empty(0)
     else:
-        _, years_to_stop = years_followed(force)
+        _, years_to_stop = improvement_span(force)
         year_starts = np.arange(years_to_stop, dtype=float)
     # A cut in q cuts the hazard by more, but the new hazard is at least the new q. So the factor on
     # the hazard is at least factor × q / hazard.

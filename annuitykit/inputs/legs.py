@@ -217,9 +217,11 @@ class DeathBenefit(Leg):
     on_death = True
 
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
-        delay = self.paid_at(times) - times
-        discount = np.exp(-interest.integral(times, delay)) if self.paid_late else 1
-        return np.zeros(times.shape), self._amount_in_term(times) * discount
+        c = self._amount_in_term(times)
+        if self.paid_late:  # until it is paid, the benefit goes on growing and is discounted
+            delay = self.paid_at(times) - times
+            c = c * np.exp(self.growth * delay - interest.integral(times, delay))
+        return np.zeros(times.shape), c
 
 
 class YearEndBenefit(DeathBenefit):

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .. import _checks as check
-from .._quadrature import gauss, smooth_cuts
+from .._quadrature import gauss_legendre, smooth_cuts
 from .._types import Array, Function
 from .forces import SLIVER_YEARS, SmoothForce
 
@@ -53,7 +53,7 @@ def _hazard_until_extinct(function: Function, ages: Array, last_alive: float) ->
         reached = hazard.size - 1
         edges = ages[reached : reached + _STEPS_AT_ONCE + 1]
         widths = np.diff(edges)
-        steps = gauss(force, edges[:-1], widths)
+        steps = gauss_legendre(force, edges[:-1], widths)
         hazard = np.append(hazard, hazard[-1] + steps.cumsum())
         absurd = steps[-1] > ABSURD_FORCE * widths[-1] or edges[-1] > _ABSURD_AGE
         if hazard[-1] > 2 * _EXTINCT and absurd:

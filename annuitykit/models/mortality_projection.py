@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._frozen import Frozen
 from .._types import Array, Indices
-from ..inputs.cohort_forces import years_followed
+from ..inputs.cohort_forces import improvement_span
 from ..inputs.force_interface import force_of
 from ..inputs.forces import SLIVER_YEARS, StepForce, interval_of
 from ..inputs.improvement import times_factors
@@ -108,7 +108,7 @@ class MortalityModel(Frozen):
         any one future.
         """
         size = check.simulation_size(scenarios, check.whole("years", years))
-        return projected(self, size, check.whole("seed", seed, least=0), uncertain_drift)
+        return simulate_projection(self, size, check.whole("seed", seed, least=0), uncertain_drift)
 
     def central(self, years: int) -> "Projection":
         """Project the one future in which the state follows its trend, without shocks.
@@ -322,7 +322,7 @@ class Projection(Frozen):
         >>> model.central(1).generational().force(65, at=[0, 1, 2]).round(4).tolist()
         [0.02, 0.0181, 0.0164]
         """
-        return as_known(self, self._checked_scenario(scenario), self._last_year)
+        return scenario_mortality(self, self._checked_scenario(scenario), self._last_year)
 
     @property
     def _last_year(self) -> int:
@@ -339,7 +339,7 @@ class Projection(Frozen):
         return f"Projection({count:,} simulated futures of {years} years from {self.model!r})"
 
 
-def projected(
+def simulate_projection(
     model: MortalityModel, size: tuple[int, int], seed: int, uncertain: bool, shared: bool = False
 ) -> Projection:
     """Simulate a model, once the size and the seed have been checked.
@@ -410,7 +410,7 @@ def outlook(
     return model._rates(states, interval_of(model.ages, ages))
 
 
-def as_known(
+def scenario_mortality(
     projection: Projection, scenario: int, now: int, refit: bool = False, start: float = 0
 ) -> Mortality:
     """One scenario's `outlook` from the year `now`, as a `Mortality` for lives of any age.
@@ -419,7 +419,7 @@ def as_known(
     begins at the policy time `start`.
     """
     table = projection.model.table
-    _, year_count = years_followed(force_of(table))
+    _, year_count = improvement_span(force_of(table))
     ages, years = table.ages[:, None], np.arange(year_count)[None]
     with np.errstate(over="ignore"):  # a rising trend may overflow; `times_factors` caps it
         (mu,) = outlook(projection, np.array([scenario]), now, ages, years, refit)

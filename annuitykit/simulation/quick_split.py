@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..engine.arrays import mean_decay, mean_time
-from ..engine.bands import from_edges
+from ..engine.bands import bands_from_edges
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import force_of
@@ -67,7 +67,10 @@ class QuickSplitter:
         mean_value = mean_value * (1 + rise * mean_time(z, mean_decay(z)))
         (new_value,) = new_value * (1 + rise)
 
-        age_bands, term_bands = from_edges("ages", ages, 0), from_edges("terms", terms, 0)
+        age_bands, term_bands = (
+            bands_from_edges("ages", ages, 0),
+            bands_from_edges("terms", terms, 0),
+        )
         by_group, by_term = book.parts(mean_value, change, age_bands, term_bands)
         by_age = {group or "all": parts for group, parts in by_group.items()}
         years = np.arange(book.years + 1)

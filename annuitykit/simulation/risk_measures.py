@@ -17,7 +17,7 @@ from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Indices
 from ..derivations.decomposition import Change, decompose
-from ..engine.bands import WHOLE, Bands, from_edges
+from ..engine.bands import WHOLE, Bands, bands_from_edges
 from ..inputs.contracts import Contract, youngest
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import causes_of
@@ -170,7 +170,7 @@ class Simulation(Summary):
         beyond the value at risk.
         """
         paths, contract = self._paths_and_contract()
-        bands = from_edges("ages", ages, youngest(contract) + paths.scenarios.at)
+        bands = bands_from_edges("ages", ages, youngest(contract) + paths.scenarios.at)
         by_group, _ = self._tail_means(level, year, ages=bands)
         parts = sum(by_group.values(), np.zeros(len(bands.labels)))
         return pd.Series(parts, pd.Index(bands.labels, name="age"), name="longevity")
@@ -188,7 +188,7 @@ class Simulation(Summary):
         A Series by band, of means over the scenarios beyond the value at risk.
         """
         paths, _ = self._paths_and_contract()
-        bands = from_edges("terms", terms, paths.scenarios.at)
+        bands = bands_from_edges("terms", terms, paths.scenarios.at)
         _, parts = self._tail_means(level, year, terms=bands)
         return pd.Series(parts, pd.Index(bands.labels, name="term"), name="financial")
 
@@ -237,7 +237,7 @@ class Simulation(Summary):
         forces = {group: causes_of(table) for group, table in tables.items()}
         # Cut the bands at the ages of all the tables, and read the proportions at each lower edge.
         ages = np.unique(np.concatenate([[0], *(table.ages for table in tables.values())]))
-        by_group, _ = self._tail_means(level, year, ages=from_edges("ages", ages, 0))
+        by_group, _ = self._tail_means(level, year, ages=bands_from_edges("ages", ages, 0))
 
         parts: dict[str, float] = {}
         for group, by_age in by_group.items():

@@ -10,7 +10,12 @@ from ..inputs.basis import Basis, require_interest
 from ..inputs.groups import is_by_group, require_mortality
 from ..inputs.interest import Interest, plus_steps, starting_at
 from ..inputs.mortality import Mortality
-from ..models.mortality_projection import MortalityModel, Projection, as_known, projected
+from ..models.mortality_projection import (
+    MortalityModel,
+    Projection,
+    scenario_mortality,
+    simulate_projection,
+)
 from ..models.short_rate import RateModel, RatePaths
 from .yearly_sums import MOST_YEARS
 
@@ -41,7 +46,7 @@ class ScenarioSet(NamedTuple):
         tables = {}
         for group, source in self.mortality.items():
             if isinstance(source, Projection):
-                source = as_known(source, scenario, year, self.refit, self.at)
+                source = scenario_mortality(source, scenario, year, self.refit, self.at)
             tables[group] = source
         interest = self.interest
         if isinstance(interest, RatePaths):
@@ -106,7 +111,7 @@ def simulate_scenarios(
     mortality = {}
     for group, source in sources.items():
         if isinstance(source, MortalityModel):
-            source = projected(source, size, seed, uncertain_drift, move_together)
+            source = simulate_projection(source, size, seed, uncertain_drift, move_together)
         mortality[group] = source
     if isinstance(interest, RateModel):
         return ScenarioSet(mortality, RatePaths(interest, years, count, seed), at, refit)

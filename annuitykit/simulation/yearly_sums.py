@@ -89,7 +89,7 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
                 "Without it, the same contract is priced anew on each scenario."
             )
         entries = _groups_and_entries(f)
-        as_one_life = f.together if isinstance(f, JointBlock) else f
+        as_one_life = f.as_one_life if isinstance(f, JointBlock) else f
         sums = _block_sums(as_one_life, entries, force_of(basis.mortality), now)
         people = [(group, entry[:, 0] + now) for group, entry in entries]
         yield YearlyLives(as_one_life.cells.owner, people, sums)
@@ -152,7 +152,7 @@ def _share_between_anniversaries(f: Block, now: float) -> tuple[Array, Array]:
     Both results are (life, year). A death benefit belongs to the year of the death.
     """
     cells, count = f.cells, len(f.cells.owner)
-    cell_start = cells.spread(cells.edges[:, :-1])
+    cell_start = cells.at_points(cells.edges[:, :-1])
     # Rounding must not put a cell that starts on an anniversary into the year before.
     year = np.minimum(cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
     years = year.max(initial=0) + 1
@@ -179,7 +179,7 @@ def _payment_times(f: Block, cell_start: Array) -> Array:
     # The point stands for a whole cell, and `term` is its middle. Across the cell the payments'
     # value falls by the factor exp(−fall), so their mean time is earlier, by about fall / 12 of the
     # cell's width. The clip keeps it inside the cell when the fall is steep.
-    fall = (cells.while_needed(f.mu) + f.delta - cells.leg.growth) * f.ds
+    fall = (cells.until_certain(f.mu) + f.delta - cells.leg.growth) * f.ds
     return f.term - f.ds * np.clip(fall / 12, -0.5, 0.5)
 
 

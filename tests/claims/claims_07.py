@@ -2,7 +2,7 @@ import numpy as np
 from tools import PENSION
 
 import annuitykit as ak
-from annuitycourse.lessons.lesson_07_the_uk_study import _uk_series
+from annuitycourse.lessons.lesson_07_the_uk_study import uk_series
 from annuitycourse.marking import EXERCISES
 from annuitykit import study
 
@@ -15,7 +15,7 @@ GIVEN += ["COVID-19 was 56% of respiratory deaths", "gives it 56% of the change,
 
 def explored(first, last, smoothing="light", sex="male", age=65):
     """The longevity and financial parts that the explorer shows."""
-    mortality, rates = _uk_series(sex, smoothing)
+    mortality, rates = uk_series(sex, smoothing)
     table = ak.history(ak.life_annuity(age), mortality.between(first, last), rates)
     return table.longevity.sum(), table.financial.sum()
 

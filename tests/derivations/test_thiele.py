@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import annuitykit as ak
-from annuitykit.engine import grid
+from annuitykit.engine import horizon
 
 CURVE, RATES = oracle.INTERESTS["curve"]
 
@@ -18,7 +18,7 @@ def test_thiele_on_a_table_that_ends():
 
 
 def test_thiele_does_not_share_the_engines_grid(monkeypatch):
-    monkeypatch.setattr(grid.horizon, "_DEPTH", 0.5)
+    monkeypatch.setattr(horizon, "_DEPTH", 0.5)
     basis, annuity = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.04)), ak.life_annuity(65)
     assert ak.reserve(annuity, basis) < 12
     assert ak.thiele(annuity, basis, 0).reserve.iloc[0] == approx(12.689754951990, abs=1e-10)

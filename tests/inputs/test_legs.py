@@ -74,3 +74,14 @@ def test_a_new_kind_of_leg_needs_no_other_change(kind, basis):
     for name, result in RESULTS.items():
         expected = np.asarray(result(equivalent, BASES[basis]))
         assert np.asarray(result(new, BASES[basis])) == approx(expected, rel=1e-9, abs=1e-12), name
+
+
+def test_an_indexed_year_end_benefit_grows_until_it_is_paid():
+    cover, basis = ak.indexed(ak.life_insurance(62, 5, "year-end"), 0.03), BASES["law"]
+    years = np.arange(1, 6)
+    deaths = -np.diff(basis.mortality.survival(62, np.arange(6)))
+    direct = deaths @ (1.03**years * basis.interest.discount(years))
+    assert ak.value(cover, basis) == approx(direct, rel=1e-12)
+    assert ak.thiele(cover, basis, 0).reserve.item() == approx(direct, rel=1e-9)
+    *lines, closing = ak.movement(cover, basis, basis)
+    assert sum(lines) == approx(closing, rel=1e-10)

@@ -126,7 +126,7 @@ def test_search_leads_to_a_lesson_and_to_the_reference(visit):
         page.wait_for_url(re.compile("/18_|/api/"))
         assert word in page.locator("article").inner_text()
     arguments = page.locator('[id="annuitykit.decompose"] + dd dl')
-    assert arguments.locator("dt").first.inner_text() == "before, after"
+    assert arguments.locator("dt").all_inner_texts()[:2] == ["contract", "before, after"]
 
 
 def move_a_slider(page):
