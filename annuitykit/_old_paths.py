@@ -9,7 +9,8 @@ import sys
 from collections.abc import Mapping
 from functools import partial
 from importlib import import_module
-from types import ModuleType
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 from typing import Any
 
 # Each old module of the library, and the modules that now hold its names.
@@ -80,7 +81,7 @@ def forward(moved: Mapping[str, str], old_package: str, new_package: str) -> Non
     """Make each old module of `moved` importable. Its new homes are imported when it is used."""
     for old, new in moved.items():
         path, homes = f"{old_package}.{old}", [f"{new_package}.{home}" for home in new.split()]
-        module = sys.modules.setdefault(path, ModuleType(path, f"Moved to {', '.join(homes)}."))
+        module = sys.modules.setdefault(path, module_from_spec(ModuleSpec(path, loader=None)))
         vars(module)["__getattr__"] = partial(_look_up, path, homes)
         parent, _, name = path.rpartition(".")
         vars(sys.modules[parent]).setdefault(name, module)

@@ -10,7 +10,7 @@ from .simulation.ageing import Ageing
 from .simulation.cohort_sums import YearlyBook
 from .simulation.repricing import Repricing
 
-_KINDS = {
+_KINDS: dict[str, type[Leg]] = {
     "flow": ContinuousIncome,
     "lumps": LumpSums,
     "death": DeathBenefit,

@@ -16,19 +16,26 @@ MOVED = {
     "cli": "cli",
     "colours": "display.colours",
     "course": "publishing.course",
+    "decompose_command": "decompose_command",
     "editions": "publishing",
     "editions.homework": "publishing.homework",
     "editions.homework.papers": "publishing.homework.papers",
     "editions.homework.questions": "publishing.homework.questions",
+    "editions.homework.submissions": "publishing.homework.submissions",
     "editions.site": "publishing.site",
+    "editions.site.live": "publishing.site.live",
+    "editions.site.pages": "publishing.site.pages",
     "editions.working_copy": "publishing.working_copy",
     "exercises": "marking",
     "exercises.marking": "marking.verdicts",
     "exercises.register": "marking.register lessons.examples",
     "explorer": "display.explorer",
+    "explorers.common": "lessons.common",
+    "lettering": "display.lettering",
     "listing": "display.listing",
     "panel": "display.panel",
     "scheme.assumptions": "scheme.assumptions",
+    "scheme.command": "scheme.command",
     "scheme.report": "scheme.report",
     "scheme.scheme_files": "scheme.scheme_data",
     "scheme.what_if": "scheme.what_if",
@@ -42,7 +49,9 @@ MOVED |= {
 for _name in ("explorers", "export", "plots", "scheme"):
     sys.modules[f"{__name__}.{_name}"] = getattr(annuitycourse, _name)
 forward(MOVED, __name__, "annuitycourse")
-# A lecturer's hub configuration may run `python -m annuitykit.classroom.editions.hub_student`.
-sys.modules[f"{__name__}.editions"].__path__ = [
-    str(Path(annuitycourse.__file__).with_name("publishing"))
-]
+
+# These two were packages. A path lets `importlib` find their modules' files, as it must when a
+# lecturer's hub runs `python -m annuitykit.classroom.editions.hub_student`.
+_COURSE = Path(annuitycourse.__file__).parent
+__path__ = [str(_COURSE), str(_COURSE / "display")]
+sys.modules[f"{__name__}.editions"].__path__ = [str(_COURSE / "publishing")]

@@ -29,9 +29,9 @@ def test_an_example_prints_what_it_says(page, capsys):
 
 def test_the_guide_to_the_code_names_what_exists():
     text = CONTRIBUTING.read_text("utf-8")
-    steps = re.findall(r"(?m)^\| \d+ \| `([\w.]+)`", text)
-    assert len(steps) == 10
-    for name in steps:
+    calls = re.findall(r"\w+\.[\w.]+", re.search(r"(?s)```text\n(.*?)```", text)[1])
+    assert len(calls) > 10
+    for name in calls:
         assert pkgutil.resolve_name(f"annuitykit.{name}").__doc__
     folders = ("annuitykit", "annuitycourse", "tests")
     files = [

@@ -59,7 +59,7 @@ def _find_function(wanted: object) -> Callable[..., object]:
     if inspect.isfunction(wanted) or inspect.ismethod(wanted):
         return wanted
     for module_name, module in sorted(sys.modules.items()):
-        if not module_name.startswith("annuitykit."):
+        if not module_name.startswith("annuitykit.") or module_name.startswith("annuitykit._old"):
             continue
         candidate = vars(module).get(str(wanted))
         # The module must define the function, and not merely import it.

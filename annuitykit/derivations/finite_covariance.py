@@ -13,7 +13,7 @@ from ..engine.basis_path import BasisPath, BasisStack, BlendedBlock
 from ..engine.grid import NO_CUTS
 from ..engine.lambda_rules import FIRST_ORDER, QuadratureRule
 from ..inputs.forces import NO_FORCE, stack
-from .path_integral import Rows, Split, Splitter, over_lambda, refine
+from .path_integral import Rows, Split, Splitter, integrate_until_resolved, over_lambda
 from .sensitivity import proportional_entropy
 from .time_derivative import unit_insurance_on
 
@@ -35,9 +35,9 @@ def level_part(splitter: Splitter, bases: BasisStack) -> Array:
             "has no rate of improvement to average. Build them from mx."
         )
     undiscounted = BasisStack(bases.mortality, stack([NO_FORCE] * len(bases)))
-    payments = BasisPath(splitter.contract, *bases.steps(), splitter.at, NO_CUTS)
+    payments = BasisPath(splitter.contract, *bases.before_and_after(), splitter.at, NO_CUTS)
     deaths = BasisPath(
-        unit_insurance_on(splitter.contract), *undiscounted.steps(), splitter.at, NO_CUTS
+        unit_insurance_on(splitter.contract), *undiscounted.before_and_after(), splitter.at, NO_CUTS
     )
 
     def integrate(rule: QuadratureRule, rows: Rows) -> tuple[Split, Indices]:
@@ -55,6 +55,6 @@ def level_part(splitter: Splitter, bases: BasisStack) -> Array:
         return Split(level, {"level": level}, ends={}), np.flatnonzero(too_rough)
 
     if splitter.method == "exact":
-        return refine(integrate).integrals["level"]
+        return integrate_until_resolved(integrate).integrals["level"]
     split, _ = integrate(FIRST_ORDER, slice(None))
     return split.integrals["level"]

@@ -51,7 +51,10 @@ def financial_slope(f: BlendedBlock, terms: Bands) -> Array:
 
 
 def over_lambda(slope: Array, V: Array, rule: QuadratureRule) -> Array:
-    """∫₀¹ slope / V dλ, from their values at the rule's nodes. In money, V is 1."""
+    """∫₀¹ slope / V dλ, from their values at the rule's nodes. In money, V is 1.
+
+    `slope` is (..., λ, step) and `V` is (λ, step). The product with the weights sums over λ.
+    """
     return rule.weights @ (slope / V)
 
 
@@ -100,7 +103,9 @@ class Split(NamedTuple):
         return Split(self.total - other.total, integrals, ends)
 
 
-def refine(integrate: Callable[[QuadratureRule, Rows], tuple[Split, Indices]]) -> Split:
+def integrate_until_resolved(
+    integrate: Callable[[QuadratureRule, Rows], tuple[Split, Indices]],
+) -> Split:
     """Integrate over λ with ever finer rules, for as long as any step needs it.
 
     Parameters
@@ -159,7 +164,7 @@ class Splitter:
                 "These tables end (with a q of 1) at different ages, and a change in the limiting "
                 "age has no first-order estimate. Use decompose with its exact method."
             )
-        return self.between(*bases.steps(), ages, terms, also)
+        return self.between(*bases.before_and_after(), ages, terms, also)
 
     def between(
         self,
@@ -185,7 +190,7 @@ class Splitter:
         }
         integrate = partial(self._integrate, path, formulas)
         if self.method == "exact":
-            split = refine(integrate)
+            split = integrate_until_resolved(integrate)
         else:
             split, _ = integrate(FIRST_ORDER, slice(None))  # its residual is reported as it is
         if self.measure == "entropy" and not self.money:
@@ -236,7 +241,7 @@ class Splitter:
         return np.flatnonzero(~resolved)
 
     def _divisor(self, totals: Totals) -> Array:
-        """The V of `over_lambda` at each (node, step), once it is known to stay away from zero."""
+        """The V of `over_lambda` at each (λ, step), once it is known to stay away from zero."""
         if self.money and self.measure != "sd":
             return np.ones(totals.value.shape)
         if (totals.value * np.sign(totals.value[0]) <= 1e-11 * totals.gross).any():

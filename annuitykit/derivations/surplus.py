@@ -41,9 +41,8 @@ def emerging(
 
     The first is by (life, point, move), and the second by (life, point).
     """
-    discount = np.exp(
-        -cells.integral_to_point(ddelta)
-    )  # v / v*, since the prudent amounts carry v*
+    # This is v / v*, since the prudent amounts are discounted by v* already.
+    discount = np.exp(-cells.integral_to_point(ddelta))
     reserves = (actual.P * prudent.vV).sum(axis=-1)
     # Claims that are not yet paid still earn interest.
     reserves += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))

@@ -309,7 +309,7 @@ def _horizon(leg: Leg, age: float, mortality: Force, interest: Force, last_time:
     stopping = NO_FORCE if leg.guaranteed else mortality  # the force that ends the payments
     begin = np.array(max(last_time, leg.start))
     fall = stopping.hazard(np.array(age), begin, _SPANS) + interest.integral(begin, _SPANS)
-    depth = _DEPTH_FOR_OWN_BENEFIT if leg.benefit else _DEPTH
+    depth = _DEPTH_FOR_OWN_BENEFIT if leg.amount_varies else _DEPTH
     still_matters = fall - leg.growth * _SPANS < depth
     # Take the span after the last one at which a payment still matters.
     span = np.append(_SPANS, np.inf)[np.flatnonzero(still_matters).max(initial=-1) + 1]

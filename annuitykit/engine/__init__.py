@@ -21,19 +21,9 @@ Axes
 ----
 Arrays end in the axes (life, point), or (life, cell). Something that is one number for each life is
 a column, (life, 1), so that it broadcasts against those. Any axes in front, which are written
-"...", are carried along. Between two bases they are (λ, row), where a row is one change of basis.
+"...", are carried along. Between two bases they are (λ, step), where a step is one change of basis.
 
-The way of `decompose` through the engine
------------------------------------------
-1. `derivations.path_integral` takes a rule for the integral over λ from `lambda_rules`, and calls
-   `BasisPath.add_up` with its formulas for the two parts of dV/dλ.
-2. `grouping.lay_out` sorts the contract's legs into blocks. For each block `grid.cells_for_leg`
-   finds where the future ends, cuts it at every jump of either basis, and returns the `Cells`.
-3. `BasisPath.add_up` reads the old and the new forces at the points, and blends them for each λ.
-4. From the blended forces, `arrays.Block` computes the payments, the tail and the sum at risk.
-5. The formulas are applied to the block, and added up over lives and blocks into `Totals`.
-
-A result on one basis, such as `value`, has only steps 2, 4 and 5, which `totals` runs.
+docs/contributing.md follows `decompose` through these modules, call by call.
 
 Modules
 -------

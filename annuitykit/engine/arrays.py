@@ -137,15 +137,15 @@ class Block(Future):
         cells, leg = self.cells, self.cells.leg
         # Growth in the payments has the same effect as negative interest.
         net_delta = self.delta - leg.growth if leg.growth else self.delta
-        if leg.in_lump_sums:
+        if leg.on_survival_dates:
             total_force = cells.until_certain(self.mu) + net_delta
-            self._cell_values = cells.benefit * np.exp(-cells.integral_to_cell(total_force))
+            self._cell_values = cells.payment * np.exp(-cells.integral_to_cell(total_force))
             self.lumps = cells.at_first_point(self._cell_values)
             return
         if cells.closed_form:
             benefit_E = self._mean_benefit_E(net_delta)
         else:
-            benefit_E = cells.benefit * np.exp(-self.accumulated(self.mu, net_delta))
+            benefit_E = cells.payment * np.exp(-self.accumulated(self.mu, net_delta))
         if leg.on_death:
             self.cE = benefit_E
             self._rate = self.mu * benefit_E
@@ -166,7 +166,7 @@ class Block(Future):
             self._fall = (cells.until_certain(self.mu) + net_delta) * cells.ds
             exponent = sum_before(self._fall)
         self._mean_decay = mean_decay(self._fall)
-        return cells.benefit * np.exp(-exponent) * self._mean_decay
+        return cells.payment * np.exp(-exponent) * self._mean_decay
 
     @cached_property
     def values(self) -> Array:
@@ -192,7 +192,7 @@ class Block(Future):
         """
         cells = self.cells
         dmu = cells.until_certain(dmu)
-        if cells.leg.in_lump_sums:
+        if cells.leg.on_survival_dates:
             return cells.at_points(cells.integral_to_cell(dmu + ddelta))
         if cells.leg.paid_late:
             return cells.integral_to_point(dmu) + cells.integral_to_period_end(ddelta)
@@ -208,7 +208,11 @@ class Block(Future):
 
     @cached_property
     def at_risk(self) -> Array:  # type: ignore[override]
-        """T − cE: what a death at each point would cancel, less what it would cost."""
+        """What a death at each point would cancel, less what it would cost.
+
+        That is T − cE, but for any part of T that a death would not cancel: payments that are
+        guaranteed by then, and a benefit that is still owed for an earlier death.
+        """
         if self.cells.leg.on_death:
             return self._triggered_later - self.cE
         return self.cells.until_certain(self._triggered_later)
@@ -226,7 +230,7 @@ class Block(Future):
         """At each point, today's value of all that later survival, or a later death, triggers."""
         cells = self.cells
         later_cells = cells.at_points(sum_after(self._cell_values))
-        if cells.leg.in_lump_sums:  # this cell's own sum was paid as it began
+        if cells.leg.on_survival_dates:  # this cell's own sum was paid as it began
             return later_cells
         if cells.closed_form:
             return later_cells + self._cell_values * mean_time(self._fall, self._mean_decay)
@@ -252,7 +256,7 @@ class WeightedPayments(Block):
         self.cells = f.cells
         W = f.accumulated(w, np.zeros(w.shape))
         self.cE = f.cE * W
-        if f.cells.leg.in_lump_sums:
+        if f.cells.leg.on_survival_dates:
             self._cell_values = f._cell_values * W[..., :: NODES.size]
         else:
             self._rate = f._rate * W - w * f.cE
@@ -293,7 +297,7 @@ def require_settled(cells: Cells, by_cell: Callable[[], Array], quantity: str = 
     afterwards that the last cells add next to nothing. `by_cell` gives each cell's part of the
     `quantity`. It is a function so that those parts are computed only when they are checked.
     """
-    if cells.leg.benefit is None or cells.leg.stop < math.inf:
+    if not cells.leg.amount_varies or cells.leg.stop < math.inf:
         return
     now, end = cells.edges[:, :1], cells.edges[:, -1:]
     size = np.abs(by_cell())

@@ -6,8 +6,8 @@ formulas at each node, as `totals` does on a single basis.
 
 Many changes are followed at once, such as the years of a history or the scenarios of a simulation.
 Each is a *step* from one row of a stack of old bases to the same row of a stack of new ones. So the
-arrays have the axes (λ, row, life, point). All the nodes and rows share the same cells, and the
-forces are looked up only at the two ends of the line.
+arrays have the axes (λ, step, life, point), with a λ for each node. All the nodes and steps share
+the same cells, and the forces are looked up only at the two ends of the line.
 """
 
 import copy
@@ -64,8 +64,8 @@ class BasisStack:
         causes = {name: cause.rows(index) for name, cause in self.causes.items()}
         return BasisStack(self.mortality.rows(index), self.interest.rows(index), causes)
 
-    def steps(self) -> tuple["BasisStack", "BasisStack"]:
-        """The bases before and after the step from each row to the next."""
+    def before_and_after(self) -> tuple["BasisStack", "BasisStack"]:
+        """All the rows but the last, and all but the first. Row k of each is one end of step k."""
         return self.rows(slice(-1)), self.rows(slice(1, None))
 
 
@@ -89,8 +89,8 @@ class EndForces(NamedTuple):
 
     Attributes
     ----------
-    mu, delta : (row, life, point).
-    causes : (cause, 1, row, life, point). The axis of length 1 lets it broadcast against arrays
+    mu, delta : (step, life, point).
+    causes : (cause, 1, step, life, point). The axis of length 1 lets it broadcast against arrays
         that have an axis for λ. If causes are not told apart, there is one: μ itself.
     """
 
@@ -100,7 +100,7 @@ class EndForces(NamedTuple):
 
 
 class BlendedBlock(Block):
-    """The future part of the way from `old` to `new`, on the axes (λ, row, life, point).
+    """The future part of the way from `old` to `new`, on the axes (λ, step, life, point).
 
     `shares` is (λ, 2): for each node, the share 1 − λ of the old forces and the share λ of the new.
 
@@ -116,7 +116,7 @@ class BlendedBlock(Block):
 
     @cached_property
     def causes(self) -> Array:
-        """The force of each cause, as (cause, λ, row, life, point). A lone cause is μ itself."""
+        """The force of each cause, as (cause, λ, step, life, point). A lone cause is μ itself."""
         if len(self.old.causes) == 1:
             return self.mu[None]
         return self._blend(self.old.causes[:, 0], self.new.causes[:, 0]).swapaxes(0, 1)
@@ -130,7 +130,7 @@ class BlendedBlock(Block):
 
         Parameters
         ----------
-        values : (λ, row, life) the quantity X.
+        values : (λ, step, life) the quantity X.
         at_risk, T : the arrays of its own tail identity, dX = − ∫ dμ at_risk ds − ∫ dδ T ds.
         rounding : what to add to the size of X to get `gross`, the scale of its rounding. X alone
             will not do if it is a small difference between large terms.
@@ -213,12 +213,12 @@ class BasisPath(NamedTuple):
     ) -> Totals:
         """The value and each formula, added up over all lives, at each node of the `rule`.
 
-        A formula takes a block, and gives (..., λ, row, life). Its total is (..., λ, row).
+        A formula takes a block, and gives (..., λ, step, life). Its total is (..., λ, step).
         """
         if self.revised is not None:
             return self._add_up_with_revision(self.revised, formulas, rule)
-        node_count, row_count = len(rule.weights), len(self.before)
-        value, gross = np.zeros((2, node_count, row_count))
+        node_count, step_count = len(rule.weights), len(self.before)
+        value, gross = np.zeros((2, node_count, step_count))
         sums: dict[str, Array] = {}
         for nodes, rows, f in self._blended_blocks(rule):
             value[nodes, rows] += f.values.sum(axis=-1)
@@ -226,18 +226,18 @@ class BasisPath(NamedTuple):
             for name, formula in formulas.items():
                 total = formula(f).sum(axis=-1)
                 if name not in sums:
-                    sums[name] = np.zeros((*total.shape[:-2], node_count, row_count))
+                    sums[name] = np.zeros((*total.shape[:-2], node_count, step_count))
                 sums[name][..., nodes, rows] += total
         return Totals(value, gross, sums)
 
     def _blended_blocks(self, rule: QuadratureRule) -> Iterator[tuple[slice, slice, BlendedBlock]]:
-        """Every block of lives at every node and row, in pieces of about `_ARRAY_SIZE` numbers.
+        """Every block of lives at every node and step, in pieces of about `_ARRAY_SIZE` numbers.
 
-        It yields the nodes and the rows that a piece covers, and then the piece. A piece has all
-        the nodes for as many rows as will fit. If not even one row fits, it has some of the nodes
-        for one row.
+        It yields the nodes and the steps that a piece covers, and then the piece. A piece has all
+        the nodes for as many steps as will fit. If not even one step fits, it has some of the
+        nodes for one step.
         """
-        node_count, row_count = len(rule.weights), len(self.before)
+        node_count, step_count = len(rule.weights), len(self.before)
         for cells_by_leg in self._lay_out():
             if self.measure and any(isinstance(cells, Strands) for cells in cells_by_leg):
                 raise ValueError(
@@ -245,12 +245,12 @@ class BasisPath(NamedTuple):
                     "lives with one state. Compare variance or entropy on the two bases."
                 )
             first_leg = cells_by_leg[0]  # any other legs have the same points and the same forces
-            capacity = _ARRAY_SIZE // max(first_leg.ds.size, 1)  # in pairs of a node and a row
-            for rows in _slices(row_count, capacity // node_count):
+            capacity = _ARRAY_SIZE // max(first_leg.ds.size, 1)  # in pairs of a node and a step
+            for rows in _slices(step_count, capacity // node_count):
                 old = _forces_at_points(first_leg, self.before.rows(rows))
                 new = _forces_at_points(first_leg, self.after.rows(rows))
                 for nodes in _slices(node_count, capacity):
-                    shares = np.column_stack([rule.old[nodes], rule.new[nodes]])
+                    shares = np.column_stack([rule.old_share[nodes], rule.new_share[nodes]])
                     legs = [
                         _BLOCK_FOR_CELLS[type(cells)](cells, old, new, shares)
                         for cells in cells_by_leg
@@ -282,7 +282,7 @@ class BasisPath(NamedTuple):
         new = self._replace(contract=revised, revised=None).add_up(formulas, rule)
 
         def blend(old_total: Array, new_total: Array) -> Array:
-            return rule.old[:, None] * old_total + rule.new[:, None] * new_total
+            return rule.old_share[:, None] * old_total + rule.new_share[:, None] * new_total
 
         sums = {name: blend(old.sums[name], new.sums[name]) for name in old.sums}
         sums["benefit"] = new.value - old.value

@@ -60,7 +60,7 @@ class Cells:
     width : (life, cell) in years.
     term, age : (life, point) the policy time of each point, and the life's age then.
     ds : (life, point) the years that the point stands for: its weight in an integral.
-    benefit : (life, point) the rate of payment, or the sum that is paid on a death. For lump sums
+    payment : (life, point) the rate of payment, or the sum that is paid on a death. For lump sums
         it is (life, cell), and is paid as the cell begins. It includes the growth up to now, but
         none after that.
     """
@@ -75,7 +75,7 @@ class Cells:
     term: Array
     age: Array
     ds: Array
-    benefit: Array
+    payment: Array
 
     # Forces and masks at the points.
 
@@ -146,8 +146,8 @@ class Cells:
         to_cell_end = self._split_by_cell(rate) @ _TO_CELL_END * self.width[..., None]
         return to_cell_end.reshape(rate.shape)
 
-    # For a benefit that is paid at the end of the period of death. The period is a policy year, or
-    # the part 1 / `per_year` of one, and it always consists of whole cells.
+    # For a benefit that is paid at the end of the period of death. A period runs from one of the
+    # leg's payment dates to the next, and always consists of whole cells.
 
     def integral_to_period_end(self, rate: Array) -> Array:
         """At each point, the integral of a rate from now to the end of that point's period."""

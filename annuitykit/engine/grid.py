@@ -74,7 +74,7 @@ def cells_for_leg(leg: Leg, lives: LifeColumns, bases: Sequence[ForcePair], cuts
     edges = sorted_edges(jump_times(leg, lives, bases, cuts, end), lives.now, end)
     # The closed form is exact in a cell of any length. Lump sums are paid at the edges, so for them
     # only the forces are integrated, and not the steep exponential.
-    if not (closed_form or leg.in_lump_sums):
+    if not (closed_form or leg.on_survival_dates):
         edges = halve_steep_cells(edges, leg, lives, bases, cuts.smooth, cuts.last_tail)
     return fill_cells(leg, lives, edges, closed_form)
 
@@ -196,15 +196,15 @@ def fill_cells(leg: Leg, lives: LifeColumns, edges: Array, closed_form: bool) ->
         term = np.dot(width.reshape(-1, 1), NODES[None]).reshape(ds.shape)
         term += left.repeat(NODES.size, axis=1)
 
-    benefit = lives.amount
-    if leg.in_lump_sums:
-        benefit = benefit * _lump_sums(leg, lives, left, width)
+    payment = lives.amount
+    if leg.on_survival_dates:
+        payment = payment * _lump_sums(leg, lives, left, width)
     else:
         if leg.start > 0 or leg.stop < math.inf:
-            benefit = benefit * ((term > lives.start) & (term < lives.stop))
-        benefit = benefit * leg.scale(term)
+            payment = payment * ((term > lives.start) & (term < lives.stop))
+        payment = payment * leg.scale(term)
     if leg.growth:  # only the growth up to now: `Block` counts the rest as negative interest
-        benefit = benefit * np.exp(leg.growth * (lives.now - lives.start))
+        payment = payment * np.exp(leg.growth * (lives.now - lives.start))
 
     cells = Cells(
         leg=leg,
@@ -217,7 +217,7 @@ def fill_cells(leg: Leg, lives: LifeColumns, edges: Array, closed_form: bool) ->
         term=term,
         age=lives.age + term,
         ds=ds,
-        benefit=benefit,
+        payment=payment,
     )
     if leg.partner:
         return JointCells.from_first_life(cells, lives.partner_age, leg.partner.group)

@@ -227,5 +227,5 @@ def _empty_block() -> Cells:
         term=by_point,
         age=by_point,
         ds=by_point,
-        benefit=by_point,
+        payment=by_point,
     )

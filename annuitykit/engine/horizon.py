@@ -10,7 +10,8 @@ The horizon is a time by which that integral has passed a *depth* of 45. The cou
 first payment, so that a pension which is deferred for a long time is as accurate as any other,
 relative to its own value. It also waits for the last knot of the interest curve. From there on
 δ − g is a constant *drift*, and the force of mortality can find the horizon alone, by its own
-method `Force.horizon`. The future ends sooner if the leg stops, or the table has a limiting age.
+method `Force.horizon`. A table counts only from its last age, which errs on the long side and costs
+one cell. The future ends sooner if the leg stops, or the table has a limiting age.
 """
 
 import math
@@ -44,7 +45,7 @@ def end_time(
     is infinite if the payments never shrink. With a `power` above 1, that is an error here.
     """
     # A user's benefit may grow at a rate that we cannot know, so it is followed much further.
-    depth = _DEPTH if leg.benefit is None else 3 * _DEPTH
+    depth = 3 * _DEPTH if leg.amount_varies else _DEPTH
     first_payment = np.maximum(lives.now, lives.start)
     end = lives.now
     for mortality, interest in bases:

@@ -115,7 +115,7 @@ class StatesBlock(Block):
     def _solve_in_closed_form(self, Q: Array, benefit: Array, delta: Array) -> tuple[Array, Array]:
         """Set `chances`, and give each cell's mean of the two products for `_fill_strands`."""
         cells, leg = self.cells, self.cells.leg
-        if leg.in_lump_sums:  # nothing is paid, or needs discounting, inside a cell
+        if leg.on_survival_dates:  # nothing is paid, or needs discounting, inside a cell
             net_delta = np.zeros(delta.shape)
         else:
             net_delta = (delta - leg.growth) * np.ones(benefit.shape)

@@ -34,7 +34,7 @@ class Totals(NamedTuple):
     """Values and formulas, added up over lives.
 
     From `add_up`, the last axis of each array runs over the contracts. From `BasisPath.add_up`,
-    the last two are (λ, row).
+    the last two are (λ, step).
 
     Attributes
     ----------

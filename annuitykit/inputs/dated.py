@@ -5,7 +5,7 @@ a pandas Series too, by passing it through `by_date`.
 """
 
 import datetime
-from collections.abc import Callable, Hashable, ItemsView, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any, TypeVar
 
@@ -96,10 +96,6 @@ class Dated(Noted, Mapping[Hashable, Item]):
         except KeyError:
             raise MissingDate(f"{self._span()}, and has no {key!r}.") from None
 
-    def items(self) -> ItemsView[Hashable, Item]:
-        """Each date with its table or rate, in the order of the dates."""
-        return self._items.items()
-
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._items)
 
@@ -125,7 +121,7 @@ def by_date(name: str, series: object) -> dict[Any, Any]:
     `name` is what an error calls the series.
     """
     if isinstance(series, Dated):  # it was checked and sorted when it was made
-        return dict(series.items())
+        return dict(series._items)
     items = check.mapping(name, series, "a series or dictionary by date")
     try:
         return {date: items[date] for date in sorted(items)}

@@ -3,17 +3,29 @@
 A leg answers for its own payments: how much it pays, on which dates or at what rate, and how long
 after the event. Each kind is a subclass of `Leg`.
 
-    kind               triggered by   paid
-    ContinuousIncome   survival       continuously
-    LumpSums           survival       on dates
-    DeathBenefit       death          at the moment of death
-    YearEndBenefit     death          at the end of the year, or other period, of death
+    kind                triggered by   paid
+    ContinuousIncome    survival       continuously
+    LumpSums            survival       on the dates of its `schedule`
+    DeathBenefit        death          at the moment of death
+    DatedDeathBenefit   death          on the next of its `payment_dates`, as `YearEndBenefit` is
 
-No other module asks which kind a leg is, so a new kind of payment is one more subclass here.
+No other module asks which kind a leg is. A new kind subclasses one of these, and overrides one
+method for each thing that it changes:
+
+    the amount, as time goes on       `scale`, of any kind
+    the dates of lump sums            `LumpSums.schedule`
+    when a death benefit is paid      `DatedDeathBenefit.payment_dates`
+
+The other methods, which the engine calls, are worked out from those three. The engine values many
+lives at once with one leg standing for all that share its `pattern`. So those three must not read
+`stop` or `certain_from`, and only `scale` may read `start`. They may read any field that the new
+kind adds, if it is a frozen dataclass too.
+
 A `Holding` is an amount of a leg on a life of a given age, and a `Policy` ties holdings to a life.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple, Self
@@ -26,6 +38,7 @@ from .._types import Array, Function
 from .force_interface import Force
 
 SAME_INSTANT = 1e-10  # in years: two dates this close differ only by rounding
+_BEYOND_REACH = 1e9  # in years: the engine refuses to follow dated payments for anything like this
 
 
 class Partner(NamedTuple):
@@ -36,7 +49,7 @@ class Partner(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Leg:
+class Leg(ABC):
     """What every kind of leg has. All its times are policy times.
 
     A payment at the time t is ``size * exp(growth * (t - start)) * benefit(t)``.
@@ -45,7 +58,8 @@ class Leg:
     ----------
     start, stop : the first and the last time at which a payment can be triggered.
     label : the call that made the leg, with braces where its age goes.
-    per_year : the number of payment dates in a year, for a kind that has dates.
+    per_year : the number of payment dates in a year, for a kind that has dates. The engine uses it
+        to refuse a future with too many.
     size, growth, benefit : as in the formula above. `benefit` is a user's own function, or None.
     certain_from : the time from which the payments are guaranteed, so that a later death does not
         stop them. It is infinite if that time never comes.
@@ -74,9 +88,9 @@ class Leg:
     first_state: str = ""
     paying: tuple[str | tuple[str, str], ...] = ()
 
-    # These three tell the engine how to integrate a kind of leg.
+    # These three tell the engine how to integrate a kind of leg. The four kinds below set them.
     on_death: ClassVar[bool] = False  # a death triggers the payment, and not survival
-    in_lump_sums: ClassVar[bool] = False  # it is triggered on its `dates`, and not at a rate
+    on_survival_dates: ClassVar[bool] = False  # it pays on its `dates`, and not at a rate
     paid_late: ClassVar[bool] = False  # it is paid at `paid_at`, after the event that triggers it
 
     def replace(self, **changes: Any) -> Self:
@@ -97,27 +111,37 @@ class Leg:
     def pattern(self) -> tuple[Any, ...]:
         """What legs must have in common to be valued together, as rows of the same arrays.
 
-        They may differ in `start`, `stop` and `certain_from`, and in the age of a partner.
+        It is the kind and every field, with those in which the rows may differ made coarser.
         """
-        limits = self.start > 0, self.stop < math.inf, self.guaranteed, self.lifeless
-        amounts = self.per_year, self.size, self.growth, self.benefit, self.benefit and self.start
-        lives = self.group, self.partner and self.partner.group, self.first_state, self.paying
-        return type(self), limits, amounts, lives
+        fields = vars(self) | {
+            "start": self.start if self.amount_varies else self.start > 0,
+            "stop": self.stop < math.inf,
+            "certain_from": self.guaranteed,
+            "partner": self.partner and self.partner.group,
+            "label": None,
+            "listed": None,
+        }
+        return type(self), *fields.values()
+
+    @property
+    def amount_varies(self) -> bool:
+        """Whether `scale` changes with time: by a user's function, or by a kind's own `scale`."""
+        return self.benefit is not None or type(self).scale is not Leg.scale
 
     @property
     def on_dates(self) -> bool:
         """Whether money changes hands only on particular dates."""
-        return self.in_lump_sums or self.paid_late
+        return self.on_survival_dates or self.paid_late
 
     @property
     def has_jumps(self) -> bool:
         """Whether `jumps` gives any times, so that the work grows with the length of the term."""
-        return self.on_dates or self.benefit is not None
+        return self.on_dates or self.amount_varies
 
     @property
     def stepwise(self) -> bool:
         """Whether `scale` is constant between the `jumps`, so that closed forms apply."""
-        return self.benefit is None
+        return not self.amount_varies
 
     def scale(self, times: Array) -> Array:
         """The amount of a payment that is triggered at each of `times`, before its growth."""
@@ -130,13 +154,13 @@ class Leg:
         """The amount of a payment that is triggered at each of `times`, growth included."""
         return self.scale(times) * np.exp(self.growth * (times - self.start))
 
+    @abstractmethod
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
         """The b and c of Thiele's equation, just after each of `times`.
 
         b is the rate that is paid to a survivor. c is what a death then costs, which is the
         benefit discounted at `interest` from the time when it is paid.
         """
-        raise NotImplementedError
 
     def dates(self, until: float) -> Array:
         """The dates, up to the time `until`, on which a survivor is paid a lump sum."""
@@ -151,7 +175,9 @@ class Leg:
         return times
 
     def jumps(self, start: Array, end: Array) -> list[Array]:
-        """The times inside the term at which the payments jump, or are otherwise not smooth.
+        """The times at which the amount, or the date of payment, jumps or is not smooth.
+
+        The engine ends a cell at each. Those of `scale` are found by bisection.
 
         Parameters
         ----------
@@ -162,13 +188,16 @@ class Leg:
         -------
         Any number of arrays. Each is (life, time), or just (time,) if all lives share it.
         """
-        if self.benefit is None:
+        if not self.amount_varies:
             return []
         years = whole_years(self.start, min(end.max(), self.stop))
         return [smooth_cuts("benefit", self.scale, years)]
 
     def followed_until(self, stop: Array, horizon: Array) -> Array:
-        """How far a valuation must look, for legs that `stop` and lives with that `horizon`."""
+        """How far a valuation must look, to see the last payment made.
+
+        `stop` is a column with each leg's own, and after `horizon` its life no longer matters.
+        """
         return np.minimum(horizon, stop)
 
     def _amount_in_term(self, times: Array) -> Array:
@@ -185,29 +214,35 @@ class ContinuousIncome(Leg):
 class LumpSums(Leg):
     """1 paid to a survivor at `start`, and then every 1 / `per_year` up to and including `stop`."""
 
-    in_lump_sums = True
+    on_survival_dates = True
 
     @property
     def stepwise(self) -> bool:
-        return True  # a user's function is called only on the dates
+        return True  # `scale` is read only on the dates
 
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
         return np.zeros(times.shape), np.zeros(times.shape)
 
+    def schedule(self, years: float) -> Array:
+        """The times after `start` at which a sum falls due, in order, for at least `years`."""
+        return np.arange(years * self.per_year + 1) / self.per_year
+
     def dates(self, until: float) -> Array:
         years = min(self.stop, until) - self.start + SAME_INSTANT
-        return self.start + np.arange(math.floor(years * self.per_year) + 1) / self.per_year
+        schedule = self.schedule(years)
+        return self.start + schedule[schedule <= years]
 
     def nearest_date(self, start: Array, times: Array) -> Array:
-        periods = np.maximum(np.round((times - start) * self.per_year), 0)
-        return start + periods / self.per_year
+        since_start = times - start
+        schedule = self.schedule(since_start.max(initial=0))
+        halfway = (schedule[1:] + schedule[:-1]) / 2
+        return start + schedule[halfway.searchsorted(since_start)]
 
     def jumps(self, start: Array, end: Array) -> list[Array]:
-        periods = (end - start).max() * self.per_year
-        return [start + np.arange(periods + 1) / self.per_year]
+        return [start + self.schedule((end - start).max())]
 
     def followed_until(self, stop: Array, horizon: Array) -> Array:
-        # The engine pays a lump sum as a step begins, so the last one needs a step after it.
+        # The engine pays a lump sum as a cell begins, so the last one needs a cell after it.
         return np.minimum(horizon, stop + 2 * SAME_INSTANT)
 
 
@@ -217,33 +252,47 @@ class DeathBenefit(Leg):
     on_death = True
 
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
-        c = self._amount_in_term(times)
-        if self.paid_late:  # until it is paid, the benefit goes on growing and is discounted
-            delay = self.paid_at(times) - times
-            c = c * np.exp(self.growth * delay - interest.integral(times, delay))
-        return np.zeros(times.shape), c
+        return np.zeros(times.shape), self._amount_in_term(times)
 
 
-class YearEndBenefit(DeathBenefit):
-    """The same, paid at the end of the policy year of death, or of that 1 / `per_year` of it."""
+class DatedDeathBenefit(DeathBenefit):
+    """1 paid on the first of the `payment_dates` after a death between `start` and `stop`."""
 
     paid_late = True
 
+    @abstractmethod
+    def payment_dates(self, since: float, until: float) -> Array:
+        """The dates from `since` to the first one after `until`, in order. It may give more."""
+
+    def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
+        b, benefit = super().rates(times, interest)
+        # Until it is paid, the benefit goes on growing and is discounted.
+        delay = self.paid_at(times) - times
+        return b, benefit * np.exp(self.growth * delay - interest.integral(times, delay))
+
     def paid_at(self, times: Array) -> Array:
-        # A product may round either way, so find the nearest date and then compare the dates.
-        nearest = np.round(times * self.per_year)
-        has_passed = nearest / self.per_year <= times
-        return (nearest + has_passed) / self.per_year
+        if not times.size:
+            return times
+        dates = self.payment_dates(times.min(), times.max())
+        return dates[dates.searchsorted(times, "right")]
 
     def jumps(self, start: Array, end: Array) -> list[Array]:
-        period_ends = np.arange(end.max() * self.per_year + 1) / self.per_year
-        return [period_ends, *super().jumps(start, end)]
+        return [self.payment_dates(0, end.max()), *super().jumps(start, end)]
 
     def followed_until(self, stop: Array, horizon: Array) -> Array:
         last_death = np.minimum(horizon, stop)
-        if last_death.max() == math.inf:
+        if last_death.max() > _BEYOND_REACH:
             return last_death
         return self.paid_at(np.nextafter(last_death, 0))
+
+
+class YearEndBenefit(DatedDeathBenefit):
+    """1 paid at the end of the policy year of death, or of that 1 / `per_year` of it."""
+
+    def payment_dates(self, since: float, until: float) -> Array:
+        # A product may round either way, so there is a date to spare at each end.
+        first, last = math.floor(since * self.per_year), math.floor(until * self.per_year) + 2
+        return np.arange(first, last + 1, dtype=float) / self.per_year
 
 
 class Holding(NamedTuple):

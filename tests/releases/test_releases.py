@@ -66,8 +66,15 @@ def test_names_and_arguments(commit):
 
 
 def test_old_paths_import_in_a_new_process():
-    paths = [*_old_paths.MOVED, *(f"classroom.{old}" for old in classroom.MOVED)]
-    code = "".join(f"from annuitykit.{old} import *; import annuitykit.{old}\n" for old in paths)
+    needs_an_extra = (
+        set() if importlib.util.find_spec("psutil") else {"editions.homework.submissions"}
+    )
+    paths = [
+        *_old_paths.MOVED,
+        *(f"classroom.{x}" for x in classroom.MOVED.keys() - needs_an_extra),
+    ]
+    code = "from importlib.util import find_spec; assert find_spec('annuitykit.classroom.plots')\n"
+    code += "".join(f"from annuitykit.{old} import *; import annuitykit.{old}\n" for old in paths)
     code += "".join(f"annuitykit.{old}\n" for old in paths)
     code += "from annuitykit.ode import thiele; assert thiele is annuitykit.thiele"
     subprocess.run([sys.executable, "-c", code], check=True)
