@@ -5,14 +5,14 @@
 
 from typing import Any
 
-from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, LumpSums, YearEndBenefit
+from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, PeriodicSums, YearEndBenefit
 from .simulation.ageing import Ageing
 from .simulation.cohort_sums import YearlyBook
 from .simulation.repricing import Repricing
 
 _KINDS: dict[str, type[Leg]] = {
     "flow": ContinuousIncome,
-    "lumps": LumpSums,
+    "lumps": PeriodicSums,
     "death": DeathBenefit,
     "year-end": YearEndBenefit,
 }

@@ -39,7 +39,7 @@ class Bands(NamedTuple):
         The sums, as (band, ...).
         """
         if not self.cuts.size:
-            return amounts.sum(axis=-1)[None]
+            return np.einsum("...p->...", amounts)[None]  # on a short axis, quicker than `sum`
         band_of_point = self.cuts.searchsorted(by, "right")
         in_band = np.equal.outer(range(len(self.labels)), band_of_point)  # (band, ..., point)
         return np.einsum("...p,b...p->b...", amounts, in_band.astype(float))

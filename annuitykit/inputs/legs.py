@@ -5,7 +5,7 @@ after the event. Each kind is a subclass of `Leg`.
 
     kind                triggered by   paid
     ContinuousIncome    survival       continuously
-    LumpSums            survival       on the dates of its `schedule`
+    LumpSums            survival       on the dates of its `schedule`, as `PeriodicSums` are
     DeathBenefit        death          at the moment of death
     DatedDeathBenefit   death          on the next of its `payment_dates`, as `YearEndBenefit` is
 
@@ -27,7 +27,7 @@ A `Holding` is an amount of a leg on a life of a given age, and a `Policy` ties 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -95,7 +95,9 @@ class Leg(ABC):
 
     def replace(self, **changes: Any) -> Self:
         """A copy of the leg with some of its attributes changed."""
-        return replace(self, **changes)
+        leg = object.__new__(type(self))  # a book copies many, and `dataclasses.replace` is slow
+        vars(leg).update(vars(self), **changes)
+        return leg
 
     @property
     def guaranteed(self) -> bool:
@@ -212,7 +214,7 @@ class ContinuousIncome(Leg):
 
 
 class LumpSums(Leg):
-    """1 paid to a survivor at `start`, and then every 1 / `per_year` up to and including `stop`."""
+    """1 paid to a survivor on each date of the `schedule`, up to and including `stop`."""
 
     on_survival_dates = True
 
@@ -223,9 +225,9 @@ class LumpSums(Leg):
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
         return np.zeros(times.shape), np.zeros(times.shape)
 
+    @abstractmethod
     def schedule(self, years: float) -> Array:
         """The times after `start` at which a sum falls due, in order, for at least `years`."""
-        return np.arange(years * self.per_year + 1) / self.per_year
 
     def dates(self, until: float) -> Array:
         years = min(self.stop, until) - self.start + SAME_INSTANT
@@ -244,6 +246,17 @@ class LumpSums(Leg):
     def followed_until(self, stop: Array, horizon: Array) -> Array:
         # The engine pays a lump sum as a cell begins, so the last one needs a cell after it.
         return np.minimum(horizon, stop + 2 * SAME_INSTANT)
+
+
+class PeriodicSums(LumpSums):
+    """1 paid to a survivor at `start`, and then every 1 / `per_year` of a year."""
+
+    def schedule(self, years: float) -> Array:
+        return np.arange(years * self.per_year + 1) / self.per_year
+
+    def nearest_date(self, start: Array, times: Array) -> Array:
+        periods = np.maximum(np.round((times - start) * self.per_year), 0)  # quicker than a search
+        return start + periods / self.per_year
 
 
 class DeathBenefit(Leg):

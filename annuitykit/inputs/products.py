@@ -18,8 +18,8 @@ from .legs import (
     DeathBenefit,
     Holding,
     Leg,
-    LumpSums,
     Partner,
+    PeriodicSums,
     YearEndBenefit,
 )
 from .multi_state import is_move
@@ -172,7 +172,7 @@ def bond(term: float, coupon: float = 0) -> Contract:
     maturity = check.number("term", term, least=0)
     coupon = check.rate("coupon", coupon)
     label = _label(f"bond({maturity:g}", benefit=None, coupon=(coupon, 0))
-    principal = LumpSums(maturity, maturity, label, certain_from=0.0, lifeless=True)
+    principal = PeriodicSums(maturity, maturity, label, certain_from=0.0, lifeless=True)
     if not coupon:
         return _contract(0, principal)
     coupons = principal.replace(start=1.0, size=coupon, listed=False)
@@ -279,7 +279,7 @@ def pure_endowment(
     """
     date = check.number("term", term, least=0)
     label = _label("pure_endowment({:g}", benefit=None, term=(date, None))
-    leg = LumpSums(date, date, label)
+    leg = PeriodicSums(date, date, label)
     return _contract(age, _with_states(leg, start, "state", state), group=group)
 
 
@@ -412,7 +412,7 @@ def _income_leg(
                 f"per_year is {per_year}, but a continuous annuity has no payment dates. "
                 "Add timing='due' or timing='immediate'."
             )
-        return ContinuousIncome(deferral, end, label, growth=growth_force, benefit=benefit)
+        return ContinuousIncome(deferral, end, label, per_year, 1.0, growth_force, benefit)
     if timing == "due":
         first_date = deferral
         stop = end - 10 * SAME_INSTANT  # a payment at the very end belongs to the next period
@@ -421,7 +421,7 @@ def _income_leg(
         first_date = deferral + 1 / per_year
         stop = end
         first_size = math.exp(growth_force / per_year) / per_year  # it has grown for one period
-    return LumpSums(first_date, stop, label, per_year, first_size, growth_force, benefit)
+    return PeriodicSums(first_date, stop, label, per_year, first_size, growth_force, benefit)
 
 
 def _with_states(leg: Leg, start: str | None, argument: str, paying: object) -> Leg:
