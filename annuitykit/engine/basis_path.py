@@ -34,7 +34,9 @@ from .state_grid import StateCells
 from .states import StatesBlock
 from .totals import Totals
 
-_ARRAY_SIZE = 60_000  # numbers in one working array: few enough to stay in the processor's cache
+# The numbers in one working array. With larger ones, each call must ask the operating system for
+# fresh memory, which can take longer than the arithmetic.
+_ARRAY_SIZE = 14_000
 
 
 @dataclass(frozen=True)
@@ -228,6 +230,7 @@ class BasisPath(NamedTuple):
                 if name not in sums:
                     sums[name] = np.zeros((*total.shape[:-2], node_count, step_count))
                 sums[name][..., nodes, rows] += total
+            del f  # so that the next piece can use the same memory
         return Totals(value, gross, sums)
 
     def _blended_blocks(self, rule: QuadratureRule) -> Iterator[tuple[slice, slice, BlendedBlock]]:
@@ -251,12 +254,14 @@ class BasisPath(NamedTuple):
                 new = _forces_at_points(first_leg, self.after.rows(rows))
                 for nodes in _slices(node_count, capacity):
                     shares = np.column_stack([rule.old_share[nodes], rule.new_share[nodes]])
-                    legs = [
-                        _BLOCK_FOR_CELLS[type(cells)](cells, old, new, shares)
-                        for cells in cells_by_leg
-                    ]
-                    f = self.measure.response(legs) if self.measure else legs[0]
-                    yield nodes, rows, f
+                    yield nodes, rows, self._block(cells_by_leg, old, new, shares)
+
+    def _block(
+        self, cells_by_leg: list[Cells], old: EndForces, new: EndForces, shares: Array
+    ) -> BlendedBlock:
+        """The arrays on the blended forces: those of the value, or else those of the measure."""
+        legs = [_BLOCK_FOR_CELLS[type(cells)](cells, old, new, shares) for cells in cells_by_leg]
+        return self.measure.response(legs) if self.measure else legs[0]
 
     def _lay_out(self) -> Iterator[list[Cells]]:
         """For each block, the cells of its legs. It has one leg, unless the measure needs all."""
