@@ -9,8 +9,8 @@ after the event. Each kind is a subclass of `Leg`.
     DeathBenefit        death          at the moment of death
     DatedDeathBenefit   death          on the next of its `payment_dates`, as `YearEndBenefit` is
 
-No other module asks which kind a leg is. A new kind subclasses one of these, and overrides one
-method for each thing that it changes:
+The engine knows how to integrate these four. A new kind subclasses one of them, and no other module
+has to change. It overrides one method for each thing that is new:
 
     the amount, as time goes on       `scale`, of any kind
     the dates of lump sums            `LumpSums.schedule`
@@ -113,7 +113,8 @@ class Leg(ABC):
     def pattern(self) -> tuple[Any, ...]:
         """What legs must have in common to be valued together, as rows of the same arrays.
 
-        It is the kind and every field, with those in which the rows may differ made coarser.
+        They must be of one kind, and agree in every field but those below. Of most of those, the
+        engine asks only whether they apply, since it has a column for each leg's own value.
         """
         fields = vars(self) | {
             "start": self.start if self.amount_varies else self.start > 0,

@@ -214,6 +214,8 @@ def test_without_solutions_and_with_pyodide_from_its_official_address(tmp_path, 
         move_a_slider(page)
         # Its own packages for Excel and for SciPy come only now.
         code = "import scipy, openpyxl; print(scipy.special.gamma(5), openpyxl.__name__)"
+        # A notebook that a student saved with an earlier release still finds the course.
+        code += "; from annuitykit.classroom import check; assert check('1.1', 20)"
         reply = page.evaluate(
             f"""async code => {{
                 const asked = {lab.PANEL}.sessionContext.session.kernel.requestExecute({{code}});
