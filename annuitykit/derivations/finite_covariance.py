@@ -11,7 +11,7 @@ import numpy as np
 from .._types import Array, Indices
 from ..engine.basis_path import BasisPath, BasisStack, BlendedBlock
 from ..engine.grid import NO_CUTS
-from ..engine.lambda_rules import FIRST_ORDER, QuadratureRule
+from ..engine.lambda_rules import QuadratureRule
 from ..inputs.forces import NO_FORCE, stack
 from .path_integral import Rows, Split, Splitter, integrate_until_resolved, over_lambda
 from .sensitivity import proportional_entropy
@@ -54,7 +54,4 @@ def level_part(splitter: Splitter, bases: BasisStack) -> Array:
             )
         return Split(level, {"level": level}, ends={}), np.flatnonzero(too_rough)
 
-    if splitter.method == "exact":
-        return integrate_until_resolved(integrate).integrals["level"]
-    split, _ = integrate(FIRST_ORDER, slice(None))
-    return split.integrals["level"]
+    return integrate_until_resolved(integrate, splitter.method).integrals["level"]

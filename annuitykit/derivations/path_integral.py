@@ -104,7 +104,7 @@ class Split(NamedTuple):
 
 
 def integrate_until_resolved(
-    integrate: Callable[[QuadratureRule, Rows], tuple[Split, Indices]],
+    integrate: Callable[[QuadratureRule, Rows], tuple[Split, Indices]], method: str
 ) -> Split:
     """Integrate over λ with ever finer rules, for as long as any step needs it.
 
@@ -113,7 +113,12 @@ def integrate_until_resolved(
     integrate : takes a rule and some of the steps. It returns their integrals by that rule, and the
         places among those steps of any for which the rule was too coarse. If the finest rule is
         too coarse, it must raise an error.
+    method : "exact" or "first-order". The first-order method has one rule and is never refined, so
+        its residual is reported as it is.
     """
+    if method == "first-order":
+        split, _ = integrate(FIRST_ORDER, slice(None))
+        return split
     split, steps = integrate(exact_rule(0), slice(None))
     level = 0
     while steps.size:
@@ -188,11 +193,7 @@ class Splitter:
             "financial": partial(financial_slope, terms=terms),
             **(also or {}),
         }
-        integrate = partial(self._integrate, path, formulas)
-        if self.method == "exact":
-            split = integrate_until_resolved(integrate)
-        else:
-            split, _ = integrate(FIRST_ORDER, slice(None))  # its residual is reported as it is
+        split = integrate_until_resolved(partial(self._integrate, path, formulas), self.method)
         if self.measure == "entropy" and not self.money:
             # The entropy is the money entropy, which has just been split, divided by the value.
             of_value = replace(self, measure="value").between(before, after, ages, terms, also)

@@ -60,8 +60,7 @@ def cash_flows(contract: Contract, basis: Basis, *, at: float = 0) -> pd.Series:
     years = np.arange(math.floor(now), math.floor(horizon) + 2)
     flows = np.zeros(years.size)
     for f in blocks([contract], undiscounted, [now], Cuts(terms=years.astype(float))):
-        step_begins = f.cells.at_points(f.cells.edges[:, :-1])
-        paid_at = f.cells.leg.paid_at(step_begins)
+        paid_at = f.cells.leg.paid_at(f.cells.cell_start)
         # A payment that comes before an anniversary only through rounding counts as made on it.
         year_index = years.searchsorted(paid_at + SAME_INSTANT / 10, "right") - 1
         flows += np.bincount(year_index.ravel(), payments(f).ravel(), years.size)

@@ -123,9 +123,8 @@ def tail(contract: Contract, basis: Basis, after: ArrayLike, *, at: float = 0) -
     paid_between = np.zeros(starts.size + 1)
     cuts = Cuts(terms=starts, last_tail=starts.max(initial=0))
     for f in blocks([contract], basis, [now], cuts):
-        step_begins = f.cells.at_points(f.cells.edges[:, :-1])
         # A step that begins before a start only through rounding counts as beginning at it.
-        starts_passed = starts.searchsorted(step_begins + SAME_INSTANT / 10, "right")
+        starts_passed = starts.searchsorted(f.cells.cell_start + SAME_INSTANT / 10, "right")
         paid_between += np.bincount(starts_passed.ravel(), payments(f).ravel(), paid_between.size)
     T = sum_after(paid_between)[:-1]
     return check.plain(T[start_of_term].reshape(terms.shape))

@@ -111,6 +111,11 @@ class Cells:
         """Repeat each cell's value at each of its points."""
         return by_cell if self.closed_form else by_cell.repeat(NODES.size, axis=-1)
 
+    @property
+    def cell_start(self) -> Array:
+        """At each point, the policy time at which that point's cell begins."""
+        return self.at_points(self.edges[:, :-1])
+
     def at_first_point(self, by_cell: Array) -> Array:
         """Put each cell's value at its first point, and 0 at the others, so that it counts once."""
         if self.closed_form:

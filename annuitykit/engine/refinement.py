@@ -126,7 +126,7 @@ def subdivide_for_powers(
         fall = (mu + power * np.minimum(delta - fastest, 0)) * width
         by_basis.append(np.array([change, fall]).reshape(2, -1, *width.shape))
     change, fall = np.concatenate(by_basis, axis=1)  # each is (basis, life, cell)
-    allowed = _FIRST_CHANGE + _SLACK * np.maximum(fall.cumsum(-1) - fall, 0)
+    allowed = _FIRST_CHANGE + _SLACK * np.maximum(sum_before(fall), 0)
     excess = (change / allowed).max(axis=0)  # (life, cell): how many times too long the cell is
     (long,) = np.nonzero(excess.max(axis=0) > 1)  # the cells that are too long for some life
     if not long.size:

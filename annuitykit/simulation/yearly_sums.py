@@ -26,6 +26,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._types import Array, Indices
+from ..derivations.value import payments
 from ..engine.arrays import Block
 from ..engine.grid import Cuts
 from ..engine.joint_lives import JointBlock
@@ -152,14 +153,13 @@ def _share_between_anniversaries(f: Block, now: float) -> tuple[Array, Array]:
     Both results are (life, year). A death benefit belongs to the year of the death.
     """
     cells, count = f.cells, len(f.cells.owner)
-    cell_start = cells.at_points(cells.edges[:, :-1])
     # Rounding must not put a cell that starts on an anniversary into the year before.
-    year = np.minimum(cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
+    year = np.minimum(cells.cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
     years = year.max(initial=0) + 1
-    value = (f.bE + f.mu * f.cE) * f.ds + f.lumps
+    value = payments(f)
     # A benefit that is paid at the end of a policy year can fall in the year after the death. Its
     # share at the end is then between 1 and 2, and its share at the start is negative.
-    share_at_end = np.clip(_payment_times(f, cell_start) - now - year, 0, 2)
+    share_at_end = np.clip(_payment_times(f) - now - year, 0, 2)
     life_and_year = (np.arange(count)[:, None] * years + year).ravel()
 
     def by_life_and_year(amounts: Array) -> Array:
@@ -169,11 +169,11 @@ def _share_between_anniversaries(f: Block, now: float) -> tuple[Array, Array]:
     return by_life_and_year(value * (1 - share_at_end)), by_life_and_year(value * share_at_end)
 
 
-def _payment_times(f: Block, cell_start: Array) -> Array:
+def _payment_times(f: Block) -> Array:
     """By (life, point), the policy time at which the point's value is paid, on average."""
     cells = f.cells
     if cells.leg.on_dates:
-        return cells.leg.paid_at(cell_start)
+        return cells.leg.paid_at(cells.cell_start)
     if not cells.closed_form:
         return f.term  # a Gauss point is a single time
     # The point stands for a whole cell, and `term` is its middle. Across the cell the payments'
