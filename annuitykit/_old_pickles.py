@@ -5,7 +5,7 @@
 
 from typing import Any
 
-from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, PeriodicSums, YearEndBenefit
+from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, Life, PeriodicSums, YearEndBenefit
 from .simulation.ageing import Ageing
 from .simulation.cohort_sums import YearlyBook
 from .simulation.repricing import Repricing
@@ -42,7 +42,8 @@ def _leg(fields: tuple[Any, ...]) -> Leg:
     kind, *payments, certain_from = fields[:9]
     lifeless = certain_from < 0  # minus infinity stood for "no life"
     arguments: list[Any] = [*payments, max(certain_from, 0.0), lifeless, *fields[9:]]
-    return _KINDS[kind](*arguments)
+    leg = _KINDS[kind](*arguments)
+    return leg.replace(partner=Life(*leg.partner)) if leg.partner else leg  # it had no role
 
 
 def _with_renamed(today: type, **new_names: str) -> type:

@@ -36,25 +36,38 @@ def members(count: int) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def split(rows: pd.DataFrame, grouped: bool, changes: dict[bool, ak.Change]) -> None:
-    changes[grouped] = ak.decompose(-ak.book(rows, grouped=grouped), OLD, NEW, money=True)
+def split(rows: pd.DataFrame, grouped: bool) -> ak.Change:
+    return ak.decompose(-ak.book(rows, grouped=grouped), OLD, NEW, money=True)
 
 
 def valuing() -> None:
-    changes: dict[bool, ak.Change] = {}
     for grouped in (True, False):
-        works = [partial(split, members(count), grouped, changes) for count in (10_000, 100_000)]
+        works = [partial(split, members(count), grouped) for count in (10_000, 100_000)]
         small, large = race(*works, rounds=1)
         print(
             f"{'grouped' if grouped else 'exact'}: 100,000 members valued and split in "
             f"{large:.1f} s, "
             f"{large / small:.1f} times 10,000, and {peak_megabytes(works[1]):.0f} MB"
         )
-    names = "value_before", "longevity", "financial"
-    errors = (
-        f"{x} {abs(getattr(changes[True], x) / getattr(changes[False], x) - 1):.3%}" for x in names
-    )
-    print("grouping errs in", ", ".join(errors))
+
+
+def grouping() -> None:
+    timings = {"continuous": None, "yearly": 1, "half-yearly": 2, "quarterly": 4, "monthly": 12}
+    for name, per_year in timings.items():
+        rows = members(100_000).assign(per_year=per_year)
+        start = time.perf_counter()
+        grouped = split(rows, grouped=True)
+        middle = time.perf_counter()
+        exact = split(rows, grouped=False)
+        quick, slow = middle - start, time.perf_counter() - middle
+        errors = (
+            f"{x} {abs(getattr(grouped, x) / getattr(exact, x) - 1):.0e}"
+            for x in ("value_before", "longevity", "financial")
+        )
+        print(
+            f"{name}: grouped in {quick:.1f} s, {slow / quick:.0f} times as fast as exact; "
+            f"it errs in {', '.join(errors)}"
+        )
 
 
 def sliding() -> None:
@@ -78,3 +91,4 @@ def sliding() -> None:
 if __name__ == "__main__":
     sliding()
     valuing()
+    grouping()

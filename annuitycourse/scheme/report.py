@@ -127,14 +127,15 @@ def accuracy(scheme: Scheme, view: View, exact: pd.Series | None) -> str:
     """Say how much error comes from grouping the members by age.
 
     If `exact`, from `Scheme.exact`, is given, the text quotes it, with the largest error in any of
-    the grouped figures. Otherwise it gives the error in the starting value of a sample of members.
+    the quick figures, as a share of the liability. Otherwise it gives the error in the starting
+    value of a sample of members.
     """
     if exact is None:
         error = scheme.grouping_error
-        return f"Members are grouped by age. On a sample, the starting value errs by {error:.3%}."
+        return f"Members are grouped by age. On a sample, the starting value errs by {error:.5%}."
     grouped = scheme.outcome(view).headline
     error = (grouped - exact).abs().max() / (abs(exact.start) or 1)
-    return f"Exact: {headline_in_words(exact)} Grouping errs by {error:.3%} of it at most."
+    return f"Exact: {headline_in_words(exact)} The quick figures err by {error:.3%} at most."
 
 
 def save_workbook(

@@ -42,7 +42,7 @@ class SchemeData(NamedTuple):
     ----------
     members : the table of members, as `read_policies` gives it.
     owed : all that the scheme must pay, as one contract whose value is the liability. Its members
-        are grouped at whole ages, as by ``book(grouped=True)``.
+        are grouped into model points, as by ``book(grouped=True)``.
     tables : the mortality of each group, before a view's level and improvement are applied.
     lag : the whole years from the table's year to the valuation's, over which mortality has already
         improved. It is 0 if either year is unknown, or if the table is the later.

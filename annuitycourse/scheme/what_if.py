@@ -1,11 +1,10 @@
 """A scheme on its starting view, and the change to any other view.
 
 This module turns views into bases, and gives the results their labels. The library does the
-mathematics. The quick figures come from its yearly sums of the members, grouped at whole ages, and
+mathematics. The quick figures come from its yearly sums of the members' model points, and
 `Scheme.exact` values every member in full.
 """
 
-import math
 import warnings
 from functools import cached_property
 from typing import NamedTuple
@@ -20,7 +19,7 @@ from .scheme_data import SchemeData
 
 AGES, TERMS = [0, 65, 75, 85, 95], [0, 5, 10, 20, 30]  # the lower edges of the bands, in years
 BONDS = [3, 8, 15, 25, 40]  # one maturity in each band of terms
-_SAMPLE = 50  # members who are valued in full, to measure the error of grouping
+_SAMPLE = 300  # members who are valued in full, to measure the error of grouping
 _PARTS = ["longevity", "financial", "escalation"]
 
 
@@ -101,11 +100,16 @@ class Scheme:
 
     @cached_property
     def grouping_error(self) -> float:
-        """The relative error that grouping makes in the value of a sample of the members."""
+        """The relative error that grouping makes in the value of a sample of the members.
+
+        The sample is the members of middling age. Members from all ages would be so far apart that
+        none of them would be grouped.
+        """
         members = self.held.members
-        amounts = members.filter(["pension", "benefit", "premium"]).sum(axis=1)
+        amounts = members.filter(["pension", "spouse_pension", "benefit", "premium"]).sum(axis=1)
         paid = members[amounts * members.get("count", 1) > 0]
-        sample = paid.iloc[:: math.ceil(len(paid) / _SAMPLE)]
+        by_age = paid.sort_values("age" if "age" in paid else "birth")
+        sample = by_age.iloc[max(len(paid) - _SAMPLE, 0) // 2 :].head(_SAMPLE)
         exact = ak.value(self._liability_of(sample), self._basis)
         grouped = ak.value(self._liability_of(sample, grouped=True), self._basis)
         return abs(grouped - exact) / (abs(exact) or 1)

@@ -22,10 +22,11 @@ from ..engine.basis_path import BasisStack, BlendedBlock, stack_bases
 from ..engine.cell_integrals import LifeTest
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByGroup
-from ..inputs.contracts import Contract, groups_of, holdings, people, youngest
+from ..inputs.contracts import Contract, groups_of, holdings, youngest
 from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.groups import of_group
+from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import improved_like
 from .path_integral import Formulas, Splitter, financial_slope, longevity_slope
 from .sensitivity import is_proportional, key_rate_durations
@@ -241,7 +242,8 @@ class Change(Summary):
         A Series labelled (age, group), with each life's age at policy time 0.
         """
         contract = self._splitter.with_revision
-        lives = sorted({life for holding in holdings(contract) for life in people(holding)})
+        people = (life for holding in holdings(contract) for life in holding.people)
+        lives = sorted({(life.age, life.group) for life in people})
         if len(lives) > _MOST_LIVES:
             raise ValueError(
                 f"by_life takes {_MOST_LIVES} lives, not {len(lives):,}. Use by_group."
@@ -488,7 +490,7 @@ def _age_bands(splitter: Splitter, ages: ArrayLike | None) -> Bands:
 
 def _is_life(age: float, group: str) -> LifeTest:
     """A test for the points of the life with this age at entry and this group."""
-    return lambda entry_age, life_group, name: (entry_age == age) & (life_group == group)
+    return lambda entry, its_group, name: (abs(entry - age) <= SAME_INSTANT) & (its_group == group)
 
 
 def _crossed(bases: tuple[Basis, Basis], groups: list[str]) -> tuple[Force, Force]:

@@ -23,7 +23,8 @@ from .._types import Array, Indices
 from ..engine.arrays import Block
 from ..engine.sum_at_risk import SingleLife, lives_at_risk
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, lives, split_by
+from ..inputs.contracts import Contract, split_by
+from ..inputs.lives import lives
 from .value import value
 
 _ROUNDING = 1e-12  # present values this close, relative to the payments, are one value

@@ -21,10 +21,11 @@ from ..engine.arrays import Future
 from ..engine.totals import add_up
 from ..inputs.basis import Basis
 from ..inputs.composite_forces import force_on
-from ..inputs.contracts import Contract, holdings, people, starting_in
+from ..inputs.contracts import Contract, holdings, starting_in
 from ..inputs.force_interface import force_of
 from ..inputs.forces import NO_FORCE
-from ..inputs.legs import SAME_INSTANT, Holding
+from ..inputs.legs import SAME_INSTANT
+from ..inputs.parts import Holding
 from .sensitivity import sensitivity_table
 from .time_derivative import Paces
 from .value import present_value, value
@@ -237,7 +238,7 @@ def _drift_of_holding(holding: Holding, basis: Basis, paces: Paces, u: Array) ->
     delta = basis.interest.forward_at(u)
     delta_dot = paces.delta_dot(u)
     mu_dot = np.zeros(u.size)
-    for entry_age, group in people(holding):  # each life of a couple improves at its own age
+    for entry_age, group, _ in holding.people:  # each life of a couple improves at its own age
         one_life = Holding(leg.replace(group=group, partner=None), entry_age, amount)
         mu_dot -= paces.rho(entry_age + u) * contingent_force(one_life, basis, u)
     _, unit_benefit = leg.rates(u, force_of(basis.interest))

@@ -14,7 +14,7 @@ from .. import _checks as check
 from ..engine.grid import Cuts
 from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
-from ..inputs.contracts import Contract, NoFiniteValue
+from ..inputs.contracts import Contract, NoFiniteValue, ungrouped
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.life_tables import RADIX, LifeTable, widths_of
 from ..inputs.mortality import Mortality
@@ -51,6 +51,7 @@ def cash_flows(contract: Contract, basis: Basis, *, at: float = 0) -> pd.Series:
     """
     require_basis(basis)
     now = check.number("at", at, least=0)
+    contract = ungrouped(contract, [now, 1])  # the payments are counted between anniversaries
     undiscounted = Basis(basis.mortality, NO_INTEREST)
     horizon = _horizon(contract, undiscounted, now)
     if horizon > _MOST_YEARS:

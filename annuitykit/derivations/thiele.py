@@ -28,8 +28,9 @@ from ..inputs.composite_forces import ByMove, force_on
 from ..inputs.contracts import Contract, holdings, no_finite_value, starting_in
 from ..inputs.force_interface import Force, force_of
 from ..inputs.forces import NO_FORCE
-from ..inputs.legs import SAME_INSTANT, Holding, Leg
+from ..inputs.legs import SAME_INSTANT, Leg
 from ..inputs.multi_state import route_of
+from ..inputs.parts import Holding
 from .reserves import policy_times
 
 _SPANS = np.geomspace(1e-6, 1e6, 600)  # years to look ahead, for a place to start

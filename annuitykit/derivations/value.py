@@ -21,7 +21,7 @@ from ..engine.cell_integrals import sum_after
 from ..engine.grid import Cuts
 from ..engine.totals import add_up, blocks, total_of
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract
+from ..inputs.contracts import Contract, ungrouped
 from ..inputs.interest import FlatRate
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
@@ -122,7 +122,7 @@ def tail(contract: Contract, basis: Basis, after: ArrayLike, *, at: float = 0) -
     # paid_between[k] is the value of the steps that come after exactly k of the starts.
     paid_between = np.zeros(starts.size + 1)
     cuts = Cuts(terms=starts, last_tail=starts.max(initial=0))
-    for f in blocks([contract], basis, [now], cuts):
+    for f in blocks([ungrouped(contract, starts)], basis, [now], cuts):
         # A step that begins before a start only through rounding counts as beginning at it.
         starts_passed = starts.searchsorted(f.cells.cell_start + SAME_INSTANT / 10, "right")
         paid_between += np.bincount(starts_passed.ravel(), payments(f).ravel(), paid_between.size)

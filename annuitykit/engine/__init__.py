@@ -29,7 +29,8 @@ Modules
 -------
 Laying out the cells:
 
-- `grouping` gathers the lives of some contracts into blocks.
+- `in_force` says which of a contract's lives are valued at a policy time.
+- `grouping` gathers those lives into blocks.
 - `life_columns` describes the lives of one block.
 - `grid` cuts their future into cells, and says what is paid at each point.
 - `horizon` chooses the time at which the future ends.

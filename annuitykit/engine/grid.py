@@ -28,14 +28,12 @@ from .._types import Array, ArrayFunction
 from ..inputs.composite_forces import JointForce
 from ..inputs.contracts import no_finite_value
 from ..inputs.forces import NO_FORCE
-from ..inputs.legs import SAME_INSTANT, Leg
+from ..inputs.legs import MOST_DATES, SAME_INSTANT, Leg
 from . import horizon
 from .cell_integrals import Cells
 from .joint_lives import JointCells
 from .life_columns import ForcePair, LifeColumns
 from .refinement import halve_steep_cells, sorted_edges, subdivide_for_powers
-
-_MOST_CELLS = 500_000  # for one life
 
 
 class Cuts(NamedTuple):
@@ -143,10 +141,10 @@ def jump_times(
     if last_end == math.inf:
         raise no_finite_value(leg.label.format(youngest))
     cut_every_period = leg.has_jumps or cuts.of_age or cuts.of_term
-    if cut_every_period and (last_end - leg.start) * leg.per_year > _MOST_CELLS:
+    if cut_every_period and (last_end - leg.start) * leg.per_year > MOST_DATES:
         raise ValueError(
             f"{leg.label.format(youngest)} would have to be followed for {last_end:,.0f} years, "
-            f"which is more than {_MOST_CELLS:,} steps. Give it a term, or pay it less often."
+            f"which is more than {MOST_DATES:,} steps. Give it a term, or pay it less often."
         )
 
     # The jumps are collected in three lists.

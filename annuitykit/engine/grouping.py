@@ -20,10 +20,13 @@ import numpy as np
 
 from .._quadrature import NODES
 from ..inputs.composite_forces import ByMove
-from ..inputs.contracts import Contract, holdings, lives, people
-from ..inputs.legs import SAME_INSTANT, ContinuousIncome, Holding, Leg
+from ..inputs.contracts import Contract, holdings
+from ..inputs.legs import SAME_INSTANT, SPOUSE, ContinuousIncome, Leg
+from ..inputs.lives import insured_by, lives
+from ..inputs.parts import Holding
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts, cells_for_leg, shared_cells
+from .in_force import in_force
 from .life_columns import ForcePair, LifeColumns
 from .state_grid import state_cells
 
@@ -37,8 +40,8 @@ _FIRST_BLOCK_LIVES = 20
 _NO_LEG = ContinuousIncome(0, 0, "nothing", certain_from=0, lifeless=True)
 
 _Row: TypeAlias = tuple[float, ...]  # one leg on one life, in the order of `LifeColumns`
-# For each leg of a life, its pattern; and for a couple, whether it is on their first life.
-_Design: TypeAlias = tuple[tuple[Hashable, bool], ...]
+# For each leg of a life or a couple, its pattern and the role of the life that it is on.
+_Design: TypeAlias = tuple[tuple[Hashable, str], ...]
 
 
 def lay_out(
@@ -58,7 +61,7 @@ def lay_out(
     for owner, (contract, now) in enumerate(zip(contracts, at, strict=True)):
         # A book's many lives share a few leg objects, so find the pattern of each only once.
         amounts_by_leg: dict[int, dict[_Row, float]] = {}
-        for leg, age, amount in holdings(contract):
+        for leg, age, amount in holdings(in_force(contract, bases, now)):
             if id(leg) not in amounts_by_leg:
                 pattern = _register_pattern(leg, now, longest_legs)
                 if pattern:
@@ -95,16 +98,16 @@ def lay_out_lives(
     """Blocks of whole lives. Each block is a list with the cells of each of their legs.
 
     The legs of a block all have the same Gauss points, which suit the payments raised to `power`.
-    Payments that need no life are left out. If nothing else is left to pay, there is one block,
-    which has no lives.
+    Of a couple's two lives, the second has the role `SPOUSE`. Payments that need no life are left
+    out. If nothing else is left to pay, there is one block, which has no lives.
     """
     longest_legs: dict[Hashable, Leg] = {}
-    lives_by_design = _lives_by_design(contract, now, longest_legs)
+    lives_by_design = _lives_by_design(in_force(contract, bases, now), now, longest_legs)
     if not lives_by_design:
         yield [_empty_block()]
 
     for design, rows_by_life in lives_by_design.items():
-        legs = [longest_legs[pattern] for pattern, _ in design]
+        legs = [longest_legs[pattern].replace(role=role) for pattern, role in design]
         if _has_states(legs[0], bases):
             for rows in rows_by_life:
                 columns = [_columns([row]) for row in rows]
@@ -123,17 +126,6 @@ def lay_out_lives(
             yield cells_by_leg
 
 
-def couple_of(parts: Sequence[Holding]) -> list[tuple[float, str]] | None:
-    """The age and group of each of a policy's two lives; or None if it has no joint leg."""
-    couple = next((people(part) for part in parts if part.leg.partner), None)
-    if couple and couple[0] == couple[1] and not all(part.leg.partner for part in parts):
-        raise ValueError(
-            f"Both lives are aged {couple[0][0]:g}, so it is not clear on which of them the other "
-            "payments depend. Give each a group of its own."
-        )
-    return couple
-
-
 def _lives_by_design(
     contract: Contract, now: float, longest_legs: dict[Hashable, Leg]
 ) -> dict[_Design, list[list[_Row]]]:
@@ -145,18 +137,33 @@ def _lives_by_design(
     """
     lives_by_design: dict[_Design, list[list[_Row]]] = {}
     for _, count, parts in lives(contract):
-        design = []
-        rows = []
-        couple = couple_of(parts)
-        for leg, age, amount in parts:
-            pattern = _register_pattern(leg, now, longest_legs)
-            if pattern:
-                on_first_of_couple = couple is not None and (age, leg.group) == couple[0]
-                design.append((pattern, on_first_of_couple))
+        for followed_together in _followed_together(parts, now):
+            first_life = insured_by(followed_together)[0]
+            design = []
+            rows = []
+            for part in followed_together:
+                leg, age, amount = part
+                role = "" if part.people[0] == first_life else SPOUSE
+                design.append((_register_pattern(leg, now, longest_legs), role))
                 rows.append((*_row_without_amount(leg, age, now, 0), amount / count**0.5))
-        if rows:
             lives_by_design.setdefault(tuple(design), []).append(rows)
     return lives_by_design
+
+
+def _followed_together(parts: Sequence[Holding], now: float) -> list[list[Holding]]:
+    """A policy's holdings that have something left to pay, in a list for each life or couple.
+
+    Once a couple's joint payments have ended, its two lives are as independent as any others.
+    """
+    left = [part for part in parts if _pays_after(part.leg, now)]
+    if any(part.leg.partner for part in left):
+        return [left]
+    return [[part for part in left if part.people == [life]] for life in insured_by(left)]
+
+
+def _pays_after(leg: Leg, now: float) -> bool:
+    """Whether the leg has anything left to pay at the policy time `now`."""
+    return max(now, leg.start) <= leg.stop + SAME_INSTANT
 
 
 def _register_pattern(leg: Leg, now: float, longest_legs: dict[Hashable, Leg]) -> Hashable:
@@ -165,7 +172,7 @@ def _register_pattern(leg: Leg, now: float, longest_legs: dict[Hashable, Leg]) -
     It also updates `longest_legs`, which keeps the leg of each pattern that stops last. That leg
     will stand for them all.
     """
-    if max(now, leg.start) > leg.stop + SAME_INSTANT:
+    if not _pays_after(leg, now):
         return None
     pattern = leg.pattern
     if pattern not in longest_legs or leg.stop > longest_legs[pattern].stop:

@@ -88,12 +88,13 @@ class Couple:
         single_legs = [f for f in legs if not isinstance(f, JointBlock)]
         cells = joint_legs[0].cells
         joint = SingleLife([f.as_one_life for f in joint_legs]).sum_at_risk
-        own = []
-        for entry, group in zip(cells.entries, cells.groups, strict=True):
-            in_group = [f for f in single_legs if f.cells.leg.group == group]
-            own_legs = [f for f in in_group if (f.cells.entry == entry).all()]
-            own.append(SingleLife(own_legs).sum_at_risk if own_legs else np.zeros(joint.shape))
-        own1, own2 = own
+        # Life 1 is the first life of the first joint leg. Each leg's role says whose it is.
+        first_role = cells.leg.role
+        legs1 = [f for f in single_legs if f.cells.leg.role == first_role]
+        legs2 = [f for f in single_legs if f.cells.leg.role != first_role]
+        own1, own2 = (
+            SingleLife(own).sum_at_risk if own else np.zeros(joint.shape) for own in (legs1, legs2)
+        )
         mu1, mu2 = np.split(joint_legs[0].mu, 2, axis=-1)
         p1, p2 = (
             np.exp(-cells.grid.integral_to_point(mu1)),

@@ -5,8 +5,11 @@ Contracts:
 - `products` makes annuities, insurances, endowments and bonds.
 - `contracts` defines `Contract` and its arithmetic, and takes a contract apart for the engine.
 - `legs` defines the patterns of payment from which every contract is made.
+- `parts` defines what a contract is a sum of: holdings of legs, policies and model points.
+- `lives` says which of a contract's payments are on the same person.
 - `books` turns a table of policies into one contract.
 - `policy_columns` recognises the columns of such a table, and checks its rows.
+- `model_points` makes a large table small, for a grouped book.
 
 Mortality and interest, as a user sees them:
 

@@ -1,33 +1,27 @@
 """Books of policies: many lives in one contract.
 
 `policy_columns` checks the user's table and fills in its defaults. This module turns each row of
-the checked table into holdings of the annuities and insurances in `products`.
+the checked table into holdings of the annuities and insurances in `products`. For a grouped book,
+`model_points` first makes the table smaller.
 """
 
 import hashlib
 import math
-from collections.abc import Sequence
-from functools import cache
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from .. import _checks as check
 from .contracts import Contract, holdings
-from .legs import Holding, Leg, Partner, Policy
-from .policy_columns import AMOUNTS, Day, checked_policies
+from .legs import SPOUSE, Leg, Life
+from .model_points import MONEY, TERMS, model_points, serve_whole_years
+from .parts import Holding, ModelPoints, Policy
+from .policy_columns import Day, checked_policies
 from .products import life_annuity, life_insurance, on_first_death
 
-# The columns that say when a policy pays and on whose life, and those that say how much.
-_TERMS = ["term", "deferral", "growth", "guarantee", "per_year", "group", "age"]
-_TERMS += ["spouse_group", "spouse_age"]
-_MONEY = [*AMOUNTS, "spouse_amount"]
-
-# A life is known only by its age and its group, so a spouse who matches the member in both would
-# be taken for the member. Such a spouse is made older by this many years, which is too little to
-# show in a value.
-_SPOUSE_NUDGE = 1e-9
+_COLUMNS = [*TERMS, *MONEY, "count"]
 
 
 def book(
@@ -46,6 +40,8 @@ def book(
 
     less any spouse's pension. The liability for a book of pensions is therefore
     ``-book(policies)``. Each policy is on a life of its own, which matters for `variance`.
+    A reserve at a later time is for the lives then alive. It leaves out only those who would be
+    past the last age of their table, so a book can be run off to its end.
 
     The table needs the column `age` (or `birth`, a date of birth), and one or more of `benefit`
     (paid on death), `premium` and `pension` (both per year). It may also have these columns:
@@ -73,9 +69,13 @@ def book(
         if the table has a column `valuation_date`.
     spouse_gap : the difference in age, in years, to assume where a spouse's age is missing. A
         woman's spouse is taken to be older by this much, and any other member's to be younger.
-    grouped : if true, share each life's amounts between the whole ages on either side of its age,
-        and merge like policies into model points. A large book is then far quicker to value, and
-        its value differs by about 0.01%. It has no variance, since its lives are merged.
+    grouped : if true, value the book by *model points* at whole and half ages, among which each
+        policy's amounts are shared. A large book is then far quicker to value. Its value differs
+        by less than one part in a million, or by about 2 with monthly payments, 20 with quarterly
+        ones and 80 with half-yearly ones. Model points cannot tell what is left to pay between two
+        anniversaries, or at any later time if they have moved a date of payment. For such a
+        question the policies are valued one by one, which is exact but slow.
+        A grouped book has no variance, since its lives are merged.
 
     Returns
     -------
@@ -89,45 +89,52 @@ def book(
     """
     annual = check.choice("timing", timing, ("continuous", "annual")) == "annual"
     table = checked_policies(policies, valuation_date, spouse_gap)
-    if grouped:
-        table = _model_points(table)
-    table = table.groupby(_TERMS + _MONEY, as_index=False)["count"].sum()  # merges equal rows
+    if not (table[MONEY].any(axis=1) & (table["count"] > 0)).any():
+        raise ValueError("Every policy has a count of 0 or pays nothing, so the book is empty.")
+    columns = {name: table[name].to_numpy() for name in _COLUMNS}
+    if not grouped:
+        return Contract(_policies(columns, annual))
+    legs = _SharedLegs(annual)
+    points = (part for row in _rows(model_points(table)) for part in _holdings(row, legs))
+    make_policies = partial(_policies, columns, annual)
+    return Contract([ModelPoints(tuple(points), make_policies, serve_whole_years(table, annual))])
+
+
+def _policies(columns: Mapping[str, Any], annual: bool) -> list[Policy]:
+    """A policy for each distinct row. The pickle of a grouped book names this function."""
+    table = pd.DataFrame(columns).groupby(TERMS + MONEY, as_index=False)["count"].sum()
     # A policy's lives are identified by this hash and the number of their row. So two books from
     # equal tables are on the same lives, and books from different tables are on different lives.
     table_hash = hashlib.sha256(pd.util.hash_pandas_object(table).to_numpy().tobytes()).digest()
-
     legs = _SharedLegs(annual)
-    columns = [table[name].tolist() for name in table]
-    parts = []
-    for number, row in enumerate(map(_PolicyRow, *columns)):
-        row_holdings = _member_holdings(row, legs)
-        if row.spouse_amount:
-            row_holdings += _spouse_holdings(row, legs)
-        if row.lives and row_holdings:
-            separate_lives = 0 if grouped else row.lives
-            parts.append(Policy((table_hash, number), separate_lives, tuple(row_holdings)))
-    if not parts:
-        raise ValueError("Every policy has a count of 0 or pays nothing, so the book is empty.")
-    return Contract(parts)
+    policies = [
+        Policy((table_hash, number), row.lives, _holdings(row, legs))
+        for number, row in enumerate(_rows(table))
+    ]
+    return [policy for policy in policies if policy.lives and policy.parts]
 
 
 class _PolicyRow(NamedTuple):
-    """A row of the checked table: the columns `_TERMS`, then `_MONEY`, and then the count."""
+    """A row of the checked table, in the order of `_COLUMNS`."""
 
-    term: float  # infinite for life
+    age: float
+    spouse_age: float
     deferral: float
+    term: float  # infinite for life
     growth: float
     guarantee: float
     per_year: float  # 0 if the table does not say
     group: str
-    age: float
     spouse_group: str
-    spouse_age: float
     benefit: float
     premium: float
     pension: float
     spouse_amount: float
-    lives: float
+    lives: float  # the column `count`
+
+
+def _rows(table: pd.DataFrame) -> Iterator[_PolicyRow]:
+    return map(_PolicyRow, *(table[name].tolist() for name in _COLUMNS))
 
 
 class _SharedLegs:
@@ -174,6 +181,12 @@ class _SharedLegs:
         return holdings(insurance)[0].leg
 
 
+def _holdings(row: _PolicyRow, legs: _SharedLegs) -> tuple[Holding, ...]:
+    """All that a row pays and receives."""
+    spouses = _spouse_holdings(row, legs) if row.spouse_amount else []
+    return (*_member_holdings(row, legs), *spouses)
+
+
 def _member_holdings(row: _PolicyRow, legs: _SharedLegs) -> list[Holding]:
     """The premium, the pension and the death benefit of a row, with the insurer's signs."""
     premium, pension = row.premium, row.pension
@@ -201,41 +214,12 @@ def _spouse_holdings(row: _PolicyRow, legs: _SharedLegs) -> list[Holding]:
     It is paid while the spouse is alive and the member is dead. That is an annuity on the spouse's
     life, less an annuity that is paid while both are alive.
     """
-    spouse_age = row.spouse_age
-    if spouse_age == row.age and row.spouse_group == row.group:
-        spouse_age += _SPOUSE_NUDGE
     schedule = row.term, row.deferral, row.per_year
     (on_member,) = legs.annuity(*schedule, row.group, growth=row.growth, guarantee=0)
     (on_spouse,) = legs.annuity(*schedule, row.spouse_group, growth=row.growth, guarantee=0)
-    on_both = on_first_death(on_member, Partner(spouse_age, row.spouse_group))
+    on_both = on_first_death(on_member, Life(row.spouse_age, row.spouse_group, SPOUSE))
     amount = row.lives * row.spouse_amount
-    return [Holding(on_spouse, spouse_age, -amount), Holding(on_both, row.age, amount)]
-
-
-def _model_points(table: pd.DataFrame) -> pd.DataFrame:
-    """A smaller table with the same total amounts, on whole ages and whole years of deferral.
-
-    A life aged 65.25, for example, leaves three quarters of each amount at 65 and a quarter at 66.
-    Rows that then have the same terms are merged, and each has a count of 1.
-    """
-    table = table.assign(**{name: table[name] * table["count"] for name in _MONEY})
-    # A pension with a retirement age must still start at that age once the member's age has been
-    # rounded. So its deferral is cleared here, and worked out again at the end.
-    table["deferral"] = table.deferral.where(table.retirement_age.isna(), 0)
-    table["retirement_age"] = table.retirement_age.fillna(0)
-    for column in ("age", "spouse_age", "deferral"):
-        whole, fraction = np.divmod(table[column], 1)
-        below = _share_of_rows(table, column, whole, 1 - fraction)
-        above = _share_of_rows(table, column, whole + 1, fraction)
-        like_rows = pd.concat([below, above]).groupby([*_TERMS, "retirement_age"], as_index=False)
-        table = like_rows[_MONEY].sum()
-    table["deferral"] += np.maximum(table.retirement_age - table.age, 0)
-    return table.assign(count=1.0)
-
-
-def _share_of_rows(
-    table: pd.DataFrame, column: str, rounded: pd.Series, share: pd.Series
-) -> pd.DataFrame:
-    """A `share` of each row's amounts, with `column` set to `rounded`. A share of 0 is left out."""
-    amounts = {name: table[name] * share for name in _MONEY}
-    return table.assign(**{column: rounded}, **amounts)[share > 0]
+    return [
+        Holding(on_spouse.replace(role=SPOUSE), row.spouse_age, -amount),
+        Holding(on_both, row.age, amount),
+    ]

@@ -1,21 +1,23 @@
 """Contracts: what is paid, when, and on whose survival or death.
 
-`products` and `books` make contracts. This module defines their arithmetic, and the two ways in
-which the rest of the library takes one apart:
-
-- `holdings` gives the payments alone, which is all that an expected value needs;
-- `lives` also says which payments are on the same life, which a variance needs.
+`products` and `books` make contracts. This module defines their arithmetic, and takes them apart.
+`holdings` gives the payments alone, which is all that an expected value needs. A variance also
+needs to know which payments are on the same life, and the module `lives` says that.
 """
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
-from typing import Any, Literal
+from functools import cached_property, partial
+from itertools import pairwise
+from typing import Any, Literal, TypeAlias
 
 from .. import _checks as check
 from .._frozen import Frozen
 from .._types import Label
-from .legs import Holding, Leg, Policy
+from .legs import SAME_INSTANT, Leg
+from .parts import Holding, ModelPoints, Policy
+
+Leaf: TypeAlias = Holding | Policy | ModelPoints  # a part of a contract that is not itself a sum
 
 # A long sum is stored as nested runs of this many parts. Nesting it once for each addition would
 # make it so deep that freeing it overflows a browser's stack.
@@ -30,8 +32,9 @@ class Contract(Frozen):
     `book`, and not by calling this class. A contract says only what is paid. Its value comes from
     `value`, with a `Basis`.
 
-    In a sum, the parts with the same age and group are on one life. Each policy of a `book` is on
-    a life of its own.
+    In a sum, the parts with the same age and group are on one life, and ages that differ only by
+    rounding count as the same. Each policy of a `book` is on a life of its own. Two contracts are
+    equal if they make the same payments, in whatever order they were added up.
 
     Parameters
     ----------
@@ -45,22 +48,26 @@ class Contract(Frozen):
 
     # A contract is a tree: the sum of its parts, times its factor. Adding and multiplying only
     # point to the contracts that they combine, so `sum` takes a time in proportion to its length.
-    _parts: "tuple[Holding | Policy | Contract, ...]"
+    _parts: "tuple[Leaf | Contract, ...]"
     _factor: float = 1.0
 
     __array_ufunc__ = None  # so that a NumPy number on the left defers to __rmul__
 
-    def __init__(self, parts: "Iterable[Holding | Policy | Contract]") -> None:
+    def __init__(self, parts: "Iterable[Leaf | Contract]") -> None:
+        check.instance("parts", parts, Iterable, "a list of contracts")
         self._set(_parts=tuple(parts))
+        for part in self._parts:
+            if not isinstance(part, (Holding, Policy, ModelPoints)):
+                require_contract(part, "one of the parts")
 
     @cached_property
-    def _listed(self) -> tuple[Holding | Policy, ...]:
+    def _listed(self) -> tuple[Leaf, ...]:
         """The leaves of the tree, in order, each multiplied by all the factors above it.
 
         The tree may be too deep for recursion, so the contracts that are partly read are kept on a
         stack, each with an iterator over its remaining parts.
         """
-        leaves: list[Holding | Policy] = []
+        leaves: list[Leaf] = []
         stack = [(iter(self._parts), self._factor)]
         while stack:
             remaining, factor = stack[-1]
@@ -71,7 +78,7 @@ class Contract(Frozen):
                 leaves.append(part if factor == 1 else part.times(factor))
             else:  # no part of this contract is left
                 stack.pop()
-        return tuple(leaves)
+        return _with_common_ages(leaves)
 
     @cached_property
     def _holdings(self) -> tuple[Holding, ...]:
@@ -80,7 +87,7 @@ class Contract(Frozen):
         An expected value does not depend on which life is which. So where policies hold the same
         leg at the same age, their amounts are added into one holding.
         """
-        policies = [leaf for leaf in self._listed if isinstance(leaf, Policy)]
+        policies = [leaf for leaf in self._listed if not isinstance(leaf, Holding)]
         outside_books = [leaf for leaf in self._listed if isinstance(leaf, Holding)]
         pooled: dict[tuple[Leg, float], Holding] = {}
         for policy in policies:
@@ -90,16 +97,28 @@ class Contract(Frozen):
                 pooled[key] = Holding(*key, earlier.amount + holding.amount) if earlier else holding
         return (*pooled.values(), *outside_books)
 
-    @property
+    @cached_property
+    def _grouped_books(self) -> tuple[ModelPoints, ...]:
+        return tuple(leaf for leaf in self._listed if isinstance(leaf, ModelPoints))
+
+    @cached_property
+    def _ungrouped(self) -> "Contract":
+        """The contract with the policies of any grouped book in place of its model points."""
+        return Contract(
+            Contract(leaf.policies()) if isinstance(leaf, ModelPoints) else leaf
+            for leaf in self._listed
+        )
+
+    @cached_property
     def ages(self) -> tuple[float, ...]:
         """The distinct ages, at policy time 0, of the lives that the contract covers, in order."""
-        return tuple(sorted({age for part in self._holdings for age, _ in people(part)}))
+        return tuple(sorted({life.age for part in self._holdings for life in part.people}))
 
     def __add__(self, other: "Contract") -> "Contract":
         require_contract(other, "what is added to a contract")
         if self._factor == 1 and len(self._parts) < _MAX_PARTS_IN_RUN:
-            return Contract((*self._parts, other))
-        return Contract((self, other))
+            return _sum_of((*self._parts, other))
+        return _sum_of((self, other))
 
     def __radd__(self, other: "Literal[0] | Contract") -> "Contract":
         if isinstance(other, (int, float)) and other == 0:  # `sum` starts from 0
@@ -107,9 +126,7 @@ class Contract(Frozen):
         return self + other
 
     def __mul__(self, factor: float) -> "Contract":
-        multiple = Contract((self,))
-        multiple._set(_factor=check.number("a contract's multiplier", factor))
-        return multiple
+        return _sum_of((self,), check.number("a contract's multiplier", factor))
 
     __rmul__ = __mul__
 
@@ -126,8 +143,16 @@ class Contract(Frozen):
         return self + -other
 
     def _key(self) -> tuple[object, ...]:
-        """Contracts are equal if their holdings are, whichever of those share a life."""
-        return self._holdings
+        """The total amount of each kind of payment, whichever of the payments share a life."""
+        amounts: dict[Hashable, list[float]] = {}
+        for leaf in self._listed:
+            for part in [leaf] if isinstance(leaf, Holding) else leaf.parts:
+                payments = part.leg.replace(label="", listed=True, group="", partner=None, role="")
+                insured = sorted((life.age, life.group) for life in part.people)
+                amounts.setdefault((payments, *insured), []).append(part.amount)
+        # Unlike a plain sum, `fsum` rounds in the same way whatever the order of its terms.
+        totals = ((kind, math.fsum(terms)) for kind, terms in amounts.items())
+        return (frozenset((kind, total) for kind, total in totals if total),)
 
     def __reduce__(self) -> tuple[object, ...]:
         return Contract, (self._listed,)  # flat, since `pickle` would recurse through the tree
@@ -146,10 +171,45 @@ class Contract(Frozen):
         return text[3:] if text.startswith(" +") else "-" + text[3:]
 
 
+def _sum_of(parts: tuple[Leaf | Contract, ...], factor: float = 1.0) -> Contract:
+    """`factor` times the sum of `parts`, which have been checked already."""
+    contract = Contract.__new__(Contract)
+    contract._set(_parts=parts, _factor=factor)
+    return contract
+
+
+def _with_common_ages(leaves: list[Leaf]) -> tuple[Leaf, ...]:
+    """The leaves, with one age for a life that was given several which differ only by rounding.
+
+    In floating point, 64.1 - 3 is not 61.1. Whoever wrote both in one sum meant one person, who
+    gets the age that is shortest to write. The policies of books are left as they are.
+    """
+    loose = [leaf for leaf in leaves if isinstance(leaf, Holding)]
+    ages = {part.age for part in loose} | {p.leg.partner.age for p in loose if p.leg.partner}
+    alike: dict[float, list[float]] = {}  # for each age that has any, all the ways it was written
+    for younger, older in pairwise(sorted(ages)):
+        if older - younger <= SAME_INSTANT:
+            alike[older] = alike.setdefault(younger, [younger])
+            alike[older].append(older)
+    if not alike:
+        return tuple(leaves)
+
+    def common(age: float) -> float:
+        return min(alike.get(age, [age]), key=lambda spelling: len(repr(spelling)))
+
+    def with_common_age(part: Holding) -> Holding:
+        leg, partner = part.leg, part.leg.partner
+        if partner:
+            leg = leg.replace(partner=partner._replace(age=common(partner.age)))
+        return Holding(leg, common(part.age), part.amount)
+
+    return tuple(with_common_age(leaf) if isinstance(leaf, Holding) else leaf for leaf in leaves)
+
+
 def from_holdings(parts: tuple[Holding, ...]) -> Contract:
     """``Contract(parts)``, but quicker to value: holdings alone need no flattening or pooling."""
     contract = Contract.__new__(Contract)
-    contract._set(_parts=parts, _listed=parts, _holdings=parts)
+    contract._set(_parts=parts, _listed=parts, _holdings=parts, _grouped_books=())
     return contract
 
 
@@ -159,47 +219,31 @@ def holdings(contract: Contract) -> tuple[Holding, ...]:
     return contract._holdings
 
 
-def lives(contract: Contract) -> list[Policy]:
-    """The holdings of a contract, gathered into one `Policy` for each life or couple.
-
-    A policy of a book keeps its own key and its number of like lives. Any other holdings are on
-    the same life if they have the same age, group and first state, and two lives that a joint
-    contract links make one couple. Holdings that are on no life, such as bonds, are left out.
-    """
+def leaves_of(contract: Contract) -> tuple[Leaf, ...]:
+    """The holdings, policies and model points that a contract adds up, with nothing pooled."""
     require_contract(contract)
-    couple_of = _couples([leaf for leaf in contract._listed if isinstance(leaf, Holding)])
-    policies: dict[Hashable, Policy] = {}
-    for leaf in contract._listed:
-        if isinstance(leaf, Holding):
-            life = leaf.age, leaf.leg.group
-            key = couple_of.get(life, life), leaf.leg.first_state
-            policy = Policy(key, lives=1, parts=(leaf,))
-        else:
-            policy = leaf
-        if not policy.lives:
-            raise ValueError("A grouped book has no separate lives. Leave out grouped=True.")
-        if policy.parts[-1].leg.lifeless:
-            continue
-        if policy.key in policies:
-            policy = policy._replace(parts=policies[policy.key].parts + policy.parts)
-        policies[policy.key] = policy
-    return list(policies.values())
+    return contract._listed
 
 
-def _couples(parts: list[Holding]) -> dict[Hashable, Hashable]:
-    """The couple of each life that a joint contract links to another. A life is (age, group)."""
-    couple_of: dict[Hashable, Hashable] = {}
-    for part in parts:
-        if not part.leg.partner:
-            continue
-        couple = tuple(sorted(people(part)))
-        for life in couple:
-            if couple_of.setdefault(life, couple) != couple:
-                raise ValueError(
-                    f"The life aged {life[0]:g} is joined to two others, but only a couple can be "
-                    "followed together. If these are different people, give them different groups."
-                )
-    return couple_of
+def is_grouped(contract: Contract) -> bool:
+    """Whether the contract has the model points of a grouped book among its parts."""
+    require_contract(contract)
+    return bool(contract._grouped_books)
+
+
+def ungrouped(contract: Contract, times: Iterable[float] | None = None) -> Contract:
+    """The contract, with the policies of any grouped book in place of its model points.
+
+    `times` are the policy times at which the caller will ask what is left to pay. If they are
+    given, model points that can tell that are kept, since they are far quicker to value.
+    """
+    if not is_grouped(contract):
+        return contract
+    if times is not None:
+        serve_whole_years = all(book.serve_whole_years for book in contract._grouped_books)
+        if all(time == 0 or (serve_whole_years and time % 1 == 0) for time in times):
+            return contract
+    return contract._ungrouped
 
 
 def split_by(contract: Contract, key: Callable[[Holding], Label]) -> dict[Label, Contract]:
@@ -212,27 +256,26 @@ def split_by(contract: Contract, key: Callable[[Holding], Label]) -> dict[Label,
 
 def groups_of(contract: Contract) -> list[str]:
     """The groups of a contract's lives, in sorted order. "" stands for a life with no group."""
-    return sorted({group for part in holdings(contract) for _, group in people(part)})
-
-
-def people(part: Holding) -> list[tuple[float, str]]:
-    """The age and group of each life on which a holding depends. There may be none, one or two."""
-    if part.leg.lifeless:
-        return []
-    first_life = part.age, part.leg.group
-    return [first_life, part.leg.partner] if part.leg.partner else [first_life]
+    return sorted({life.group for part in holdings(contract) for life in part.people})
 
 
 def map_holdings(contract: Contract, change: Callable[[Holding], Holding]) -> Contract:
     """The contract with `change` applied to every holding. A book's policies stay separate."""
-    require_contract(contract)
-    changed: list[Holding | Policy] = []
-    for leaf in contract._listed:
+    return Contract(
+        change(leaf) if isinstance(leaf, Holding) else leaf.changed(change)
+        for leaf in leaves_of(contract)
+    )
+
+
+def only_holdings(contract: Contract, keep: Callable[[Holding], bool]) -> Contract:
+    """The contract with only the holdings that pass `keep`. A book's policies stay separate."""
+    kept: list[Leaf] = []
+    for leaf in leaves_of(contract):
         if isinstance(leaf, Holding):
-            changed.append(change(leaf))
-        else:
-            changed.append(leaf._replace(parts=tuple(map(change, leaf.parts))))
-    return Contract(changed)
+            kept += [leaf] if keep(leaf) else []
+        elif parts := tuple(filter(keep, leaf.parts)):
+            kept.append(leaf._replace(parts=parts))
+    return Contract(kept)
 
 
 def starting_in(contract: Contract, state: str | None) -> Contract:
@@ -240,9 +283,11 @@ def starting_in(contract: Contract, state: str | None) -> Contract:
     if state is None:
         return contract
     check.instance("state", state, str, "a state's name")
-    return map_holdings(
-        contract, lambda part: part._replace(leg=part.leg.replace(first_state=state))
-    )
+    return map_holdings(contract, partial(_starting_in, state))
+
+
+def _starting_in(state: str, part: Holding) -> Holding:
+    return part._replace(leg=part.leg.replace(first_state=state))
 
 
 def youngest(*contracts: Contract) -> float:

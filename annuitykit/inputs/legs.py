@@ -20,13 +20,10 @@ The other methods, which the engine calls, are worked out from those three. The 
 lives at once with one leg standing for all that share its `pattern`. So those three must not read
 `stop` or `certain_from`, and only `scale` may read `start`. They may read any field that the new
 kind adds, if it is a frozen dataclass too.
-
-A `Holding` is an amount of a leg on a life of a given age, and a `Policy` ties holdings to a life.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -38,14 +35,25 @@ from .._types import Array, Function
 from .force_interface import Force
 
 SAME_INSTANT = 1e-10  # in years: two dates this close differ only by rounding
+MOST_DATES = 500_000  # on which one leg can be followed
+SPOUSE = "spouse"
 _BEYOND_REACH = 1e9  # in years: the engine refuses to follow dated payments for anything like this
 
 
-class Partner(NamedTuple):
-    """The second life of a joint contract. Its death has the same effect as the first life's."""
+class Life(NamedTuple):
+    """Who a payment depends on. Within one policy, two lives are the same person if they are equal.
+
+    Attributes
+    ----------
+    age : the age at policy time 0.
+    group : which mortality the life has, on a basis with several.
+    role : `SPOUSE` for a member's spouse in a book, who may well have the member's age and group.
+        It is "" for anyone else.
+    """
 
     age: float
     group: str
+    role: str = ""
 
 
 @dataclass(frozen=True)
@@ -68,9 +76,10 @@ class Leg(ABC):
     listed : false for a leg that is not printed, since another's label covers it. A bond's coupons
         are printed with its principal, for example.
     group : which mortality the life has, on a basis with several.
-    partner : the second life, for a joint contract.
+    partner : the second life, for a joint contract. Its death has the same effect as the first's.
     first_state : in a Markov model, the state that the life is in when it is valued.
     paying : in a Markov model, the states in which the leg pays, or the moves on which it does.
+    role : that of the leg's own `Life`.
     """
 
     start: float
@@ -84,9 +93,10 @@ class Leg(ABC):
     lifeless: bool = False
     listed: bool = True
     group: str = ""
-    partner: Partner | None = None
+    partner: Life | None = None
     first_state: str = ""
     paying: tuple[str | tuple[str, str], ...] = ()
+    role: str = ""
 
     # These three tell the engine how to integrate a kind of leg. The four kinds below set them.
     on_death: ClassVar[bool] = False  # a death triggers the payment, and not survival
@@ -105,9 +115,9 @@ class Leg(ABC):
         return self.certain_from < math.inf
 
     @property
-    def whose(self) -> tuple[str, str, tuple[float, str] | tuple[()]]:
+    def whose(self) -> tuple[str, str, str, Life | tuple[()]]:
         """What tells the leg's life or couple from any other of the same age."""
-        return self.group, self.first_state, self.partner or ()
+        return self.group, self.role, self.first_state, self.partner or ()
 
     @property
     def pattern(self) -> tuple[Any, ...]:
@@ -307,35 +317,3 @@ class YearEndBenefit(DatedDeathBenefit):
         # A product may round either way, so there is a date to spare at each end.
         first, last = math.floor(since * self.per_year), math.floor(until * self.per_year) + 2
         return np.arange(first, last + 1, dtype=float) / self.per_year
-
-
-class Holding(NamedTuple):
-    """`amount` units of a leg, on a life aged `age` at policy time 0. With no life, `age` is 0."""
-
-    leg: Leg
-    age: float
-    amount: float
-
-    def times(self, factor: float) -> "Holding":
-        """A multiple of this holding."""
-        return Holding(self.leg, self.age, self.amount * factor)
-
-
-class Policy(NamedTuple):
-    """The holdings that are on one life or couple, or on several that are alike.
-
-    Attributes
-    ----------
-    key : what tells these lives from all others.
-    lives : how many independent lives share the holdings equally. It is 0 for a model point of a
-        grouped book, in which lives are merged and cannot be told apart.
-    parts : the holdings, added up over those lives.
-    """
-
-    key: Hashable
-    lives: float
-    parts: tuple[Holding, ...]
-
-    def times(self, factor: float) -> "Policy":
-        """The same lives, with a multiple of each holding."""
-        return Policy(self.key, self.lives, tuple(part.times(factor) for part in self.parts))

@@ -6,6 +6,7 @@ policy files uses the same names to find its columns.
 
 import datetime
 import re
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -56,6 +57,7 @@ _OTHER_LABELS = {
 }
 # All the labels of each column, its own name first, in lower case and without spaces.
 NAMES = {name: (name.replace("_", ""), *others.split()) for name, others in _OTHER_LABELS.items()}
+_NAME_OF_LABEL = {label: name for name, labels in NAMES.items() for label in labels}
 
 # The number of payments a year, for each way of writing it in words.
 FREQUENCIES = {"annual": 1, "annually": 1, "yearly": 1, "quarterly": 4, "monthly": 12, "weekly": 52}
@@ -91,7 +93,6 @@ def checked_policies(
     age, benefit, premium, pension, count, growth, guarantee : as `book` describes them.
     term : infinite for life.
     deferral : the years until the pension starts, even where the user gave a retirement age.
-    retirement_age : NaN unless it is what decides when the pension starts.
     per_year : 0 where the user did not say.
     group : the group or else the sex, or "" for neither.
     spouse_amount, spouse_age, spouse_group : the spouse's yearly pension, age and group. They are
@@ -104,11 +105,12 @@ def checked_policies(
         columns[name] = reader.number(name, default=0, allow_blanks=False)
     columns["count"] = reader.number("count", default=1, allow_blanks=False)
     columns["term"] = reader.number("term", default=np.inf)
-    columns |= _pension_start(reader, columns)
     columns |= _pension_terms(reader, columns)
+    columns["deferral"] = _deferral(reader, columns)
     group = reader.groups("group" if "group" in reader.table else "sex")
     table = pd.DataFrame(columns).assign(group=group)
-    return _with_spouses(table, reader, valuation_date, spouse_gap)
+    spouse_group = _spouse_groups(table, reader, labels=policies.columns)
+    return _with_spouses(table, reader, spouse_group, valuation_date, spouse_gap)
 
 
 def warn_of_unused(columns: list[str]) -> None:
@@ -134,18 +136,31 @@ def require_share(label: object, values: Any) -> None:
         )
 
 
+def spouses_keep_their_names(label: object, members_groups: Iterable[str]) -> bool:
+    """Whether a spouse's group is taken as written, in a table that has the column `group`.
+
+    A member's group always is, and one basis must have both. So "F" beside a member's "M" stays
+    "F", as does anything in a column whose `label` says "group". It becomes "female" only if it is
+    given as a sex beside other kinds of group, or if members' groups are "male" and "female" too.
+    """
+    groups = {group.strip() for group in members_groups}
+    if groups & _OTHER_SEX.keys():
+        return False
+    return "group" in str(label).lower() or any(group.lower() in _SEXES for group in groups)
+
+
+def _standard_name(label: object) -> object:
+    """The key of `NAMES` that a column's label stands for, or the label if it is not known."""
+    return _NAME_OF_LABEL.get(re.sub(r"[\s_'’.-]", "", str(label).lower()), label)
+
+
 def _with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
     """The table with its columns renamed to the keys of `NAMES`, where their labels are known.
 
     A table that cannot make a book is refused, and a column that is not used gets a warning.
     """
     check.instance("policies", policies, pd.DataFrame, "a DataFrame; read_policies reads a file")
-    name_of_label = {label: name for name, labels in NAMES.items() for label in labels}
-
-    def standard_name(label: object) -> object:
-        return name_of_label.get(re.sub(r"[\s_'’.-]", "", str(label).lower()), label)
-
-    table = policies.rename(columns=standard_name)
+    table = policies.rename(columns=_standard_name)
     present = set(table)
     has_age = "age" in present or "birth" in present
     has_amount = any(name in present for name in AMOUNTS)
@@ -163,10 +178,10 @@ def _with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
-def _pension_start(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[str, Array]:
-    """The columns `retirement_age` and `deferral`. `columns` has the ages and the amounts."""
+def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
+    """The years until each pension starts. `columns` has the ages and the amounts."""
     age = columns["age"]
-    has_pension = columns["pension"] > 0
+    has_pension = columns["pension"] + columns["spouse_amount"] > 0
     retirement_age = reader.number("retirement_age", default=np.nan, most=_MAX_AGE)
     has_retirement_age = ~np.isnan(retirement_age)
     years_to_retirement = np.fmax(retirement_age - age, 0)  # fmax gives 0 in place of NaN
@@ -190,7 +205,6 @@ def _pension_start(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[s
         )
 
     # A retirement age counts only for a pension, and only where no deferral is stated.
-    uses_retirement_age = has_pension & ~has_deferral
     implied_deferral = np.where(has_pension, years_to_retirement, 0)
     deferral = np.where(has_deferral, stated_deferral, implied_deferral)
     reader.refuse(
@@ -198,10 +212,7 @@ def _pension_start(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[s
         "has a deferral beside a premium or a benefit, but only a pension can be deferred. Give "
         "those a row of their own, with their own term.",
     )
-    return {
-        "retirement_age": np.where(uses_retirement_age, retirement_age, np.nan),
-        "deferral": deferral,
-    }
+    return deferral
 
 
 def _pension_terms(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[str, Array]:
@@ -223,11 +234,17 @@ def _pension_terms(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[s
         "has a spouse's share and a spouse's pension. Keep one.",
     )
 
-    has_pension_terms = (growth != 0) | (guarantee > 0) | (spouse_share > 0)
+    # Growth applies to a spouse's pension too, but the other two need the member's own.
+    no_pension = columns["pension"] == 0
+    needs_pension = ((growth != 0) & (spouse_pension == 0)) | (guarantee > 0) | (spouse_share > 0)
     has_other_amounts = columns["benefit"] + columns["premium"] > 0
     reader.refuse(
-        (columns["pension"] == 0) & has_pension_terms & has_other_amounts,
+        no_pension & needs_pension & has_other_amounts,
         "has growth, a guarantee or a spouse's share, but no pension for it to apply to.",
+    )
+    reader.warn(
+        no_pension & (guarantee > 0) & (spouse_pension > 0),
+        "has a guarantee, but only a spouse's pension, to which a guarantee does not apply.",
     )
     return {
         "growth": growth,
@@ -237,23 +254,44 @@ def _pension_terms(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[s
     }
 
 
+def _spouse_groups(table: pd.DataFrame, reader: "_ColumnReader", labels: Iterable[object]) -> Any:
+    """The group of each row's spouse. `labels` are the user's own, for the columns.
+
+    Unless the user says otherwise, the spouse of a "male" or a "female" is of the other sex, and
+    the spouse of any other member is in the member's own group.
+    """
+    label = next((label for label in labels if _standard_name(label) == "spouse_sex"), "")
+    as_written = "group" in reader.table and spouses_keep_their_names(label, table.group.unique())
+    stated = reader.groups("spouse_sex", as_written)
+    by_default = table.group.replace(_OTHER_SEX)
+    reader.warn(
+        (table.spouse_amount > 0)
+        & (stated == "")
+        & table.group.isin(_spellings(table.group, "male", "female") - set(_OTHER_SEX)),
+        "has a group that looks like a sex, and a spouse who is put in that same group. Add the "
+        "column spouse_group, or name the column sex in place of group.",
+    )
+    return np.where(stated != "", stated, by_default)
+
+
+def _spellings(groups: pd.Series, *sexes: str) -> set[str]:
+    """Those of the `groups` that are a way of writing one of the `sexes`."""
+    return {group for group in groups.unique() if _SEXES.get(group.lower()) in sexes}
+
+
 def _with_spouses(
     table: pd.DataFrame,
     reader: "_ColumnReader",
+    group: Any,
     valuation_date: Day | None,
     spouse_gap: float | None,
 ) -> pd.DataFrame:
-    """`table`, with the columns `spouse_age` and `spouse_group` added.
-
-    Unless the user's `spouse_sex` says otherwise, the spouse of a male or a female is of the other
-    sex, and the spouse of any other member is in the member's own group.
-    """
+    """`table`, with the columns `spouse_age` and `spouse_group` added. `group` is the latter."""
     has_spouse = table.spouse_amount.to_numpy() > 0
     age = reader.age("spouse_age", "spouse_birth", valuation_date)
-    stated_group = reader.groups("spouse_sex")
-    group = np.where(stated_group != "", stated_group, table.group.replace(_OTHER_SEX))
     if spouse_gap is not None:
-        older_by = np.where(table.group == "female", 1, -1) * check.number("spouse_gap", spouse_gap)
+        is_woman = table.group.isin(_spellings(table.group, "female"))
+        older_by = np.where(is_woman, 1, -1) * check.number("spouse_gap", spouse_gap)
         age = np.where(np.isnan(age), np.maximum(table.age + older_by, 0), age)
 
     reader.refuse(
@@ -362,16 +400,17 @@ class _ColumnReader:
         # Rounding makes an age exactly whole on a birthday, whatever the subtraction left over.
         return np.where(np.isnan(age), stated_age, age.round(9))
 
-    def groups(self, name: str) -> Any:
+    def groups(self, name: str, as_written: bool = False) -> Any:
         """Each row's group, from the column "group", "sex" or "spouse_sex". "" stands for none.
 
-        A sex becomes "male" or "female", however it was written.
+        A sex becomes "male" or "female", however it was written, unless it is wanted `as_written`.
         """
         if name not in self.table:
             return np.full(len(self.table), "", object)
         cells = self.table[name].astype("string").str.strip().fillna("")
         if name == "group":
             self.refuse((cells == "").to_numpy(bool), "has no group. Give every policy one.")
+        if name == "group" or as_written:
             return cells.to_numpy(object)
         sexes = cells.str.lower().map(_SEXES)
         unknown = sexes.isna().to_numpy()

@@ -7,22 +7,25 @@ prints as it was written. A leg has no age, so its label has "{:g}" where the ag
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from .. import _checks as check
 from .._types import Function
 from .composite_forces import Move
-from .contracts import Contract, from_holdings, holdings, lives, map_holdings
+from .contracts import Contract, from_holdings, holdings, map_holdings, require_contract
 from .legs import (
+    MOST_DATES,
     SAME_INSTANT,
     ContinuousIncome,
     DeathBenefit,
-    Holding,
     Leg,
-    Partner,
+    Life,
     PeriodicSums,
     YearEndBenefit,
 )
+from .lives import lives
 from .multi_state import is_move
+from .parts import Holding
 
 
 def life_annuity(
@@ -89,6 +92,11 @@ def life_annuity(
         raise ValueError(
             f"guarantee is {guaranteed_years:g} years, but the term is only {term:g}. Shorten it."
         )
+    if timing != "continuous" and guaranteed_years * income.per_year > MOST_DATES:
+        raise ValueError(
+            f"guarantee is {guaranteed_years:g} years, which is more than the limit of "
+            f"{MOST_DATES:,} payments. Shorten it, or use annuity_certain(None) for ever."
+        )
 
     # A guarantee needs two legs: the guaranteed payments, and the later ones that need survival.
     label = _extend_label(income.label, f", guarantee={guaranteed_years:g}")
@@ -100,7 +108,7 @@ def life_annuity(
         delay = guaranteed_years
     else:  # the later leg starts with the first payment that is not guaranteed
         delay = guaranteed.dates(math.inf).size / income.per_year
-    grown_size = income.size * math.exp(income.growth * delay)
+    grown_size = income.size * _grown(income.growth, delay)
     later = income.replace(start=income.start + delay, size=grown_size, label=label)
     return _contract(age, later, guaranteed, group=group)
 
@@ -319,7 +327,7 @@ def joint(contract: Contract, age: float, *, group: str | None = None) -> Contra
     >>> round(ak.value(his + (hers - ak.joint(his, 62)) / 2, basis), 4)
     14.6787
     """
-    partner = Partner(check.number("age", age, least=0), _checked_name("group", group))
+    partner = Life(check.number("age", age, least=0), _checked_name("group", group))
     policies = lives(contract)
     on_one_life = (
         len(policies) == 1
@@ -333,7 +341,7 @@ def joint(contract: Contract, age: float, *, group: str | None = None) -> Contra
     )
 
 
-def on_first_death(leg: Leg, partner: Partner) -> Leg:
+def on_first_death(leg: Leg, partner: Life) -> Leg:
     """The leg, stopped or triggered by the first death of its own life and `partner`."""
     if leg.lifeless:
         return leg
@@ -363,17 +371,29 @@ def indexed(contract: Contract, rate: float) -> Contract:
     >>> round(ak.value(ak.indexed(ak.bond(10), 0.02), basis), 9)
     1.0
     """
-    force = math.log1p(check.rate("rate", rate, above=-1))
-    if not force:
-        return contract
+    rate = check.rate("rate", rate, above=-1)
+    require_contract(contract)
+    return map_holdings(contract, partial(_indexed, rate)) if rate else contract
 
-    def index(part: Holding) -> Holding:
-        label = f"indexed({part.leg.label}, {rate:g})"
-        leg = part.leg.replace(growth=part.leg.growth + force, label=label)
-        # A leg grows only from its own start, so the indexation before then goes into the amount.
-        return Holding(leg, part.age, part.amount * math.exp(force * leg.start))
 
-    return map_holdings(contract, index)
+def _indexed(rate: float, part: Holding) -> Holding:
+    """One holding of `indexed`. The pickle of an indexed, grouped book names this function."""
+    force = math.log1p(rate)
+    label = f"indexed({part.leg.label}, {rate:g})"
+    leg = part.leg.replace(growth=part.leg.growth + force, label=label)
+    # A leg grows only from its own start, so the indexation before then goes into the amount.
+    return Holding(leg, part.age, part.amount * _grown(force, leg.start))
+
+
+def _grown(force: float, years: float) -> float:
+    """What 1 grows to in `years`, at this force of growth."""
+    try:
+        return math.exp(force * years)
+    except OverflowError:
+        raise ValueError(
+            f"A payment that grows by {math.expm1(force):g} a year for {years:g} years is too "
+            "large to compute. Check the rate and the years."
+        ) from None
 
 
 def _income_leg(

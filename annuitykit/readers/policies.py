@@ -13,7 +13,14 @@ import numpy as np
 import pandas as pd
 
 from .._types import Array
-from ..inputs.policy_columns import AMOUNTS, FREQUENCIES, NAMES, Day, require_share
+from ..inputs.policy_columns import (
+    AMOUNTS,
+    FREQUENCIES,
+    NAMES,
+    Day,
+    require_share,
+    spouses_keep_their_names,
+)
 from .cells import as_sex, is_missing, looks_like_data
 from .dates import Date, as_date, resolve_dates
 from .files import Source, read_sheet
@@ -124,6 +131,8 @@ def _sheet_policies(sheet: Sheet, options: Options) -> pd.DataFrame:
         cells = [row[position] for _, row in sheet.rows]
         if name in _DATE_COLUMNS:
             frame[name] = _read_dates(sheet, cells, name, options.dayfirst)
+        elif name == "spouse_sex" and _spouses_have_groups(sheet, columns):
+            frame["spouse_group"] = ["" if is_missing(cell) else str(cell) for cell in cells]
         elif name in _SEX_COLUMNS:
             frame[name] = _read_sexes(sheet, cells, name)
         else:
@@ -252,6 +261,14 @@ def _read_dates(
         None if cell == "" else f"{date.year}-{date.month:02}-{date.day:02}"
         for cell, date in zip(cells, resolve_dates(sheet, dates, dayfirst), strict=True)
     ]
+
+
+def _spouses_have_groups(sheet: Sheet, columns: dict[str, int]) -> bool:
+    """Whether the column of the spouses' sexes names groups, which are kept as they are written."""
+    if "group" not in columns:
+        return False
+    groups = {str(row[columns["group"]]) for _, row in sheet.rows}
+    return spouses_keep_their_names(sheet.header[columns["spouse_sex"]], groups)
 
 
 def _read_sexes(sheet: Sheet, cells: list[object], name: str) -> list[str]:

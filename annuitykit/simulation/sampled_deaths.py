@@ -25,17 +25,18 @@ Deaths are drawn a year at a time. Within its year, the time of a death is avera
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from .._types import Array, Indices
-from ..engine.grouping import couple_of
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, lives, people
+from ..inputs.contracts import Contract
 from ..inputs.force_interface import force_of
-from ..inputs.legs import Holding, Policy
+from ..inputs.legs import Life
+from ..inputs.lives import insured_by, lives
+from ..inputs.parts import Holding, Policy
 from .cohort_sums import Surprise, YearlyBook
 from .yearly_sums import yearly_hazard, yearly_lives
 
@@ -45,8 +46,6 @@ _LEAST_SURVIVAL = 1e-200  # so that a chance of survival can be divided by
 # About how many counts of survivors one batch of scenarios may hold. The size of a batch sets the
 # order of the draws, so a change here changes seeded results.
 _BATCH_NUMBERS = 4_000_000
-
-_Person: TypeAlias = tuple[float, str]  # the age at policy time 0, and the group
 
 
 class _StatusSums(NamedTuple):
@@ -98,7 +97,7 @@ class SampledDeaths:
         self._years = [min(year, book.years) for year in years[1:]]  # no later death matters
         self._generator = np.random.default_rng([seed, _RANDOM_STREAM])
 
-        insured = [couple_of(policy.parts) or people(policy.parts[0]) for policy in policies]
+        insured = [insured_by(policy.parts) for policy in policies]
         # The numbers of the policies that are on two lives.
         self._couples = np.flatnonzero([len(persons) > 1 for persons in insured])
         first_lives = [persons[0] for persons in insured]
@@ -138,14 +137,14 @@ class SampledDeaths:
             since_today.append((drawn - expected).sum(axis=-1))
         return np.diff(since_today, axis=0).T
 
-    def _set_mortality(self, persons: list[_Person], basis: Basis, at: float) -> None:
+    def _set_mortality(self, persons: list[Life], basis: Basis, at: float) -> None:
         """Set each person's expected hazard, and the cohorts whose surprises will change it.
 
         `_hazard` is (person, year). `_cohort` and `_share` are (2, person): the cohorts on either
         side of the person's age, and the weight of each.
         """
-        ages = np.array([age for age, _ in persons])
-        groups = np.array([group for _, group in persons])
+        ages = np.array([life.age for life in persons])
+        groups = np.array([life.group for life in persons])
         years = self._years[-1]
         self._hazard = np.zeros((ages.size, years))
         self._cohort, self._share = np.zeros((2, ages.size), int), np.zeros((2, ages.size))
@@ -249,7 +248,7 @@ def _require_few_enough(policies: int, revaluations: int) -> None:
 
 
 def _contracts_by_status(
-    policies: list[Policy], first_lives: list[_Person], couples: Indices
+    policies: list[Policy], first_lives: list[Life], couples: Indices
 ) -> list[Contract]:
     """For each status, a contract of the holdings that depend on it.
 
@@ -262,7 +261,7 @@ def _contracts_by_status(
         for part in policy.parts:
             if part.leg.partner:
                 on_both[i].append(part)
-            elif people(part) == [first_life]:
+            elif part.people == [first_life]:
                 on_first[i].append(part)
             else:
                 on_second[i].append(part)

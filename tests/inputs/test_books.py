@@ -110,17 +110,49 @@ def test_dates_of_birth_and_a_spouse_of_the_same_age():
     assert [ak.value(same, basis), ak.variance(same, basis)] == approx([15, 125])
 
 
-def test_a_grouped_book_is_close():
-    generator = np.random.default_rng(1)
-    rows = pd.DataFrame([MEMBER] * 60).drop(columns="frequency")
-    rows["age"] = generator.uniform(40, 90, 60)
-    rows["spouse age"] = rows.age + generator.normal(2, 3, 60)
-    rows["count"] = generator.integers(1, 4, 60)
-    exact = ak.sensitivities(ak.book(rows), SEXES).iloc[0]
-    grouped = ak.sensitivities(ak.book(rows, grouped=True), SEXES).iloc[0]
-    assert grouped.tolist() == approx(exact.tolist(), rel=1e-3) and grouped.value != exact.value
-    with pytest.raises(ValueError, match="no separate lives"):
-        ak.variance(ak.book(rows, grouped=True), SEXES)
+STANDARD = ak.Basis(ak.Makeham(0.00022, 2.7e-6, 1.124), ak.FlatRate(effective=0.05))
+
+
+@pytest.mark.parametrize("grouped", [False, True])
+def test_a_retirement_age_defers_a_spouses_pension_too(grouped):
+    row = {"age": 50, "pension": 0, "spouse_pension": 1000, "spouse_age": 47, "growth": 0.01}
+    his, hers = (ak.life_annuity(age, deferral=15, growth=0.01) for age in (50, 47))
+    by_hand = ak.value(1000 * (hers - ak.joint(his, 47)), STANDARD)
+    for start in ({"retirement_age": 65}, {"deferral": 15}):
+        owed = -ak.book(pd.DataFrame([row | start]), grouped=grouped)
+        assert ak.value(owed, STANDARD) == approx(by_hand, rel=1e-12)
+
+
+def test_a_spouses_pension_may_grow_beside_a_premium():
+    row = {"age": 50, "premium": 30, "spouse_pension": 1000, "spouse_age": 47, "growth": 0.01}
+    his, hers = (ak.life_annuity(age, growth=0.01) for age in (50, 47))
+    by_hand = 30 * ak.life_annuity(50) - 1000 * (hers - ak.joint(his, 47))
+    assert ak.book(pd.DataFrame([row])) == by_hand
+
+
+@pytest.mark.parametrize(
+    ("member", "column", "spouse", "names"),
+    [
+        ("M", "spouse_group", "F", ("M", "F")),
+        ("Men", "spouse_sex", "Women", ("Men", "Women")),
+        ("staff", "spouse_group", "F", ("staff", "F")),
+        ("staff", "spouse_sex", "F", ("staff", "female")),
+        ("male", "spouse_group", "F", ("male", "female")),
+    ],
+)
+def test_a_spouses_group_is_named_as_the_members_is(member, column, spouse, names, tmp_path):
+    rows = pd.DataFrame([{"age": 70, "pension": 1, "spouse_share": 0.5, "spouse_age": 67}])
+    expected = ak.value(ak.book(rows.assign(sex="M")), SEXES)
+    basis = ak.Basis(dict(zip(names, SEXES.mortality.values(), strict=True)), SEXES.interest)
+    rows = rows.assign(group=member, **{column: spouse})
+    rows.to_csv(tmp_path / "members.csv", index=False)
+    for table in (rows, ak.read_policies(tmp_path / "members.csv")):
+        assert ak.value(ak.book(table), basis) == approx(expected, rel=1e-12)
+
+
+def test_a_womans_spouse_is_older_however_her_group_is_written():
+    row = {"age": 70, "pension": 1, "spouse_share": 0.5, "group": "F", "spouse_group": "M"}
+    assert ak.book(pd.DataFrame([row]), spouse_gap=3).ages == (70, 73)
 
 
 @pytest.mark.parametrize(
@@ -150,6 +182,11 @@ def test_a_bad_row_is_named(change, message):
         ({"age": 70, "spouse_age": [67, None]}, "Row 0 .* gets nothing"),
         ({"age": 40, "retirement_age": [65, None]}, "Row 1 .* paid from today"),
         ({"birth": ["1950-01-01", "2022-03-20"]}, "Row 1 .* century"),
+        ({"age": 70, "group": ["M"], "spouse_share": 1, "spouse_age": 67}, "that same group"),
+        (
+            {"age": [70], "pension": 0, "guarantee": 5, "spouse_pension": 1, "spouse_age": 67},
+            "a guarantee does not apply",
+        ),
     ],
 )
 def test_a_placeholder_gets_a_warning(columns, message):

@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 import annuitykit as ak
-from annuitykit.inputs.legs import ContinuousIncome, DatedDeathBenefit, Holding, LumpSums
+from annuitykit.inputs.legs import ContinuousIncome, DatedDeathBenefit, LumpSums
+from annuitykit.inputs.parts import Holding
 
 BASES = {
     "table": ak.Basis(ak.LifeTable([60, 63.5, 67], [0.02, 0.05, 0.2]), ak.FlatRate(force=0.03)),

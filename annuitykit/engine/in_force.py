@@ -1,0 +1,90 @@
+"""What of a contract is valued at a policy time: the lives that can then be alive.
+
+A reserve is for lives that are alive at that time. But the members of a book pass the last age of
+their table one after another, and the book goes on without them. So a life that must have died by
+then is taken to be dead. Its own payments have ended, apart from any that are guaranteed, and its
+spouse's pension is being paid. The same holds in any other sum of contracts, unless no life at all
+is left. That is refused, since the age or the time is then likely to be a mistake.
+
+This is also where a grouped book gives way to its policies, if its model points cannot serve.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from ..inputs.composite_forces import ByMove, NamedForces
+from ..inputs.contracts import Contract, holdings, is_grouped, leaves_of, only_holdings, ungrouped
+from ..inputs.force_interface import Force
+from ..inputs.forces import SLIVER_YEARS
+from ..inputs.parts import Holding
+from .life_columns import ForcePair
+
+
+def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
+    """The part of a contract that is valued at the policy time `now`, on all of the `bases`."""
+    contract = ungrouped(contract, [now])
+    # A model point can be up to a year older or younger than any member, and so be off the table.
+    if is_grouped(contract) and not _covers_all_ages(contract, bases, now):
+        contract = ungrouped(contract)
+    if now == 0 or not contract.ages:
+        return contract
+    if all(contract.ages[-1] + now < force.oldest for force in _single_forces(bases)):
+        return contract
+
+    left = only_holdings(contract, lambda part: now < ended_by_death(part, bases))
+    is_book = not all(isinstance(leaf, Holding) for leaf in leaves_of(contract))
+    return left if is_book or left.ages else contract  # `grouping` refuses the lives that are gone
+
+
+def ended_by_death(part: Holding, bases: Sequence[ForcePair]) -> float:
+    """The policy time by which a death has surely ended a holding, on all of the `bases`.
+
+    It is infinite if there is no such time. It is also infinite for a life that was past the end
+    of its table from the outset, so that such a life is refused and not left out.
+    """
+    if part.leg.paying:  # it may pay in a state that never ends
+        return math.inf
+    years_to_live = [
+        max(_age_of_certain_death(mortality.of(life.group)) for mortality, _ in bases) - life.age
+        for life in part.people
+    ]
+    first_death = min(years_to_live, default=math.inf)
+    return first_death if 0 < first_death <= part.leg.certain_from else math.inf
+
+
+def _age_of_certain_death(force: Force) -> float:
+    """The age from which nobody is alive on this force, or on any row of this stack."""
+    if isinstance(force, ByMove):  # a state is empty once any one of the moves out of it is certain
+        emptied: dict[str, float] = {}
+        for (state, _), move in force.members.items():
+            emptied[state] = min(emptied.get(state, math.inf), _age_of_certain_death(move))
+        return max(emptied.values())
+    return force.end - SLIVER_YEARS if force.shape else force.oldest
+
+
+def _covers_all_ages(contract: Contract, bases: Sequence[ForcePair], now: float) -> bool:
+    """Whether the mortality of each life's group has rates for that life, on all of the `bases`."""
+    ages_by_group: dict[str, list[float]] = {}
+    for part in holdings(contract):
+        for life in part.people:
+            ages_by_group.setdefault(life.group, []).append(life.age)
+    for group, ages in ages_by_group.items():
+        youngest, oldest = min(ages), max(ages)
+        for force in _single_forces([(mu.of(group), delta) for mu, delta in bases]):
+            try:
+                force.require_entry(youngest, oldest)
+                force.require_alive(youngest + now, oldest + now)
+            except ValueError:
+                return False
+    return True
+
+
+def _single_forces(bases: Sequence[ForcePair]) -> Iterator[Force]:
+    """The mortality of each basis, or that of each of its groups and moves."""
+    forces = [mortality for mortality, _ in bases]
+    while forces:
+        force = forces.pop()
+        if isinstance(force, NamedForces):
+            forces += force.members.values()
+        else:
+            yield force

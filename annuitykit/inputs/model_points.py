@@ -1,0 +1,113 @@
+"""Model points: a few policies on a grid of ages that have the value of a great many.
+
+The value of a pension is a smooth function of the member's age between one birthday and the next.
+So it is very nearly a polynomial of degree 2 there, and three values decide that polynomial. For a
+member aged 65 + u,
+
+    V(65 + u) ≈ (1 − u)(1 − 2u) V(65) + 4u(1 − u) V(65½) + u(2u − 1) V(66).
+
+Values add up. So we can give those three shares of the member's pension to *model points* aged 65,
+65½ and 66, and do the same for all other members. The shares do not depend on the basis, and they
+add up to 1, although one of them is negative.
+
+A spouse's pension depends on three *coordinates*: the member's age x, the spouse's age y, and the
+deferral d. On a life table its value has a kink wherever x, y or d is whole, and also wherever
+x − y, x + d or y + d is, since two birthdays then coincide, or a birthday and the first payment. No
+polynomial can follow a kink. But those kinks cut the space of (x, y, −d) into tetrahedra, and the
+value is smooth inside each one.
+
+To find a policy's tetrahedron, start from the corner at which all its coordinates are rounded down.
+Then add 1 to each coordinate in turn, taking first the one with the largest fraction. That gives
+the other three corners. The policy is a weighted mean of the four, and the weights w are the gaps
+between 1, the sorted fractions, and 0. The polynomial of degree 2 then gives the share
+
+    wᵢ (2wᵢ − 1)   to each corner i, and
+    4 wᵢ wⱼ        to the point halfway between the corners i and j.
+
+With only an age, two of the weights are 0, and these are the three shares above.
+
+Payments on several dates in a year add a small kink wherever one of them falls on a birthday. The
+model points do not follow those. That costs an error which goes as the square of the time between
+payments: about 2e-6 of the value for monthly payments, and 2e-5 for quarterly ones.
+"""
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+import pandas as pd
+
+from .._types import Array, Indices
+from .policy_columns import AMOUNTS
+
+MONEY = [*AMOUNTS, "spouse_amount"]
+_COORDINATES = ["age", "spouse_age", "deferral"]
+_SIGNS = np.array([1, 1, -1])  # the deferral counts backward, as it falls when the age rises
+_OTHER_TERMS = ["term", "growth", "guarantee", "per_year", "group", "spouse_group"]
+TERMS = _COORDINATES + _OTHER_TERMS  # when a policy pays, and on whose life
+
+_FEWEST_GROUPED = 3  # fewer policies in one tetrahedron are quicker to value than its model points
+_DIGITS = 10  # fractions of a year that agree to this many decimals differ only by rounding
+
+
+def model_points(policies: pd.DataFrame) -> pd.DataFrame:
+    """A smaller table with the same total amounts as `policies`, and almost the same value.
+
+    `policies` comes from `checked_policies`. The result has the columns `TERMS` and `MONEY`, and a
+    `count` of 1 in each row. Policies that have hardly any neighbours are left as they are.
+    """
+    table = _own_and_spouses_apart(policies)
+    position = table[_COORDINATES].to_numpy() * _SIGNS
+    first_corner = np.floor(position.round(_DIGITS))
+    fractions = (position - first_corner).round(_DIGITS)
+    # (policy, step): which coordinate rises at each step from one corner to the next.
+    rising = np.argsort(-fractions, axis=1, kind="stable")
+    sorted_fractions = np.take_along_axis(fractions, rising, axis=1)
+    weights = -np.diff(sorted_fractions, axis=1, prepend=1, append=0)  # (policy, corner)
+
+    keys = [*(table[name] for name in _OTHER_TERMS), *first_corner.T, *rising.T]
+    tetrahedron = table.groupby(keys).ngroup().to_numpy()
+    _, example, crowd = np.unique(tetrahedron, return_index=True, return_counts=True)
+    crowded = crowd >= _FEWEST_GROUPED
+    corners = _corners(first_corner[example], rising[example])
+
+    pieces = [table[~crowded[tetrahedron]]]
+    for i, j in combinations_with_replacement(range(len(corners)), 2):
+        w_i, w_j = weights[:, i], weights[:, j]
+        share = w_i * (2 * w_i - 1) if i == j else 4 * w_i * w_j
+        points = table.iloc[example].copy()  # a row for each tetrahedron
+        points[_COORDINATES] = (corners[i] + corners[j]) / 2 * _SIGNS + 0.0  # no minus zero
+        for name in MONEY:
+            points[name] = np.bincount(tetrahedron, share * table[name])
+        pieces.append(points[crowded & points[MONEY].any(axis=1)])
+    return pd.concat(pieces).groupby(TERMS, as_index=False)[MONEY].sum().assign(count=1.0)
+
+
+def serve_whole_years(policies: pd.DataFrame, annual: bool) -> bool:
+    """Whether the model points of `policies` have almost their reserve at each anniversary.
+
+    They do not if they move a date on which something is paid, or at which an income ends, from one
+    side of an anniversary to the other. Only a deferral that is not whole can move a date.
+    `annual` says whether every pension is paid on dates, and not only those with a `per_year`.
+    """
+    moved = policies[policies.deferral % 1 != 0]
+    on_dates = annual | (moved.per_year > 0)
+    ends_in_a_year = (moved.term % 1 > 0) | (moved.guarantee % 1 > 0)
+    return not (on_dates | ends_in_a_year).any()
+
+
+def _own_and_spouses_apart(policies: pd.DataFrame) -> pd.DataFrame:
+    """A row for each member's own amounts and one for each spouse's, each times the `count`.
+
+    Apart, the member's own payments need no model points for the spouse's age.
+    """
+    table = policies[TERMS].assign(**{name: policies[name] * policies["count"] for name in MONEY})
+    own = table.assign(spouse_amount=0.0, spouse_age=0.0, spouse_group="")
+    spouses = table.assign(**dict.fromkeys(AMOUNTS, 0.0), guarantee=0.0)
+    apart = pd.concat([own, spouses], ignore_index=True)
+    return apart[apart[MONEY].any(axis=1)]
+
+
+def _corners(first_corner: Array, rising: Indices) -> Array:
+    """The corners of some tetrahedra, as (corner, tetrahedron, coordinate)."""
+    unit_steps = np.eye(len(_COORDINATES))[rising.T]  # (step, tetrahedron, coordinate)
+    return np.concatenate([first_corner[None], unit_steps]).cumsum(axis=0)
