@@ -21,6 +21,7 @@ from .._display import Summary
 from .._quadrature import NODES, to_legendre
 from .._types import Array, Indices
 from ..engine.arrays import Block
+from ..engine.states import discounted_payments
 from ..engine.sum_at_risk import SingleLife, lives_at_risk
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, lives, split_by
@@ -37,7 +38,7 @@ _DRAWS_AT_ONCE = 10_000  # to bound memory
 def paid_if_dying(f: Block) -> tuple[Array, Array]:
     """Y for one leg: for a death at each Gauss point, and for a life that outlasts them all."""
     cells = f.cells
-    discounted = Block(cells, np.zeros(f.mu.shape), f.delta)  # the payments with no mortality
+    discounted = discounted_payments(cells, f.delta)  # the payments with no mortality
     if cells.leg.on_death:
         return discounted.cE, 0 * discounted.values
     paid_so_far = cells.integral_to_point(discounted.bE) + discounted.lumps.cumsum(axis=-1)
@@ -307,8 +308,9 @@ def distribution(contract: Contract, basis: Basis, *, at: float = 0) -> Distribu
     policies = lives(contract)
     life_count = sum(policy.lives for policy in policies)
     if life_count not in (0, 1) or len(policies) > 1:
+        covered = f"{len(policies)} policies" if life_count == 1 else f"{life_count:,g} lives"
         raise ValueError(
-            f"The contract is on {life_count:,g} lives, but a distribution is for one. For many, "
+            f"The contract is on {covered}, but a distribution is for one life. For many, "
             "use variance with a normal curve, or add up a sample from each life."
         )
     certain_part = split_by(contract, lambda holding: holding.leg.lifeless).get(True)

@@ -42,6 +42,7 @@ import pandas as pd
 from .._quadrature import NODES
 from .._types import Array
 from .cell_integrals import Cells, sum_after, sum_before
+from .horizon import unsettled_error
 
 COLUMNS = ("term", "age", "ds", "mu", "delta", "bE", "cE", "lumps", "T", "at_risk")
 _TINY = 1e-300  # added to a divisor so that it is not 0
@@ -293,9 +294,9 @@ def too_large_error(cells: Cells, quantity: str = "value") -> ValueError:
 def require_settled(cells: Cells, by_cell: Callable[[], Array], quantity: str = "value") -> None:
     """Refuse a user's benefit that grows as fast as mortality and interest shrink it.
 
-    The horizon is chosen without knowing how such a benefit grows. So if it has no term, we check
-    afterwards that the last cells add next to nothing. `by_cell` gives each cell's part of the
-    `quantity`. It is a function so that those parts are computed only when they are checked.
+    The horizon allows for steady growth, but such a benefit may grow ever faster. So if it has no
+    term, we check afterwards that the last cells add next to nothing. `by_cell` gives each cell's
+    part of the `quantity`. It is a function so that the parts are computed only if they are needed.
     """
     if not cells.leg.amount_varies or cells.leg.stop < math.inf:
         return
@@ -304,7 +305,4 @@ def require_settled(cells: Cells, by_cell: Callable[[], Array], quantity: str = 
     late = cells.edges[:, 1:] > now + _LATE_FROM * (end - now)
     late &= end > _LONGEST_TABLE  # at a limiting age the future really ends, and nothing is lost
     if ((size * late).sum(axis=-1) > _LATE_SHARE * size.sum(axis=-1)).any():
-        raise ValueError(
-            "benefit grows nearly as fast as mortality and interest shrink it, "
-            f"so the {quantity} does not settle. Give the contract a term."
-        )
+        raise unsettled_error(quantity)

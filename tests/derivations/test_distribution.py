@@ -108,6 +108,12 @@ def test_a_certain_value_and_one_that_has_run_out():
             lambda: ak.distribution(ak.book(pd.DataFrame({"age": [65] * 3, "pension": 1})), BASIS),
             "on 3 lives",
         ),
+        (
+            lambda: ak.distribution(
+                ak.book(pd.DataFrame({"age": [65, 70], "pension": 1, "count": 0.5})), BASIS
+            ),
+            "on 2 policies",
+        ),
         (lambda: ak.distribution(ANNUITY, BASIS).quantile(95), "between 0 and 1"),
         (lambda: ak.distribution(ANNUITY, BASIS).cdf(np.nan), "finite"),
         (lambda: ak.distribution(ANNUITY, BASIS).sample(10**9, seed=1), "limit"),
