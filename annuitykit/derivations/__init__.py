@@ -34,6 +34,7 @@ Finite changes, from one basis to another:
 
 Managing the risk:
 
+- `liability`: the side from which gains and losses are counted.
 - `exposures`: the sensitivities that a hedge can match.
 - `hedging`: the amounts of some instruments that match them.
 - `experience`: actual deaths against those that a table expects.

@@ -34,6 +34,7 @@ from ..simulation.scenarios import (
     sources_by_group,
 )
 from .exposures import EXPOSURES, MatchedExposures
+from .liability import warn_if_not_owed
 from .value import value
 
 
@@ -105,14 +106,25 @@ class Hedge(Summary):
         -------
         A DataFrame in money, with a row for each scenario and the columns `unhedged` and `hedged`.
         """
+        gains = self._gains(scenarios)
+        self._warn_if_not_owed()
+        return gains
+
+    def _gains(self, scenarios: Mapping[Label, Basis | tuple[Basis, Basis]]) -> pd.DataFrame:
+        """The table of `revalue`."""
         named = check.pairs("scenarios", scenarios, "a dictionary from names to bases")
         liability_on = partial(value, self._liability, at=self._at)
         portfolio_on = partial(value, self.portfolio, at=self._at)
         liability_now = liability_on(self._basis)
         portfolio_now = portfolio_on(self._basis)
         rows = []
-        for _, scenario in named:
+        for name, scenario in named:
             if isinstance(scenario, tuple):
+                if len(scenario) != 2:
+                    raise ValueError(
+                        f"The scenario {name!r} is a tuple of {len(scenario)}, but it must be one "
+                        "basis, or a pair: the liability's and then the instruments'."
+                    )
                 liability_basis, portfolio_basis = scenario
             else:
                 liability_basis = portfolio_basis = scenario
@@ -136,7 +148,7 @@ class Hedge(Summary):
         -------
         A float, which is 1 for a perfect hedge. Below 0, the hedge adds risk.
         """
-        unhedged, hedged = (self.revalue(scenarios) ** 2).sum()
+        unhedged, hedged = (self._gains(scenarios) ** 2).sum()
         if unhedged == 0:
             raise ValueError("No scenario moves the liability. Give some that change the basis.")
         return float(1 - hedged / unhedged)
@@ -156,7 +168,8 @@ class Hedge(Summary):
         The lives age, as in `simulate` with ageing. The instruments age too, and nothing new is
         bought. Trading is free, and any money left over earns the one-year rate. Where the
         instruments can no longer match, the closest mix is held. A hedge that is long only, or that
-        matches "slope" or "convexity", is refused.
+        matches "slope" or "convexity", is refused. A model's mortality and its curve both start at
+        the policy time `at` for which the hedge was found.
 
         Parameters
         ----------
@@ -164,7 +177,8 @@ class Hedge(Summary):
             group. For basis risk, give the instruments' lives a group of their own.
         interest : a model, or a rate or curve to hold fixed.
         seed : a whole number, 0 or more. The same seed gives the same scenarios.
-        years, scenarios : for how many years the hedge is followed, and in how many scenarios.
+        years, scenarios : for how many years the hedge is followed, and in how many scenarios. With
+            a projection, leave out `scenarios` to use all that it has.
         refit : if true, estimate the drift of mortality again in each year, as `simulate` does.
 
         Returns
@@ -187,7 +201,11 @@ class Hedge(Summary):
         )
         contracts = [self._liability, *self._instruments]
         weights = self.weights.to_numpy()
+        self._warn_if_not_owed()
         return rebalancing.hedged_losses(contracts, weights, self._matched, simulated, years, count)
+
+    def _warn_if_not_owed(self) -> None:
+        warn_if_not_owed(self._liability, value(self._liability, self._basis, at=self._at))
 
     def _title(self) -> str:
         return "Hedge weights" if self.complete else "Closest weights (the hedge is incomplete)"
@@ -219,7 +237,7 @@ def hedge(
 
     Parameters
     ----------
-    liability : the contract that is owed.
+    liability : the contract that is owed. For a book of policies, that is ``-book(policies)``.
     instruments : one contract, a list, or a dictionary whose keys label the weights.
     basis : the mortality and interest on which all the exposures are found.
     match : one or more of these, all in money:

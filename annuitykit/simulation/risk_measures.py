@@ -17,6 +17,7 @@ from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Indices
 from ..derivations.decomposition import Change, decompose
+from ..derivations.liability import warn_if_not_owed
 from ..engine.bands import WHOLE, Bands, bands_from_edges
 from ..inputs.contracts import Contract, youngest
 from ..inputs.life_tables import LifeTable
@@ -113,8 +114,10 @@ class Simulation(Summary):
     def risk(self, level: float = 0.995, year: int | None = None) -> pd.DataFrame:
         """The value at risk and the expected shortfall, for whoever owes the contract.
 
-        A rise in the value is a loss. The value at risk (VaR) is the smallest loss that at least
-        the share `level` of the scenarios do not exceed, and::
+        A rise in the value is a loss, in money and in log points. So an insurer's risk is that of
+        ``-book(policies)``, and a contract whose value or death benefits are negative gets a
+        warning. The value at risk (VaR) is the smallest loss that at least the share `level` of
+        the scenarios do not exceed, and::
 
             expected shortfall = VaR + mean(max(loss - VaR, 0)) / (1 - level)
 
@@ -344,11 +347,7 @@ class Simulation(Summary):
                 "The value does not move, so there is no risk. Either there is no volatility, or "
                 "nothing is paid after the first year, whose rates are known."
             )
-        if self.money and self.value < 0:
-            check.warn(
-                "The value is negative, and a rise in it counts as the loss. For a book, whose "
-                "benefits are negative, the insurer's risk is that of -book(policies)."
-            )
+        warn_if_not_owed(self._contract, self.value)
         return _Ranking(year, sign, np.argsort(loss), rank)
 
     def _tail_means(

@@ -22,7 +22,12 @@ from .yearly_sums import MOST_YEARS
 # A model to simulate, futures that are simulated already, or a mortality to hold fixed.
 Source: TypeAlias = MortalityModel | Projection | Mortality
 
-SCENARIOS = 10_000  # unless the user asks for another number
+
+class _DefaultCount(int):
+    """A number of scenarios that can be told from the same number when a user asks for it."""
+
+
+SCENARIOS: int = _DefaultCount(10_000)
 
 
 class ScenarioSet(NamedTuple):
@@ -79,7 +84,7 @@ def scenario_count(
     `uncertain_drift` is asked for, which only a model can simulate.
     """
     shapes = [x.states.shape for x in sources.values() if isinstance(x, Projection)]
-    if scenarios == SCENARIOS:  # the default stands for all that the projections have
+    if isinstance(scenarios, _DefaultCount):  # the default stands for all that the projections have
         scenarios = max((shape[0] for shape in shapes), default=SCENARIOS)
     count, _ = check.simulation_size(scenarios, years)
     for available, dates, _ in shapes:

@@ -76,3 +76,10 @@ def test_instruments_that_cannot_hedge():
 def test_groups_that_improve_differently():
     hedge = ak.hedge(PENSION, policy(45), BASIS)
     assert hedge.effectiveness({"pensioners only": (SHOCKS["level"](-0.1), BASIS)}) == 0
+
+
+def test_a_scenario_is_one_basis_or_two():
+    basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.04))
+    hedge = ak.hedge(ak.life_annuity(65), ak.life_annuity(70), basis)
+    with pytest.raises(ValueError, match="'three' is a tuple of 3"):
+        hedge.revalue({"three": (basis, basis, basis)})

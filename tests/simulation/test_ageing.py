@@ -141,6 +141,7 @@ def test_deaths_are_drawn_on_each_scenarios_own_rates():
     assert np.abs(run.chance).max().max() < 3e-5 < 1e-3 < np.abs(run.longevity).max().max()
 
 
+@pytest.mark.filterwarnings("ignore:The value is negative")
 @pytest.mark.parametrize("ageing", [False, True])
 def test_paces_and_attribution(ageing):
     # With b = 1, the pace is the fall in k. Group "b" is held fixed.
