@@ -4,6 +4,7 @@
     repricing       only the basis moves, and the contract is valued in full on each scenario
     ageing          lives age and are paid, and each scenario is revalued from yearly sums
     sampled_deaths  with ageing, draws who dies
+    statuses        the lives and couples among whom those deaths are drawn
     rebalancing     with ageing, follows a hedge that is held or is matched anew each year
     risk_measures   `Simulation`: the value at risk, the expected shortfall, and their sources
     scenarios       the simulated mortality and interest, from the models that the user gave

@@ -6,7 +6,8 @@ same two years responds alike to a change of basis, so the sums of all lives are
 work in each scenario then no longer grows with the number of lives.
 """
 
-from itertools import product
+from collections.abc import Iterable
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import force_of
 from ..inputs.mortality import Mortality
-from .yearly_sums import MOST_YEARS, YearlyLives, yearly_hazard, yearly_lives
+from .yearly_sums import MOST_YEARS, YearlyLives, yearly_force, yearly_lives
 
 # A sum's key is one whole number, whose four digits are its two cohorts and its two years. These
 # are the digits' bases. The key needs 64 bits, and in a browser NumPy's own integers have only 32.
@@ -72,6 +73,9 @@ class Surprise(NamedTuple):
 class YearlyBook:
     """The sums of a contract, seen from the policy time `at`. Cohort 0 stands for no life.
 
+    Payments on different lives may cancel, and then leave no sum. If some lives are to be followed
+    one by one, give them as `followed`. The book then has a place for each of their sums.
+
     Attributes
     ----------
     keys : (sum,) the key of each sum, in rising order.
@@ -83,10 +87,13 @@ class YearlyBook:
     members : the numbers of each group's cohorts.
     """
 
-    def __init__(self, contract: Contract, basis: Basis, at: float) -> None:
+    def __init__(
+        self, contract: Contract, basis: Basis, at: float, followed: Iterable[YearlyLives] = ()
+    ) -> None:
         self._at = at
         self._cohorts: dict[tuple[str | None, float], int] = {(None, 0): 0}  # by group and age
-        self.keys, self.value = self._sums_of(contract, basis)
+        blocks = chain(yearly_lives([contract], basis, at), map(_with_no_value, followed))
+        self.keys, self.value = self._sums_of(blocks)
         digits = self.keys // _PLACE_VALUES[:, None] % _BASES[:, None]
         self.first, self.second, self.alive, self.paid = digits.astype(int)
         self.years = int(max(self.paid.max(initial=1), self.alive.max(initial=1)))
@@ -140,7 +147,7 @@ class YearlyBook:
         mu = np.zeros(self.age.shape)
         for group, cohorts in self.members.items():
             entry = self.age[cohorts, :1] - 0.5 - self._at
-            mu[cohorts] = yearly_hazard(force_of(mortality).of(group), entry, self._at, self.years)
+            mu[cohorts] = yearly_force(force_of(mortality).of(group), entry, self._at, self.years)
         return mu
 
     def accumulated(self, surprise: Surprise, since: int = 0) -> tuple[Array, Array]:
@@ -184,10 +191,10 @@ class YearlyBook:
         }
         return by_group, terms.sum(financial, by=self._at + np.arange(self.years) + 0.5)
 
-    def _sums_of(self, contract: Contract, basis: Basis) -> tuple[Indices, Array]:
+    def _sums_of(self, blocks: Iterable[YearlyLives]) -> tuple[Indices, Array]:
         """The distinct keys of all the lives' sums, and the value under each."""
         keys, values = [np.empty(0, np.int64)], [np.empty(0)]
-        for lives in yearly_lives([contract], basis, self._at):
+        for lives in blocks:
             new_keys, new_values, _ = self.on_cohorts(lives)
             keys.append(new_keys)
             values.append(new_values)
@@ -195,6 +202,11 @@ class YearlyBook:
                 merged_keys, merged_values = _added_by_key(keys, values)
                 keys, values = [merged_keys], [merged_values]
         return _added_by_key(keys, values)
+
+
+def _with_no_value(lives: YearlyLives) -> YearlyLives:
+    """The same sums, each worth 0, so that they take a place in a book and add nothing to it."""
+    return lives._replace(sums=lives.sums._replace(value=np.zeros(lives.sums.value.shape)))
 
 
 def _added_by_key(keys: list[Indices], values: list[Array]) -> tuple[Indices, Array]:

@@ -26,6 +26,7 @@ from .repricing import Repricing
 from .risk_measures import Simulation
 from .sampled_deaths import SampledDeaths
 from .scenarios import SCENARIOS, Source, scenario_count, simulate_scenarios, sources_by_group
+from .statuses import statuses_of
 
 _SMALLEST_BATCH = 100  # of scenarios without ageing, however many years they have
 _NEARLY_ZERO = 1e-6  # a value that falls to this share of today's has no useful logarithm
@@ -58,18 +59,20 @@ def simulate(
 
     Parameters
     ----------
-    contract : what is valued.
+    contract : what is valued. The measures of risk take it to be owed, so that a rise in its value
+        is a loss. A `book` is seen from the insurer's side, so pass ``-book(policies)``.
     mortality : a model, a projection, or a mortality to hold fixed; or a dictionary of them by
         group. All models get the same shock to their first index, so that the groups move
         together. For independent groups, pass projections that were simulated on different seeds.
     interest : a model, or a rate or curve to hold fixed.
     seed : a whole number, 0 or more. The same call with the same seed gives the same results.
     years, scenarios : how many years to simulate, and how many futures. Their product may be
-        50 million at most. With a projection, the default for `scenarios` stands for all the
-        scenarios that it has.
+        50 million at most. With a projection, leave out `scenarios` to use all that it has,
+        or give a number to use the first so many.
     money : if true, the changes are amounts of money. Otherwise they are in log points, which are
         changes in the logarithm of the value.
-    at : the policy time, for a reserve. A model's curve starts at that time.
+    at : the policy time, for a reserve. A model's mortality and its curve both start at that time.
+        A mortality or a curve that is held fixed keeps its origin at policy time 0, as in `value`.
     cohort : without ageing, value each year on the rates that the life would meet if the model
         went on from that year with its drift, and not on that year's period table. It needs a
         contract on one age.
@@ -127,14 +130,15 @@ def simulate(
 
     basis = draw_scenarios(years=1, count=1).best_estimate()
     totals = add_up({}, [contract], basis, [at])
-    book = YearlyBook(contract, basis, float(at))
+    statuses = statuses_of(contract, basis, at, revaluations=years) if sample_deaths else None
+    book = YearlyBook(contract, basis, float(at), statuses.blocks if statuses else ())
     # In log points, `divisor` is the value too, but it refuses one of zero.
     value_today = float(totals.value[0] if money else totals.divisor(money)[0])
     if run_off:
         dates = [0, book.years]
         _warn_of_short_projection(sources, book.years)
     paths = Ageing(book, draw_scenarios(years=dates[-1], count=count), dates, count)
-    deaths = SampledDeaths(contract, book, basis, at, dates, seed) if sample_deaths else None
+    deaths = SampledDeaths(statuses, book, basis, at, dates, seed) if statuses else None
     return _run_ageing(contract, paths, deaths, value_today, count, money)
 
 

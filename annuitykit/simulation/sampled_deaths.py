@@ -3,8 +3,7 @@
 `Ageing` revalues a book as if exactly the expected number of its lives died. This module draws how
 many do die, and finds what that adds to the cost. The addition is the part `chance` of the loss.
 
-A *status* is what must survive for a sum to be paid: a policy's first life, its second life, or the
-two together. Take a sum whose value today is w, on a status of which the policy has n copies (its
+Take a sum whose value today is w, on one of the `statuses`, of which the policy has n copies (its
 count). The sum needs survival to year a, and the simulation has come to year k. With the expected
 deaths it is then worth
 
@@ -25,28 +24,23 @@ Deaths are drawn a year at a time. Within its year, the time of a death is avera
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
 
 from .._types import Array, Indices
-from ..engine.grouping import couple_of
 from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, lives, people
 from ..inputs.force_interface import force_of
-from ..inputs.legs import Holding, Policy
 from .cohort_sums import Surprise, YearlyBook
-from .yearly_sums import yearly_hazard, yearly_lives
+from .statuses import Person, Statuses
+from .yearly_sums import CERTAIN_DEATH, YearlyLives, yearly_hazard
 
-_MOST_POLICY_REVALUATIONS = 200_000  # policies times revaluations
 _RANDOM_STREAM = 3  # the models draw from other streams of the same seed
 _LEAST_SURVIVAL = 1e-200  # so that a chance of survival can be divided by
 # About how many counts of survivors one batch of scenarios may hold. The size of a batch sets the
 # order of the draws, so a change here changes seeded results.
 _BATCH_NUMBERS = 4_000_000
-
-_Person: TypeAlias = tuple[float, str]  # the age at policy time 0, and the group
 
 
 class _StatusSums(NamedTuple):
@@ -67,12 +61,10 @@ class _StatusSums(NamedTuple):
 class SampledDeaths:
     """The policies of a book, ready to have their deaths drawn by `chance_part`.
 
-    Statuses are numbered in this order: the first life of every policy, then the second life of
-    every policy that has one, then those couples. The first two kinds are the *persons*.
-
     Parameters
     ----------
-    contract, book : what is valued, and its yearly sums.
+    statuses : the lives and couples that may die, and their yearly sums.
+    book : the yearly sums of the whole contract, with a place for each of those.
     basis, at : today's best estimate, and the policy time of today.
     years : the years in which the book is valued. The first is 0.
     seed : the simulation's seed.
@@ -84,29 +76,20 @@ class SampledDeaths:
 
     def __init__(
         self,
-        contract: Contract,
+        statuses: Statuses,
         book: YearlyBook,
         basis: Basis,
         at: float,
         years: list[int],
         seed: int,
     ) -> None:
-        policies = lives(contract)
-        self._counts = _whole_counts(policies)
-        _require_few_enough(len(policies), revaluations=len(years) - 1)
+        self._counts, self._couples = statuses.counts, statuses.couples
         self._book = book
         self._years = [min(year, book.years) for year in years[1:]]  # no later death matters
         self._generator = np.random.default_rng([seed, _RANDOM_STREAM])
 
-        insured = [couple_of(policy.parts) or people(policy.parts[0]) for policy in policies]
-        # The numbers of the policies that are on two lives.
-        self._couples = np.flatnonzero([len(persons) > 1 for persons in insured])
-        first_lives = [persons[0] for persons in insured]
-        second_lives = [insured[i][1] for i in self._couples]
-        self._set_mortality(first_lives + second_lives, basis, at)
-
-        contracts = _contracts_by_status(policies, first_lives, self._couples)
-        sums = _sums_by_status(contracts, book, basis, at)
+        self._set_mortality(statuses.persons, basis, at)
+        sums = _sums_by_status(statuses.blocks, book)
         survival = self._expected_survival()
         self._per_survivor = [self._per_survivor_matrix(sums, survival, k) for k in self._years]
         # Today's value of each of the book's sums, without the payments that depend on no life.
@@ -129,6 +112,7 @@ class SampledDeaths:
         d_mu = surprises[-1].mu.transpose(2, 1, 0)  # (year, cohort, scenario)
         count = d_mu.shape[-1]
         survivors = np.array(list(self._draw_survivors(d_mu)), float)  # (year, status, scenario)
+        self._average_last_years(survivors, d_mu)
 
         since_today = [np.zeros(count)]
         for year, matrix, surprise in zip(self._years, self._per_survivor, surprises, strict=True):
@@ -138,7 +122,7 @@ class SampledDeaths:
             since_today.append((drawn - expected).sum(axis=-1))
         return np.diff(since_today, axis=0).T
 
-    def _set_mortality(self, persons: list[_Person], basis: Basis, at: float) -> None:
+    def _set_mortality(self, persons: list[Person], basis: Basis, at: float) -> None:
         """Set each person's expected hazard, and the cohorts whose surprises will change it.
 
         `_hazard` is (person, year). `_cohort` and `_share` are (2, person): the cohorts on either
@@ -161,9 +145,13 @@ class SampledDeaths:
 
     def _expected_survival(self) -> Array:
         """Today's estimate p of the chance of survival, by (status, anniversary)."""
-        of_couples = self._hazard[self._couples] + self._hazard[self._counts.size :]
-        hazard = np.vstack([self._hazard, of_couples])
+        hazard = self._by_status(self._hazard)
         return np.exp(-np.pad(hazard, ((0, 0), (1, 0))).cumsum(axis=1))
+
+    def _by_status(self, hazard: Array) -> Array:
+        """A hazard with a row for each status, from one with a row for each person."""
+        of_couples = hazard[self._couples] + hazard[self._counts.size :]
+        return np.vstack([hazard, of_couples])
 
     def _per_survivor_matrix(self, sums: _StatusSums, survival: Array, year: int) -> Any:
         """The sparse matrix of w / (n p) for the revaluation in `year`.
@@ -199,7 +187,7 @@ class SampledDeaths:
         second = both = first[couples]
         yield np.vstack([first, second, both])
         for year in range(self._years[-1]):
-            q = self._chance_of_dying(year, d_mu[year])
+            q = -np.expm1(-self._hazard_in(year, d_mu[year]))
             q_first, q_second = q[:policy_count], q[policy_count:]
 
             # Those who begin the year with no partner. Until the end, `first` counts only them.
@@ -219,65 +207,30 @@ class SampledDeaths:
             second = second_alone + both + newly_widowed
             yield np.vstack([first, second, both])
 
-    def _chance_of_dying(self, year: int, d_mu: Array) -> Array:
-        """q in `year` by (person, scenario), from that year's surprise by (cohort, scenario)."""
+    def _average_last_years(self, survivors: Array, d_mu: Array) -> None:
+        """Put the expected `survivors` in place of the drawn ones, after a year of certain death.
+
+        Part of an income in that year is a sum at its end, although nobody lives so long. With the
+        expected number for N, and the same tiny chance in p, that part goes to all who began the
+        year. With the drawn number, which is 0, it would be lost.
+        """
+        certain = self._by_status(self._hazard) >= CERTAIN_DEATH  # (status, year)
+        for year in np.flatnonzero(certain.any(axis=0)):
+            ending = certain[:, year]
+            hazard = self._by_status(self._hazard_in(year, d_mu[year]))[ending]
+            survivors[year + 1, ending] = survivors[year, ending] * np.exp(-hazard)
+
+    def _hazard_in(self, year: int, d_mu: Array) -> Array:
+        """The hazard in `year` by (person, scenario), from its surprise by (cohort, scenario)."""
         d_hazard = (self._share[..., None] * d_mu[self._cohort]).sum(axis=0)
-        hazard = np.maximum(self._hazard[:, year, None] + d_hazard, 0)
-        return -np.expm1(-hazard)
+        return np.maximum(self._hazard[:, year, None] + d_hazard, 0)
 
 
-def _whole_counts(policies: list[Policy]) -> Indices:
-    """The number of lives or couples in each policy, which must be whole."""
-    counts = np.array([policy.lives for policy in policies], float)
-    fractional = counts[counts % 1 != 0]
-    if fractional.size:
-        raise ValueError(
-            f"A policy has a count of {fractional[0]:g}, but only whole lives can die. "
-            "Round the counts, or leave out sample_deaths."
-        )
-    return counts.astype(np.int64)
-
-
-def _require_few_enough(policies: int, revaluations: int) -> None:
-    """Refuse a run that is too large: each revaluation keeps a matrix of every policy's sums."""
-    if policies * revaluations > _MOST_POLICY_REVALUATIONS:
-        raise ValueError(
-            f"{policies:,} policies in {revaluations} revaluations are too many for "
-            f"sample_deaths: the limit is {_MOST_POLICY_REVALUATIONS:,} in all. "
-            "Merge like policies with count."
-        )
-
-
-def _contracts_by_status(
-    policies: list[Policy], first_lives: list[_Person], couples: Indices
-) -> list[Contract]:
-    """For each status, a contract of the holdings that depend on it.
-
-    `couples` has the numbers of the policies that are on two lives.
-    """
-    on_first: list[list[Holding]] = [[] for _ in policies]
-    on_second: dict[int, list[Holding]] = {i: [] for i in couples.tolist()}
-    on_both: dict[int, list[Holding]] = {i: [] for i in couples.tolist()}
-    for i, (policy, first_life) in enumerate(zip(policies, first_lives, strict=True)):
-        for part in policy.parts:
-            if part.leg.partner:
-                on_both[i].append(part)
-            elif people(part) == [first_life]:
-                on_first[i].append(part)
-            else:
-                on_second[i].append(part)
-    return [Contract(parts) for parts in [*on_first, *on_second.values(), *on_both.values()]]
-
-
-def _sums_by_status(
-    contracts: list[Contract], book: YearlyBook, basis: Basis, at: float
-) -> _StatusSums:
-    """Find the sums of each status's contract, and their places among the sums of the `book`."""
-    pieces = [(np.empty(0, int), np.empty(0), np.empty(0, int))]
-    for block in yearly_lives(contracts, basis, at):
+def _sums_by_status(blocks: Sequence[YearlyLives], book: YearlyBook) -> _StatusSums:
+    """The sums of the statuses, with their places among the sums of the `book`."""
+    pieces = [(np.empty(0, np.int64), np.empty(0), np.empty(0, int))]
+    for block in blocks:
         keys, value, life = book.on_cohorts(block)
         pieces.append((keys, value, block.owner[life]))
     keys, value, status = map(np.concatenate, zip(*pieces, strict=True))
-    # The book lacks a sum that it found negligible, or that cancelled between two of its policies.
-    in_book = np.isin(keys, book.keys)
-    return _StatusSums(book.keys.searchsorted(keys[in_book]), status[in_book], value[in_book])
+    return _StatusSums(book.keys.searchsorted(keys), status, value)

@@ -21,10 +21,12 @@ life, and to add up the sums of all lives.
 """
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._quadrature import NODES, WEIGHTS
 from .._types import Array, Indices
 from ..derivations.value import payments
 from ..engine.arrays import Block
@@ -42,8 +44,13 @@ MOST_YEARS = 300  # a later payment responds as if it were due at about that tim
 _NEGLIGIBLE_SHARE = 1e-9
 # A year's hazard is capped here. Hardly anyone survives that, but the chance is not 0 in floating
 # point, as it would be at a limiting age, so it can still be divided by.
-_MOST_HAZARD = 20.0
+CERTAIN_DEATH = 20.0
 _LEAST_HAZARD = 1e-9  # for a death benefit, whose value is divided by the chance of dying
+
+# Rules for an integral from 0 to 1, as pairs of (node, weight). The first is exact on a table.
+_Rule: TypeAlias = Sequence[tuple[float, float]]
+_MIDPOINT: _Rule = [(0.5, 1.0)]
+_GAUSS: _Rule = list(zip(NODES, WEIGHTS, strict=True))
 
 
 class YearlySums(NamedTuple):
@@ -96,18 +103,37 @@ def yearly_lives(contracts: Sequence[Contract], basis: Basis, now: float) -> Ite
         yield YearlyLives(as_one_life.cells.owner, people, sums)
 
 
-def yearly_hazard(mortality: Force, entry: Array, now: float, years: int) -> Array:
-    """The integral of μ over each of `years` from the policy time `now`, by (life, year).
+def yearly_force(
+    mortality: Force, entry: Array, now: float, years: int, rule: _Rule = _MIDPOINT
+) -> Array:
+    """The mean of μ in each of `years` from the policy time `now`, by (life, year).
 
-    `entry` is (life, 1), the ages at policy time 0. Each year is cut at the life's birthday, and μ
-    is read in the middle of each piece. That is exact if μ is constant within each year of age.
+    `entry` is (life, 1), the ages at policy time 0. A table jumps at the life's birthday, and
+    selection and improvement jump at the policy's anniversary. So each year is cut at both, and the
+    `rule` integrates each piece. The deaths at a limiting age are left out, since no change of
+    basis moves them.
     """
     year_start = now + np.arange(years)
-    to_birthday = 1 - (entry + now) % 1
-    mu_before = mortality.along(entry, year_start + to_birthday / 2)
-    mu_after = mortality.along(entry, year_start + (1 + to_birthday) / 2)
-    hazard = to_birthday * mu_before + (1 - to_birthday) * mu_after
-    return np.minimum(hazard, _MOST_HAZARD)
+    to_birthday, to_anniversary = 1 - (entry + now) % 1, 1 - now % 1
+    cuts = [0, np.minimum(to_birthday, to_anniversary), np.maximum(to_birthday, to_anniversary), 1]
+    mean = np.zeros((len(entry), years))
+    for start, end in pairwise(cuts):
+        width = np.subtract(end, start)
+        if width.max(initial=0) > 0:
+            for node, weight in rule:
+                mu = mortality.along(entry, year_start + start + node * width)
+                mean += weight * width * mu
+    return np.minimum(mean, CERTAIN_DEATH)
+
+
+def yearly_hazard(mortality: Force, entry: Array, now: float, years: int) -> Array:
+    """−ln of the chance of surviving each year, with the arguments and axes of `yearly_force`.
+
+    It is the mean force, except that nobody survives a year that reaches a limiting age.
+    """
+    hazard = yearly_force(mortality, entry, now, years, _MIDPOINT if mortality.stepwise else _GAUSS)
+    age_at_end = entry + now + np.arange(1, years + 1)
+    return np.where(age_at_end >= mortality.oldest, CERTAIN_DEATH, hazard)
 
 
 def _groups_and_entries(f: Block) -> list[tuple[str, Array]]:
