@@ -1,5 +1,6 @@
 """What `check` and `hint` say to right, wrong and ill-formed answers."""
 
+import numpy as np
 import pytest
 
 from annuitycourse import check, hint
@@ -63,14 +64,19 @@ def test_hints_come_one_at_a_time():
 
 
 def test_a_function_cannot_spoil_the_inputs():
-    def spoiler(mu, delta):
-        mu *= 2
+    def right_but_in_place(mu, delta):
+        mu += delta
+        E = np.exp(mu - mu.cumsum())
+        return (E * -np.expm1(-mu) / mu)[:-1].sum() + E[-1] / mu[-1]
+
+    def wrong_and_in_place(mu, delta):
+        mu[:] = 1 - delta  # on these forces, its answer would be right
         return 1.0
 
-    def first_line_of_feedback():
-        return repr(check("1.6", spoiler)).splitlines()[0]
-
-    assert first_line_of_feedback() == first_line_of_feedback()
+    assert check("1.6", right_but_in_place)
+    assert "For mu=0.1, delta=0.03, your function gives 1," in repr(
+        check("1.6", wrong_and_in_place)
+    )
 
 
 def test_unknown_numbers():
