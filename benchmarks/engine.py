@@ -1,6 +1,6 @@
 """The engine against finite differences and actuarialmath: python benchmarks/engine.py
 
-The history is that of England and Wales, so the first run downloads the UK files.
+The history is that of England and Wales if the UK files are present, and otherwise that of the US.
 """
 
 import subprocess
@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose
 from timing import race
 
 import annuitykit as ak
+from annuitykit.datasets.uk import missing
 
 PENSION, FORCE = ak.life_annuity(65), 0.04
 US_TABLE = ak.datasets.load("us").mortality[2019]
@@ -42,17 +43,20 @@ def horiuchi(forces: np.ndarray, steps: int) -> np.ndarray:
 
 
 def history() -> None:
-    uk = ak.datasets.load("uk")
-    work = partial(ak.history, PENSION, uk.mortality, uk.rates)
+    name = "us" if missing() else "uk"
+    data = ak.datasets.load(name)
+    years = [year for year in data.mortality if year in data.rates]
+    mortality, rates = (x.between(years[0], years[-1]) for x in (data.mortality, data.rates))
+    work = partial(ak.history, PENSION, mortality, rates)
     table = work()
     parts = table[["longevity", "financial"]].to_numpy()[1:]
-    forces = np.array([[*uk.mortality[year].mu[65:], uk.rates[year].force] for year in table.index])
+    forces = np.array([[*mortality[year].mu[65:], rates[year].force] for year in table.index])
     steps = 16
     while np.abs(horiuchi(forces, steps) - parts).max() > 1e-10:
         steps *= 2
         assert steps <= 16384, "the two methods do not agree"
     (own,), (peer,) = race(work, rounds=60), race(partial(horiuchi, forces, steps), rounds=1)
-    print(f"history of {len(parts)} years: {1e3 * own:.2f} ms")
+    print(f"history of {len(parts)} years in the {name.upper()}: {1e3 * own:.2f} ms")
     print(f"  {peer / own:,.0f} times faster than Horiuchi with {steps} steps, equal to 1e-10")
 
 
