@@ -117,7 +117,9 @@ def _horizon_of_own_benefit(
 
     growth = late_growth(leg, first_payment, if_level.max())
     if_growing = horizon_for(leg.growth + growth, _DEPTH)
-    if growth > 0 and growth * min(if_growing.max(), leg.stop) > _LARGEST_EXPONENT:
+    last_payment = min(if_growing.max(), leg.stop)
+    needs_longer = growth > 0 and last_payment > if_level.max()
+    if needs_longer and growth * last_payment > _LARGEST_EXPONENT:
         raise unsettled_error("variance" if power > 1 else "value")
     return np.maximum(if_level, if_growing)
 

@@ -78,6 +78,13 @@ def test_a_benefit_that_goes_up_and_down_is_not_taken_for_a_growing_one():
         assert ak.value(odd_years, constant(mu, 0.03)) == approx(v / (1 - v**2))
 
 
+def test_a_step_just_before_a_limiting_age_is_not_taken_for_steep_growth():
+    basis = ak.Basis(MORTALITIES["last q of 1"], ak.FlatRate(force=0.03))
+    stepped = ak.life_annuity(65, benefit=lambda t: np.where(t < 45.99, 1, 3))
+    same = ak.life_annuity(65) + 2 * ak.life_annuity(65, deferral=45.99)
+    assert ak.value(stepped, basis, at=45.96) == approx(ak.value(same, basis, at=45.96))
+
+
 def test_a_benefit_is_read_only_on_its_dates():
     amounts = dict.fromkeys(range(3000), 2.0)
     annuity = ak.life_annuity(0, timing="due", benefit=lambda t: amounts[t])
