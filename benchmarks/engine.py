@@ -45,8 +45,8 @@ def horiuchi(forces: np.ndarray, steps: int) -> np.ndarray:
 def history() -> None:
     name = "us" if missing() else "uk"
     data = ak.datasets.load(name)
-    years = [year for year in data.mortality if year in data.rates]
-    mortality, rates = (x.between(years[0], years[-1]) for x in (data.mortality, data.rates))
+    rates = data.rates
+    mortality = {year: table for year, table in data.mortality.items() if year in rates}
     work = partial(ak.history, PENSION, mortality, rates)
     table = work()
     parts = table[["longevity", "financial"]].to_numpy()[1:]

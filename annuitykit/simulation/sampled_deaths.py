@@ -215,7 +215,7 @@ class SampledDeaths:
         year. With the drawn number, which is 0, it would be lost.
         """
         certain = self._by_status(self._hazard) >= CERTAIN_DEATH  # (status, year)
-        for year in np.flatnonzero(certain.any(axis=0)):
+        for year in np.flatnonzero(certain.any(axis=0)).tolist():
             ending = certain[:, year]
             hazard = self._by_status(self._hazard_in(year, d_mu[year]))[ending]
             survivors[year + 1, ending] = survivors[year, ending] * np.exp(-hazard)

@@ -115,11 +115,11 @@ def yearly_force(
     """
     year_start = now + np.arange(years)
     to_birthday, to_anniversary = 1 - (entry + now) % 1, 1 - now % 1
-    cuts = [0, np.minimum(to_birthday, to_anniversary), np.maximum(to_birthday, to_anniversary), 1]
+    cuts = np.sort(np.broadcast_arrays(0, to_birthday, to_anniversary, 1), axis=0)
     mean = np.zeros((len(entry), years))
     for start, end in pairwise(cuts):
-        width = np.subtract(end, start)
-        if width.max(initial=0) > 0:
+        width = end - start
+        if width.any():
             for node, weight in rule:
                 mu = mortality.along(entry, year_start + start + node * width)
                 mean += weight * width * mu
