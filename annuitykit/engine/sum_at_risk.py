@@ -18,9 +18,8 @@ from functools import cached_property, reduce
 import numpy as np
 
 from .._types import Array
-from ..inputs.basis import Basis, require_basis
+from ..inputs.basis import Basis, forces_of
 from ..inputs.contracts import Contract
-from ..inputs.force_interface import force_of
 from .arrays import Block, require_settled, too_large_error
 from .grid import NO_CUTS
 from .grouping import lay_out_lives
@@ -128,8 +127,7 @@ def lives_at_risk(
 
     Their cells suit the payments raised to `power`, which is 2 for a variance.
     """
-    require_basis(basis)
-    mortality, interest = force_of(basis.mortality), force_of(basis.interest)
+    mortality, interest = forces_of(basis)
     for cells_by_leg in lay_out_lives(contract, [(mortality, interest)], now, NO_CUTS, power):
         legs = [
             block_of(cells, cells.force(mortality), interest.at(cells.term))

@@ -12,9 +12,8 @@ import numpy as np
 
 from .. import _checks as check
 from .._types import Array
-from ..inputs.basis import Basis, require_basis
+from ..inputs.basis import Basis, forces_of
 from ..inputs.contracts import Contract
-from ..inputs.force_interface import force_of
 from .arrays import Block
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts
@@ -73,8 +72,7 @@ def blocks(
     Each contract is seen from its own policy time in `at`. A block may mix the lives of several
     contracts, and its ``cells.owner`` says whose each life is.
     """
-    require_basis(basis)
-    mortality, interest = force_of(basis.mortality), force_of(basis.interest)
+    mortality, interest = forces_of(basis)
     for cells in lay_out(contracts, [(mortality, interest)], at, cuts):
         yield block_of(cells, cells.force(mortality), interest.at(cells.term))
 

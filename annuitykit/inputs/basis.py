@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import cast
 
 from .. import _checks as check
-from .force_interface import force_of
+from .force_interface import Force, force_of
 from .groups import as_mortality
 from .interest import Interest
 from .mortality import Mortality
@@ -84,6 +84,12 @@ class Basis:
 
     def __repr__(self) -> str:
         return f"Basis({self.mortality!r}, {self.interest!r})"
+
+
+def forces_of(basis: Basis) -> tuple[Force, Force]:
+    """The forces of mortality and of interest of a basis. Anything but a basis is refused."""
+    require_basis(basis)
+    return force_of(basis.mortality), force_of(basis.interest)
 
 
 def require_interest(value: object, name: str = "interest") -> None:
