@@ -12,20 +12,37 @@ This is also where a grouped book gives way to its policies, if its model points
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from ..inputs.composite_forces import ByMove, NamedForces
-from ..inputs.contracts import Contract, holdings, is_grouped, leaves_of, only_holdings, ungrouped
+from ..inputs.contracts import (
+    Contract,
+    holdings,
+    is_grouped,
+    leaves_of,
+    only_holdings,
+    require_contract,
+    ungrouped,
+)
 from ..inputs.force_interface import Force
 from ..inputs.forces import SLIVER_YEARS
 from ..inputs.parts import Holding
 from .life_columns import ForcePair
 
+_MOMENT = 1e-13  # in years: about ten times the rounding in an age
+
+
+def as_valued(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
+    """The contract `in_force`, with model points only if they can stand for a book's policies."""
+    contract = ungrouped(contract, [now])
+    if is_grouped(contract) and not _suits_model_points(contract, bases, now):
+        contract = ungrouped(contract)
+    return in_force(contract, bases, now)
+
 
 def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
-    """The part of a contract that is valued at the policy time `now`, on all of the `bases`."""
-    contract = ungrouped(contract, [now])
-    # A model point can be up to a year older or younger than any member, and so be off the table.
-    if is_grouped(contract) and not _covers_all_ages(contract, bases, now):
-        contract = ungrouped(contract)
+    """The part of a contract that is left at the policy time `now`, on all of the `bases`."""
+    require_contract(contract)
     if now == 0 or not contract.ages:
         return contract
     if all(contract.ages[-1] + now < force.oldest for force in _single_forces(bases)):
@@ -62,8 +79,11 @@ def _age_of_certain_death(force: Force) -> float:
     return force.end - SLIVER_YEARS if force.shape else force.oldest
 
 
-def _covers_all_ages(contract: Contract, bases: Sequence[ForcePair], now: float) -> bool:
-    """Whether the mortality of each life's group has rates for that life, on all of the `bases`."""
+def _suits_model_points(contract: Contract, bases: Sequence[ForcePair], now: float) -> bool:
+    """Whether each mortality has rates for its model points, and jumps only at whole ages.
+
+    A model point can be up to a year older or younger than any member, and so be off the table.
+    """
     ages_by_group: dict[str, list[float]] = {}
     for part in holdings(contract):
         for life in part.people:
@@ -76,7 +96,16 @@ def _covers_all_ages(contract: Contract, bases: Sequence[ForcePair], now: float)
                 force.require_alive(youngest + now, oldest + now)
             except ValueError:
                 return False
+            if _jumps_between_birthdays(force):
+                return False
     return True
+
+
+def _jumps_between_birthdays(force: Force) -> bool:
+    """Whether the force jumps at a knot that is not a whole age. A law's knots are not jumps."""
+    knots = force.knots[1:]
+    ages = knots[(knots % 1 != 0) & (knots < force.oldest - _MOMENT)]
+    return not np.allclose(force.at(ages - _MOMENT), force.at(ages + _MOMENT), rtol=1e-3, atol=0)
 
 
 def _single_forces(bases: Sequence[ForcePair]) -> Iterator[Force]:

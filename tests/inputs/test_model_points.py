@@ -97,6 +97,22 @@ def test_model_points_that_are_off_the_table_give_way_to_the_members(ages):
     assert ak.value(grouped, basis) == approx(ak.value(exact, basis), rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("mortality", "keeps_model_points"),
+    [
+        (ak.LifeTable([0, 64.25], [0.01, 0.1]), False),
+        (STANDARD.mortality.scaled(2, ages=(64.25, None)), False),
+        (STANDARD.mortality.scaled(2, ages=(64, None)), True),
+        (ak.LifeTable.from_qx([0, 80, 90], [0.3, 0.7, 1], between="udd"), True),
+    ],
+)
+def test_a_jump_between_birthdays_is_not_interpolated(mortality, keeps_model_points):
+    basis = ak.Basis(mortality, STANDARD.interest)
+    grouped, exact = (ak.value(owed, basis) for owed in both(members(60), "annual"))
+    assert grouped == approx(exact, rel=1e-6)
+    assert (grouped != approx(exact, rel=1e-12)) == keeps_model_points
+
+
 def test_a_changed_book_survives_pickling_with_its_members():
     grouped, exact = (ak.indexed(3 * owed, 0.01) + ak.bond(20) for owed in both(members(30)))
     copy = pickle.loads(pickle.dumps(grouped))
@@ -104,6 +120,7 @@ def test_a_changed_book_survives_pickling_with_its_members():
     assert ak.value(copy, OLD, at=2.3) == approx(ak.value(exact, OLD, at=2.3), rel=1e-12)
 
 
-def test_a_grouped_book_has_no_variance():
+@pytest.mark.parametrize("at", [0, 2.5])
+def test_a_grouped_book_has_no_variance(at):
     with pytest.raises(ValueError, match="no separate lives"):
-        ak.variance(ak.book(members(), grouped=True), OLD)
+        ak.variance(ak.book(members(), grouped=True), OLD, at=at)
