@@ -69,10 +69,10 @@ def book(
         if the table has a column `valuation_date`.
     spouse_gap : the difference in age, in years, to assume where a spouse's age is missing. A
         woman's spouse is taken to be older by this much, and any other member's to be younger.
-    grouped : if true, value the book by *model points* at whole and half ages, among which each
-        policy's amounts are shared. A large book is then far quicker to value. Its value differs
-        by less than one part in a million, or by about 2 with monthly payments, 20 with quarterly
-        ones and 80 with half-yearly ones. Model points cannot tell what is left to pay between two
+    grouped : if true, value the book by *model points* on a grid of ages, among which each
+        policy's amounts are shared. A large book is then far quicker to value, and its value
+        differs by less than one part in a million. Spouses' pensions that are paid in quarters or
+        half-years may add a few parts. Model points cannot tell what is left to pay between two
         anniversaries, or at any later time if they have moved a date of payment. For such a
         question the policies are valued one by one, which is exact but slow.
         A grouped book has no variance, since its lives are merged.

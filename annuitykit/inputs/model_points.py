@@ -26,9 +26,10 @@ between 1, the sorted fractions, and 0. The polynomial of degree 2 then gives th
 
 With only an age, two of the weights are 0, and these are the three shares above.
 
-Payments on several dates in a year add a small kink wherever one of them falls on a birthday. The
-model points do not follow those. That costs an error which goes as the square of the time between
-payments: about 2e-6 of the value for monthly payments, and 2e-5 for quarterly ones.
+Monthly payments add a small kink at each month of age, where one of them falls on a birthday. So
+the member's own coordinates are then counted in months, and likewise in quarters or half-years. The
+spouse's pension is still counted in years: it is the smaller part of the value, and finer steps
+would need nearly as many model points as there are couples.
 """
 
 from itertools import combinations_with_replacement
@@ -46,6 +47,7 @@ _OTHER_TERMS = ["term", "growth", "guarantee", "per_year", "group", "spouse_grou
 TERMS = _COORDINATES + _OTHER_TERMS  # when a policy pays, and on whose life
 
 _FEWEST_GROUPED = 3  # fewer policies in one tetrahedron are quicker to value than its model points
+_MOST_UNITS = 12  # payments that come more often than this are as good as continuous
 _DIGITS = 10  # fractions of a year that agree to this many decimals differ only by rounding
 
 
@@ -56,7 +58,8 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
     `count` of 1 in each row. Policies that have hardly any neighbours are left as they are.
     """
     table = _own_and_spouses_apart(policies)
-    position = table[_COORDINATES].to_numpy() * _SIGNS
+    units = _units_in_a_year(table)[:, None] * _SIGNS
+    position = table[_COORDINATES].to_numpy() * units
     first_corner = np.floor(position.round(_DIGITS))
     fractions = (position - first_corner).round(_DIGITS)
     # (policy, step): which coordinate rises at each step from one corner to the next.
@@ -64,7 +67,7 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
     sorted_fractions = np.take_along_axis(fractions, rising, axis=1)
     weights = -np.diff(sorted_fractions, axis=1, prepend=1, append=0)  # (policy, corner)
 
-    keys = [*(table[name] for name in _OTHER_TERMS), *first_corner.T, *rising.T]
+    keys = [*(table[name] for name in _OTHER_TERMS), units[:, 0], *first_corner.T, *rising.T]
     tetrahedron = table.groupby(keys).ngroup().to_numpy()
     _, example, crowd = np.unique(tetrahedron, return_index=True, return_counts=True)
     crowded = crowd >= _FEWEST_GROUPED
@@ -75,7 +78,7 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
         w_i, w_j = weights[:, i], weights[:, j]
         share = w_i * (2 * w_i - 1) if i == j else 4 * w_i * w_j
         points = table.iloc[example].copy()  # a row for each tetrahedron
-        points[_COORDINATES] = (corners[i] + corners[j]) / 2 * _SIGNS + 0.0  # no minus zero
+        points[_COORDINATES] = (corners[i] + corners[j]) / 2 / units[example] + 0.0  # no minus zero
         for name in MONEY:
             points[name] = np.bincount(tetrahedron, share * table[name])
         pieces.append(points[crowded & points[MONEY].any(axis=1)])
@@ -105,6 +108,12 @@ def _own_and_spouses_apart(policies: pd.DataFrame) -> pd.DataFrame:
     spouses = table.assign(**dict.fromkeys(AMOUNTS, 0.0), guarantee=0.0)
     apart = pd.concat([own, spouses], ignore_index=True)
     return apart[apart[MONEY].any(axis=1)]
+
+
+def _units_in_a_year(table: pd.DataFrame) -> Array:
+    """How finely each row's coordinates are counted: 12 for months, say, or 1 for years."""
+    is_fine = (table.spouse_amount == 0) & table.per_year.between(1, _MOST_UNITS)
+    return np.where(is_fine, table.per_year, 1.0)
 
 
 def _corners(first_corner: Array, rising: Indices) -> Array:

@@ -20,7 +20,7 @@ from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import force_of
 from ..inputs.mortality import Mortality
-from .yearly_sums import MOST_YEARS, YearlyLives, yearly_force, yearly_lives
+from .yearly_sums import AGE_DIGITS, MOST_YEARS, YearlyLives, yearly_force, yearly_lives
 
 # A sum's key is one whole number, whose four digits are its two cohorts and its two years. These
 # are the digits' bases. The key needs 64 bits, and in a browser NumPy's own integers have only 32.
@@ -117,18 +117,19 @@ class YearlyBook:
         -------
         keys, values, rows : for each share, its key, its value and the row of its life in `lives`.
         """
-        sums, count = lives.sums, lives.owner.size
-        # For each of a couple's two lives, its choices of (cohort, share).
-        no_life = [(np.zeros(count, int), np.ones(count))]
-        choices = [list(zip(*self.neighbours(*person), strict=True)) for person in lives.people]
-        choices += [no_life] * (2 - len(choices))
+        sums, count = lives.sums, lives.sums.value.size
+        # For each of a couple's two lives, each sum's choices of (cohort, share).
+        choices = [[(np.zeros(count, int), np.ones(count))]] * 2  # for no life
+        for person, (group, age) in enumerate(lives.people):
+            (younger, older), _ = self.neighbours(group, age)
+            share = sums.older[:, person]
+            choices[person] = [(younger[sums.life], 1 - share), (older[sums.life], share)]
         shares = []
         for (first, first_share), (second, second_share) in product(*choices):
             share = first_share * second_share
-            (used,) = np.nonzero(share[sums.life])
-            life = sums.life[used]
-            digits = np.array([first[life], second[life], sums.alive[used], sums.paid[used]])
-            shares.append((_PLACE_VALUES @ digits, share[life] * sums.value[used], life))
+            (used,) = np.nonzero(share)
+            digits = np.array([first[used], second[used], sums.alive[used], sums.paid[used]])
+            shares.append((_PLACE_VALUES @ digits, (share * sums.value)[used], sums.life[used]))
         keys, values, rows = map(np.concatenate, zip(*shares, strict=True))
         return keys, values, rows
 
@@ -137,7 +138,7 @@ class YearlyBook:
 
         A cohort that the book has not met is given the next number.
         """
-        age = age.round(8)
+        age = age.round(AGE_DIGITS)
         whole_ages, place = np.unique([np.floor(age), np.ceil(age)], return_inverse=True)
         cohorts = [self._cohorts.setdefault((group, x), len(self._cohorts)) for x in whole_ages]
         return np.array(cohorts, int)[place].reshape(2, -1), np.array([1 - age % 1, age % 1])

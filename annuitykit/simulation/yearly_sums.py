@@ -18,9 +18,15 @@ takes no integration. A contract is turned into such sums in two steps.
 The shares add up to 1, so today's value is kept. Only the response to a change of basis is
 interpolated. `cohort_sums` goes on to share each sum between the whole ages on either side of its
 life, and to add up the sums of all lives.
+
+The two sharings are not independent. Let a life be u of a year past its birthday, and let a payment
+fall v of the way through a year. It comes max(u + v − 1, 0) after the life's next birthday. So only
+that share of it goes both to the older age and to the year's end, and not the product u v. The
+interpolated ΔΛ is then exact on a table.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -40,6 +46,7 @@ from ..inputs.force_interface import Force, force_of
 from ..inputs.legs import SAME_INSTANT
 
 MOST_YEARS = 300  # a later payment responds as if it were due at about that time
+AGE_DIGITS = 8  # an age that is whole to this many decimals is whole but for rounding
 # A year whose payments are below this share of the life's value gets no sums.
 _NEGLIGIBLE_SHARE = 1e-9
 # A year's hazard is capped here. Hardly anyone survives that, but the chance is not 0 in floating
@@ -62,12 +69,14 @@ class YearlySums(NamedTuple):
     alive : the anniversary to which that life, or both of the couple, must survive.
     paid : the anniversary at which it is paid.
     value : its value today, which allows for both survival and discount.
+    older : (sum, person) for each life that it needs, its share at the whole age above that life's.
     """
 
     life: Indices
     alive: Indices
     paid: Indices
     value: Array
+    older: Array
 
 
 class YearlyLives(NamedTuple):
@@ -150,7 +159,10 @@ def _block_sums(
 ) -> YearlySums:
     """The sums of one block, whose `entries` are those of `_groups_and_entries`."""
     leg = f.cells.leg
-    at_start, at_end = _share_between_anniversaries(f, now)
+    year_of_point, v = _year_and_fraction(f, now)
+    by_year = partial(_by_life_and_year, year_of_point)
+    point_values = payments(f)
+    at_start, at_end = by_year(point_values * (1 - v)), by_year(point_values * v)
     negligible = _NEGLIGIBLE_SHARE * abs(at_start).sum(-1, keepdims=True)
     life, year = np.nonzero(abs(at_start) + abs(at_end) > negligible)
 
@@ -159,40 +171,57 @@ def _block_sums(
         for group, entry in entries:
             hazard += yearly_hazard(mortality.of(group), entry, now, at_start.shape[1])
 
+    older_at_start, older_at_end = np.zeros((2, life.size, len(entries)))
+    for person, (_, entry) in enumerate(entries):
+        u = (entry + now).round(AGE_DIGITS) % 1
+        older_at_start[:, person] = older_at_end[:, person] = u[life, 0]
+        if not (leg.on_death or leg.guaranteed):  # the life must be alive when it is paid
+            past_birthday = np.maximum(u + v - 1, 0)
+            for older, share, whole in [
+                (older_at_start, u - past_birthday, at_start),
+                (older_at_end, past_birthday, at_end),
+            ]:
+                older[:, person] = _ratio(by_year(point_values * share), whole)[life, year]
+
     pieces = []
-    for paid, value in [(year, at_start[life, year]), (year + 1, at_end[life, year])]:
+    for paid, value, older in [
+        (year, at_start[life, year], older_at_start),
+        (year + 1, at_end[life, year], older_at_end),
+    ]:
         if leg.on_death:
             shares = _death_benefit_shares(year, hazard[life, year])
         elif leg.guaranteed:
             shares = _guarantee_shares(year, f.cells.certain_from[life, 0] - now)
         else:
             shares = [(paid, np.ones(life.size))]
-        pieces += [YearlySums(life, alive, paid, value * share) for alive, share in shares]
+        pieces += [YearlySums(life, alive, paid, value * share, older) for alive, share in shares]
     sums = YearlySums(*map(np.concatenate, zip(*pieces, strict=True)))
     nonzero = sums.value != 0
     return YearlySums(*(column[nonzero] for column in sums))
 
 
-def _share_between_anniversaries(f: Block, now: float) -> tuple[Array, Array]:
-    """Share the value of each year's payments between the start of that year and its end.
+def _year_and_fraction(f: Block, now: float) -> tuple[Indices, Array]:
+    """By (life, point), the year from `now` of each payment, and how far through it it is paid.
 
-    Both results are (life, year). A death benefit belongs to the year of the death.
+    A death benefit belongs to the year of the death. If it is paid at the end of a policy year,
+    that can be in the next year from `now`, and the fraction is then between 1 and 2.
     """
-    cells, count = f.cells, len(f.cells.owner)
     # Rounding must not put a cell that starts on an anniversary into the year before.
-    year = np.minimum(cells.cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
-    years = year.max(initial=0) + 1
-    value = payments(f)
-    # A benefit that is paid at the end of a policy year can fall in the year after the death. Its
-    # share at the end is then between 1 and 2, and its share at the start is negative.
-    share_at_end = np.clip(_payment_times(f) - now - year, 0, 2)
-    life_and_year = (np.arange(count)[:, None] * years + year).ravel()
+    year = np.minimum(f.cells.cell_start - now + SAME_INSTANT / 10, MOST_YEARS - 1).astype(int)
+    return year, np.clip(_payment_times(f) - now - year, 0, 2)
 
-    def by_life_and_year(amounts: Array) -> Array:
-        totals = np.bincount(life_and_year, amounts.ravel(), count * years)
-        return totals.reshape(count, years).astype(float)
 
-    return by_life_and_year(value * (1 - share_at_end)), by_life_and_year(value * share_at_end)
+def _by_life_and_year(year: Indices, amounts: Array) -> Array:
+    """Add up `amounts` by (life, year). They and their `year` are given by (life, point)."""
+    lives, years = len(year), year.max(initial=0) + 1
+    life_and_year = np.arange(lives)[:, None] * years + year
+    totals = np.bincount(life_and_year.ravel(), amounts.ravel(), lives * years)
+    return totals.reshape(lives, years).astype(float)
+
+
+def _ratio(part: Array, whole: Array) -> Array:
+    """`part` as a share of `whole`, from 0 to 1. It is 0 where the whole is."""
+    return np.divide(part, whole, out=np.zeros(whole.shape), where=whole != 0).clip(0, 1)
 
 
 def _payment_times(f: Block) -> Array:

@@ -38,8 +38,8 @@ def both(rows, timing="continuous"):
     [
         ({}, "continuous", 1e-6),
         ({}, "annual", 1e-6),
-        ({"per_year": 12}, "continuous", 5e-6),
-        ({"per_year": 4}, "continuous", 5e-5),  # the error goes as the square of the period
+        ({"per_year": 12}, "continuous", 1e-6),
+        ({"per_year": 4}, "continuous", 5e-6),  # the spouses' model points are not by quarter
         ({"guarantee": 5, "term": 20}, "continuous", 1e-6),
         ({"retirement_age": 65.75}, "continuous", 1e-6),
         ({"retirement_age": None, "deferral": np.linspace(0, 2, 400)}, "annual", 1e-6),
@@ -83,8 +83,8 @@ def test_questions_about_later_dates(timing, columns):
     scale = ak.value(exact, OLD)
     for question in (ak.reserve, ak.tail):
         expected = question(exact, OLD, times)
-        assert question(grouped, OLD, times) == approx(expected, abs=3e-6 * scale)
-        assert question(grouped, OLD, 10) == approx(expected[-1], abs=3e-6 * scale)
+        assert question(grouped, OLD, times) == approx(expected, abs=1e-6 * scale)
+        assert question(grouped, OLD, 10) == approx(expected[-1], abs=1e-6 * scale)
     flows = ak.cash_flows(exact, OLD).head(60)
     assert ak.cash_flows(grouped, OLD).head(60).tolist() == approx(flows.tolist(), abs=1e-6 * scale)
 

@@ -42,7 +42,7 @@ def test_the_quick_figures_against_the_exact_ones():
     scheme = Scheme(load_scheme(assumptions=assumptions), assumptions)
     view = View(0.8, 0.02, -0.01, 0.01)
     quick, exact = scheme.outcome(view), scheme.exact(view)
-    assert quick.headline.tolist() == approx(exact.tolist(), rel=2e-3)
+    assert quick.headline.tolist() == approx(exact.tolist(), rel=1e-3)
     assert quick.headline.iloc[:4].sum() == approx(quick.headline["what if"], rel=1e-9)
     assert [quick.by_age.sum().sum(), quick.by_term.sum()] == approx(
         quick.headline.iloc[1:3].tolist()
