@@ -8,11 +8,13 @@ bound `above` may not. An `example` is the words that follow "it must be" in the
 
 import inspect
 import math
+import sys
 import warnings
 from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._types import Array, ArrayFunction, Band, Function
@@ -20,6 +22,7 @@ from ._types import Array, ArrayFunction, Band, Function
 MOST_SIMULATED = 50_000_000  # scenarios times steps, which take about 4 GB in `simulate`
 _PACKAGE_PREFIXES = ("annuitykit.", "annuitycourse.")
 _LONGEST_QUOTED = 60  # characters of a value in an error
+_PER_CENT_FACTOR = 20  # a multiplier as large as this is probably a per cent figure
 
 
 def shown(value: object) -> str:
@@ -28,7 +31,18 @@ def shown(value: object) -> str:
         text = repr(value)
         if 0 < len(text) <= _LONGEST_QUOTED:
             return text
-    return f"of type {type(value).__name__}"
+    return f"of type {type_name(value)}"
+
+
+def type_name(value: object) -> str:
+    """The name of a value's type. An internal class goes by that of the exported one it extends."""
+    library = sys.modules["annuitykit"]
+    kinds = type(value).__mro__
+    if kinds[0].__module__.startswith("annuitykit."):
+        for kind in kinds:
+            if kind.__name__ in library.__all__:
+                return kind.__name__
+    return kinds[0].__name__
 
 
 def number(
@@ -92,15 +106,64 @@ def increasing(name: str, values: ArrayLike) -> Array:
     return result
 
 
-def one_each(name: str, values: ArrayLike, grid: Array, least: float | None = None) -> Array:
-    """Return `values` as one number for each age or term of `grid`."""
-    result = numbers(name, values, least=least)
+def one_each(
+    name: str, values: ArrayLike, grid: Array, least: float | None = None, beside: object = None
+) -> Array:
+    """Return `values` as one number for each age or term of `grid`.
+
+    A Series is first put in order by `aligned`. `beside` is the grid as the user gave it.
+    """
+    result = numbers(name, aligned(name, values, grid, beside), least=least)
     if result.shape != grid.shape:
         raise ValueError(
             f"{name} has shape {result.shape}, but it must be a list of {grid.size} numbers: "
             "one for each age or term."
         )
     return result
+
+
+def in_order_of(leader: object, values: Any) -> Any:
+    """`values` in the order of the Series `leader`, if the two have the same labels."""
+    if not (isinstance(leader, pd.Series) and isinstance(values, (pd.Series, pd.DataFrame))):
+        return values
+    rows = values.index
+    same_labels = rows.is_unique and len(rows) == len(leader) and set(rows) == set(leader.index)
+    return values.loc[leader.index] if same_labels else values
+
+
+def aligned(name: str, values: Any, grid: Array, beside: object = None) -> Any:
+    """The rows of a Series or DataFrame, in the order of the ages or terms of `grid`.
+
+    If `beside`, the grid as the user gave it, is a Series with the same labels, the two are paired
+    by label. Otherwise labels that are the ages or terms say where each row belongs. Labels that
+    are only row numbers or names say nothing, so those rows are left in their order.
+    """
+    if not isinstance(values, (pd.Series, pd.DataFrame)) or len(values) != grid.size:
+        return values
+    values = in_order_of(beside, values)
+    if isinstance(beside, pd.Series) and values.index.equals(beside.index):
+        return values
+    try:
+        labels = np.array(values.index.tolist(), dtype=float)
+    except (TypeError, ValueError):
+        return values
+    if labels.ndim != 1 or np.array_equal(labels, grid):
+        return values
+
+    named_as_ages = str(values.index.name).lower() in ("age", "term", "maturity")
+    row_numbers = not named_as_ages and np.array_equal(np.sort(labels), np.arange(grid.size))
+    same_ages = np.array_equal(np.sort(labels), grid)
+    if same_ages and not row_numbers:
+        return values.iloc[labels.argsort()]
+    like_ages = same_ages if row_numbers else named_as_ages or np.isin(labels, grid).any()
+    if like_ages:
+        i = int(np.argmax(labels != grid))
+        mismatch = f"{name} has the label {labels[i]:g} beside the age or term {grid[i]:g}"
+        remedy = "Label it with the same ages or terms, or give its .to_numpy() to keep its order."
+        if (np.diff(labels) <= 0).any():
+            raise ValueError(f"{mismatch}, and its labels are out of order. {remedy}")
+        warn(f"{mismatch}. Its rows are used in their order, whatever their labels. {remedy}")
+    return values
 
 
 def choice(name: str, value: Any, options: Sequence[str]) -> str:
@@ -158,10 +221,10 @@ def warn(message: str) -> None:
     warnings.warn(message, stacklevel=level)
 
 
-def decimals(name: str, rates: ArrayLike) -> None:
-    """Warn of a yearly rate of 100% or more, of either sign: it is probably a per cent figure."""
+def decimals(name: str, rates: ArrayLike, limit: float = 1) -> None:
+    """Warn of a yearly rate of `limit` or more, either way: it is probably a per cent figure."""
     largest = max(np.min(rates, initial=0), np.max(rates, initial=0), key=abs)
-    if abs(largest) >= 1:
+    if abs(largest) >= limit:
         warn(
             f"{name} is {largest:g}, which means {largest:.0%} a year. Rates are decimals: "
             f"for {largest:g}% write {largest / 100:g}."
@@ -173,6 +236,17 @@ def rate(name: str, value: Any, *, least: float | None = None, above: float | No
     result = number(name, value, least=least, above=above)
     if abs(result) >= 1:
         decimals(name, result)
+    return result
+
+
+def factor(name: str, value: Any, *, least: float | None = None) -> float:
+    """Return a multiplier as `number` does, and warn if it looks like a per cent figure."""
+    result = number(name, value, least=least)
+    if result >= _PER_CENT_FACTOR:
+        warn(
+            f"{name} is {result:g}, which means {result:g} times as much. Factors are decimals: "
+            f"for {result:g}% write {result / 100:g}."
+        )
     return result
 
 

@@ -29,6 +29,7 @@ COMPOUNDING = {
 }
 _TODAY = np.zeros(())  # the term 0
 _LONGEST_BOND = 1000  # years
+_PER_CENT_SHIFT = 0.25  # a shift as large as this is probably in percentage points
 
 
 class Interest(HasForce, Noted):
@@ -89,7 +90,7 @@ class Interest(HasForce, Noted):
         -------
         A `FlatRate` if the result has only one forward rate, and otherwise a `YieldCurve`.
         """
-        return self._adjusted(terms, check.number("factor", factor), 0)
+        return self._adjusted(terms, check.factor("factor", factor), 0)
 
     def shifted(self, amount: float, *, terms: Band | None = None) -> "Interest":
         """A copy with `amount` added to delta, at all terms or in a band of terms.
@@ -103,7 +104,9 @@ class Interest(HasForce, Noted):
         -------
         A `FlatRate` if the result has only one forward rate, and otherwise a `YieldCurve`.
         """
-        return self._adjusted(terms, 1, check.rate("amount", amount))
+        amount = check.number("amount", amount)
+        check.decimals("amount", amount, _PER_CENT_SHIFT)
+        return self._adjusted(terms, 1, amount)
 
     def _adjusted(self, terms: Band | None, factor: float, amount: float) -> "Interest":
         force = self._force.adjusted(check.band("terms", terms), factor, amount)
@@ -197,7 +200,7 @@ class YieldCurve(Interest):
                 f"terms starts at {grid[0]:g}, but the first forward rate must hold from 0. "
                 "For yields by maturity use YieldCurve.from_spot or YieldCurve.from_par."
             )
-        rates = check.one_each("forward", forward, grid)
+        rates = check.one_each("forward", forward, grid, beside=terms)
         check.decimals("a forward rate", rates)
         self._store(grid, rates)
 
@@ -349,7 +352,7 @@ def _checked_quotes(
     """The maturities, the yields, and the number of times a year that they are compounded."""
     maturities = check.increasing("terms", terms)
     check.number("the first maturity", maturities[0], above=0)
-    yields = check.one_each("rates", rates, maturities)
+    yields = check.one_each("rates", rates, maturities, beside=terms)
     if yields.min() <= -1:
         raise ValueError(
             f"A rate is {yields.min():g}, which means {yields.min():.0%} a year, but it must be "
