@@ -49,8 +49,9 @@ MOVED = {
     "derivations.simulation": "simulation.monte_carlo",
     "derivations.straight_line": "derivations.path_integral",
     "engine.cohort_sums": "simulation.cohort_sums _old_pickles",
-    "inputs.diagonal": "inputs.cohort_forces",
+    "inputs.diagonal": "inputs.cohort_forces _old_pickles",
     "inputs.forces": "inputs.forces",
+    "inputs.improvement": "inputs.improvement inputs.yearly_q _old_pickles",
     "inputs.interface": "inputs.force_interface inputs.legs _old_pickles",
     "inputs.mortality": "inputs.mortality",
     "inputs.own_force": "inputs.user_force",
@@ -74,6 +75,8 @@ RENAMED = {
     "StepStack": "StepForce",
     "YearlyBook": "YearlyBookVersion1",
     "_OwnLaw": "_UserLaw",
+    "_by_year": "by_year_version_1",
+    "_q_factor": "q_factor_version_1",
 }
 
 

@@ -3,9 +3,15 @@
 `_old_paths` leads a pickle here. Each stand-in takes the old contents and gives today's object.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
+from ._types import Array
+from .inputs.force_interface import Force
 from .inputs.legs import ContinuousIncome, DeathBenefit, Leg, PeriodicSums, YearEndBenefit
+from .inputs.yearly_q import force_and_q_factor
 from .simulation.ageing import Ageing
 from .simulation.cohort_sums import YearlyBook
 from .simulation.repricing import Repricing
@@ -43,6 +49,25 @@ def _leg(fields: tuple[Any, ...]) -> Leg:
     lifeless = certain_from < 0  # minus infinity stood for "no life"
     arguments: list[Any] = [*payments, max(certain_from, 0.0), lifeless, *fields[9:]]
     return _KINDS[kind](*arguments)
+
+
+def by_year_version_1(forces: Sequence[Force], entry: Array, term: Array) -> Array:
+    """The force of `realised`, from forces that each count time from the start of their year.
+
+    The last of them, which holds in all later years, counts it from a year earlier.
+    """
+    entry, term = np.broadcast_arrays(entry, term)
+    mu = np.empty(term.shape)
+    year = np.minimum(term, len(forces) - 1).astype(int)
+    for k in np.unique(year):
+        in_year, start = year == k, min(k, len(forces) - 2)
+        mu[in_year] = forces[k].along(entry[in_year] + start, term[in_year] - start)
+    return mu
+
+
+def q_factor_version_1(factor: float, force: Force, entry: Array, term: Array) -> Array:
+    """The factor on μ of `scaled_q`, which was kept apart from the force that it multiplies."""
+    return force_and_q_factor(factor, force, entry, term)[1]
 
 
 def _with_renamed(today: type, **new_names: str) -> type:

@@ -20,18 +20,17 @@ from .._types import Array
 from ..engine.bands import WHOLE, Bands, bands_from_edges
 from ..engine.basis_path import BasisStack, BlendedBlock, stack_bases
 from ..engine.cell_integrals import LifeTest
+from ..inputs.base_and_improvement import improved_like
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByGroup
 from ..inputs.contracts import Contract, groups_of, holdings, people, youngest
 from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.groups import of_group
-from ..inputs.mortality import improved_like
 from .path_integral import Formulas, Splitter, financial_slope, longevity_slope
 from .sensitivity import is_proportional, key_rate_durations
 from .transitions import has_name, moves_of
 
-_NO_LIFE = "no life"  # the label of payments that depend on no life, such as a bond's
 _MOST_LIVES = 100
 
 
@@ -66,6 +65,21 @@ def in_group(
         return life_group == group
 
     return lambda f: formula(f.restricted_to(is_member))
+
+
+def group_labels(groups: Sequence[str]) -> dict[str | None, str]:
+    """A different label for each of `groups`, and under None one for payments that need no life.
+
+    A group's label is its name. The lives with no group are "all", and those payments "no life".
+    Either of these is put in brackets if it is also a group's name.
+    """
+    labels: dict[str | None, str] = {}
+    for group in [*groups, None]:
+        label = group or ("no life" if group is None else "all")
+        while not group and label in groups:
+            label = f"({label})"
+        labels[group] = label
+    return labels
 
 
 def parts_with_paces(
@@ -226,10 +240,12 @@ class Change(Summary):
 
         Returns
         -------
-        A Series with an entry for each group. Lives that name no group are under "all".
+        A Series with an entry for each group. Lives that name no group are under "all", or under
+        "(all)" if a group has that name.
         """
         parts = self._parts_by_group(with_base_table=False).longevity
-        return parts.drop(_NO_LIFE, errors="ignore")
+        no_life = group_labels(groups_of(self._splitter.with_revision))[None]
+        return parts.drop(no_life, errors="ignore")
 
     def by_life(self) -> pd.Series:
         """The longevity part, by life. A `joint` contract has two lives.
@@ -246,7 +262,8 @@ class Change(Summary):
             raise ValueError(
                 f"by_life takes {_MOST_LIVES} lives, not {len(lives):,}. Use by_group."
             )
-        labels = [(age, group or "all") for age, group in lives]
+        label_of = group_labels(groups_of(contract))
+        labels = [(age, label_of[group]) for age, group in lives]
         index = pd.MultiIndex.from_tuples(labels, names=["age", "group"])
         parts = self._longevity_where([_is_life(age, group) for age, group in lives])
         return pd.Series(parts[:, 0], index, name="longevity")
@@ -273,7 +290,9 @@ class Change(Summary):
         """The whole change, by the assumption that caused it.
 
         A force of mortality is a base table times an improvement. The change in each is weighed by
-        the mean of the other's old and new values, so neither comes first.
+        the mean of the other's old and new values, so neither comes first. The base table is the
+        mortality's `base`, with all its scaling, shifts and selection, in whatever order they were
+        made. An assumption that has not changed has no part.
 
         Returns
         -------
@@ -366,9 +385,9 @@ class Change(Summary):
         """
         contract = self._splitter.with_revision
         groups = groups_of(contract)
-        row_labels: dict[str | None, str] = {group: group or "all" for group in groups}
-        if any(holding.leg.lifeless for holding in holdings(contract)):
-            row_labels[None] = _NO_LIFE
+        row_labels = group_labels(groups)
+        if not any(holding.leg.lifeless for holding in holdings(contract)):
+            del row_labels[None]
         slopes = {
             "longevity": lambda f: longevity_slope(f, WHOLE)[0, 0],
             "financial": lambda f: financial_slope(f, WHOLE)[0],
@@ -497,9 +516,8 @@ def _crossed(bases: tuple[Basis, Basis], groups: list[str]) -> tuple[Force, Forc
     def combine(table_from: Basis, improvement_from: Basis) -> Force:
         forces = {}
         for group in groups:
-            improving = of_group(improvement_from.mortality, group)
-            base_table = of_group(table_from.mortality, group).base
-            forces[group] = improved_like(improving, base_table)
+            table = of_group(table_from.mortality, group)
+            forces[group] = improved_like(table, of_group(improvement_from.mortality, group))
         return ByGroup(forces or {"": NO_FORCE})  # a contract on no life has no groups
 
     old, new = bases

@@ -15,6 +15,7 @@ from ..engine.bands import bands_from_edges
 from ..inputs.groups import require_mortality
 from ..inputs.life_tables import widths_of
 from ..inputs.mortality import Mortality
+from ..inputs.period_rates import period_rates
 
 _LEVEL = 0.95
 _END_OF_INFANCY = 5  # tables of age groups often begin 0, 1, 5, with a single age among the groups
@@ -61,7 +62,8 @@ def experience(
         ratio    = actual / expected
 
     If 1 lies between `low` and `high`, chance alone can explain the `ratio`. Lives are counted, and
-    not pensions. The table is used as it stands today, with no improvement.
+    not pensions. The table is used as it stands today, with no improvement. In the year
+    of a q of 1, its force is the central rate that `LifeTable.from_qx` describes.
 
     Parameters
     ----------
@@ -102,9 +104,9 @@ def experience(
     observed = (exposure > 0) | (actual > 0)
     width = widths_of(x)
     _warn_of_missing_ages(x, width, observed)
-    hazard = mortality.ultimate.hazard(x[observed], width[observed])
+    rates = period_rates(mortality.ultimate, x[observed], width[observed])
     expected = np.zeros(x.size)
-    expected[observed] = exposure[observed] * hazard / width[observed]
+    expected[observed] = exposure[observed] * rates
     unexpected = (actual > 0) & (expected == 0)
     if unexpected.any() or not expected.any():
         age = x[unexpected.argmax()]

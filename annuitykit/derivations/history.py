@@ -57,7 +57,9 @@ def history(
     mortality, rates : series or dictionaries by year. The years that both have are used. One of
         them may be a single table or rate, held fixed. Rates by quarter, month, week or day give
         a row each, on the table of its year. Mortality may be a dictionary of series by group.
-    money, method, at : as for `decompose`. "first-order" adds a column `residual`.
+    money, method, at : as for `decompose`. "first-order" adds a column `residual`. Each row is
+        a new policy, whose time 0 is that row's year, so with `at` it is the reserve that is
+        foreseen for that many years later. To follow one policy as it ages, use `movements`.
     measure : "sd" or "entropy" splits the change in that, as in `decompose`. The table then has
         the value, that measure and its changes, and no other columns.
     covariance : adds `level` and `covariance`, which add up to `longevity`: the finite steps of

@@ -16,13 +16,14 @@ from .._quadrature import NODES, WEIGHTS
 from .._types import Array, OtherLabel
 from ..engine.totals import blocks
 from ..inputs.basis import Basis, require_basis
-from ..inputs.contracts import Contract, holdings
+from ..inputs.composite_forces import ByMove
+from ..inputs.contracts import Contract, groups_of, holdings
 from ..inputs.dated import by_date
 from ..inputs.force_interface import force_of
-from ..inputs.groups import MortalitySeries, groups_by_date
+from ..inputs.groups import MortalitySeries, as_mortality, groups_by_date, of_group
 from ..inputs.interest import Interest, starting_at
 from ..inputs.legs import SAME_INSTANT
-from ..inputs.mortality import Mortality
+from ..inputs.mortality import Mortality, chain_of, on_calendar
 from .decomposition import decompose
 from .reserves import contingent_force, reserve
 
@@ -56,7 +57,7 @@ def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> 
     ----------
     contract : what is valued.
     before, after : the basis of the opening valuation, and that of the closing one. Their mortality
-        may not be a `MultiState`.
+        may not be a `MultiState`. Both count their improvement and their terms from policy time 0.
     at : the policy time at which the year opens.
 
     Returns
@@ -76,7 +77,21 @@ def movement(contract: Contract, before: Basis, after: Basis, at: float = 0) -> 
     [20.0, 0.6, 0.4, -1.0, 5.0, 0.0, 25.0]
     """
     require_basis(before, "before")
-    start = check.number("at", at, least=0)
+    require_basis(after, "after")
+    lines = _lines(contract, before, after, check.number("at", at, least=0))
+    _warn_of_two_calendars(contract, before, after)
+    return lines
+
+
+def _lines(contract: Contract, before: Basis, after: Basis, start: float) -> pd.Series:
+    """The lines of `movement`, for the year that opens at the policy time `start`."""
+    for group in groups_of(contract):
+        if any(isinstance(force_of(b.mortality).of(group), ByMove) for b in (before, after)):
+            raise ValueError(
+                "The analysis of movement follows a life that can only stay or die, so it cannot "
+                "take a MultiState. Use reserve(state=) for the reserve in each state, and "
+                "decompose(at=) for the change of basis."
+            )
     end = start + 1
     change = decompose(contract, before, after, money=True, at=end)
 
@@ -121,6 +136,10 @@ def movements(
 ) -> pd.DataFrame:
     """`movement` for each year of one policy, with a new basis at each year's valuation.
 
+    Selection runs from the policy's issue, in the year `first`. Improvement runs on the calendar:
+    from a table's `base_year`, or else from the year under which it is listed. A table that is held
+    fixed counts as listed under `first`.
+
     Parameters
     ----------
     contract : what is valued. Its policy time 0 is the year `first`.
@@ -142,13 +161,33 @@ def movements(
     if years[-1] - first > _MOST_YEARS:
         raise ValueError(f"last is {last}, but the limit is {_MOST_YEARS} years after first.")
 
-    table_of = _lookup_by_year("mortality", groups_by_date(mortality))
-    rates_of = _lookup_by_year("rates", rates)
-    bases = [
-        Basis(table_of(year - lag), starting_at(rates_of(year), year - first)) for year in years
-    ]
-    rows = [movement(contract, bases[u], bases[u + 1], u) for u in range(len(years) - 1)]
+    series = groups_by_date(mortality)
+    table_of, rates_of = _lookup_by_year("mortality", series), _lookup_by_year("rates", rates)
+    bases = []
+    for year in years:
+        listed_year = first if isinstance(series, Mortality) else year - lag
+        table = on_calendar(as_mortality(table_of(year - lag)), listed_year, first)
+        bases.append(Basis(table, starting_at(rates_of(year), year - first)))
+    rows = [_lines(contract, bases[u], bases[u + 1], float(u)) for u in range(len(years) - 1)]
     return pd.DataFrame(rows, pd.Index(years[1:], name="year"))
+
+
+def _warn_of_two_calendars(contract: Contract, before: Basis, after: Basis) -> None:
+    """Warn if the two bases put policy time 0 in different calendar years."""
+    for group in groups_of(contract):
+        old, new = (_year_at_time_0(of_group(b.mortality, group)) for b in (before, after))
+        if None not in (old, new) and old != new:
+            check.warn(
+                f"Policy time 0 is in {old:g} on the old mortality, and in {new:g} on the new, "
+                "though both value one policy. For a table of each calendar year, use movements."
+            )
+            return
+
+
+def _year_at_time_0(mortality: Mortality) -> int | None:
+    """The calendar year that a mortality's improvement gives to policy time 0, if it gives one."""
+    _, links = chain_of(mortality)
+    return next((link.year for link in reversed(links) if link.year is not None), None)
 
 
 def _gauss_points(

@@ -15,6 +15,9 @@ Mortality and interest, as a user sees them:
 - `life_tables` defines `LifeTable`, with its causes of death and its select rates.
 - `laws` defines the laws of Gompertz and Makeham.
 - `improvement` turns rates of mortality improvement into factors by age and year.
+- `yearly_q` turns a factor on each year's chance of dying into a factor on the force.
+- `base_and_improvement` gives one mortality's base table the improvement of another.
+- `period_rates` gives the death rate of each age group on a mortality as it stands today.
 - `realised` joins a series of period tables into the mortality that cohorts really met.
 - `groups` holds one mortality for each group of lives, such as the sexes.
 - `multi_state` holds one force for each move in a Markov model.

@@ -62,8 +62,11 @@ class CohortForce(Force):
         if self.end == math.inf:
             return mu
         # No selection or improvement lets a life pass the limiting age.
-        age = entry + term
-        return np.where(age < self.end - SLIVER_YEARS, mu, self.settled.at(age))
+        age = np.asarray(entry + term)
+        at_limit = age >= self.end - SLIVER_YEARS
+        mu = np.array(np.broadcast_to(mu, age.shape))
+        mu[at_limit] = self.settled.at(age[at_limit])
+        return mu
 
     def at(self, t: Array) -> Array:
         return self.along(t, np.zeros(t.shape))
@@ -132,13 +135,21 @@ def scaled_along(
     ages, terms : the ages reached and the policy times at which the factor may jump.
     least : a number that the factor never falls below.
     """
+    stop_age, _ = improvement_span(force)
+    return changed_along(force, partial(_times, force, factor, stop_age), ages, terms, least)
+
+
+def changed_along(
+    force: Force, function: CohortFunction, ages: Array, terms: Array, least: float
+) -> CohortForce:
+    """As `scaled_along`, but from the `function` that gives the new μ, and not from its factor."""
     stop_age, years_to_stop = improvement_span(force)
     ages = ages[(ages > force.knots[0]) & (ages < stop_age)]
     settled_from = terms.min(initial=0) + years_to_stop
     return CohortForce(
         knots=np.union1d(force.knots, [*ages, stop_age]),
         durations=np.union1d(force.durations, [*terms, settled_from]),
-        function=partial(_times, force, factor, stop_age),
+        function=function,
         settled=settled_of(force),
         stepwise=force.stepwise,
         oldest=force.oldest,
@@ -154,23 +165,24 @@ def in_proportion(new: Force, old: Force, force: Force) -> CohortForce:
     return replace(changed, stepwise=force.stepwise and new.stepwise and old.stepwise)
 
 
-def spliced(yearly: Sequence[Force], later: Force) -> CohortForce:
-    """The force ``yearly[k]`` in each policy year k, and `later` once those have run out.
+def spliced(forces: Sequence[Force]) -> CohortForce:
+    """The force ``forces[k]`` in each policy year k, and the last of them in all later years.
 
-    The year 0 of `later` is the year of the last of `yearly`, so it is first met in its year 1.
+    Each is read at the life's own age at entry and policy time, so a life is selected only once.
     """
-    forces = [*yearly, later]
-    later_starts = len(yearly) - 1
     knots = np.unique(np.concatenate([force.knots for force in forces]))
     first_common_age = max(force.knots[0] for force in forces)
+    durations = np.concatenate([force.durations for force in forces])
+    youngest_entries, oldest_entries = zip(*(force.entries for force in forces), strict=True)
     return CohortForce(
         knots=knots[knots >= first_common_age],
-        durations=np.union1d(np.arange(len(forces)), later_starts + later.durations),
-        function=partial(_by_year, forces),
-        settled=settled_of(later),
+        durations=np.union1d(np.arange(len(forces)), durations),
+        function=partial(_by_policy_year, forces),
+        settled=settled_of(forces[-1]),
         stepwise=all(force.stepwise for force in forces),
         oldest=min(force.oldest for force in forces),
-        end=later.end,
+        end=forces[-1].end,
+        entries=(max(youngest_entries), min(oldest_entries)),
     )
 
 
@@ -231,16 +243,14 @@ def _ratio(new: Force, old: Force, entry: Array, term: Array) -> Array:
     return np.where(old_mu > 0, new.along(entry, term) / divisor, 1)
 
 
-def _by_year(forces: Sequence[Force], entry: Array, term: Array) -> Array:
+def _by_policy_year(forces: Sequence[Force], entry: Array, term: Array) -> Array:
     """μ for `spliced`: ``forces[k]`` in policy year k, and the last of them in all later years."""
     entry, term = np.broadcast_arrays(entry, term)
     mu = np.empty(term.shape)
     year = np.minimum(term, len(forces) - 1).astype(int)
     for k in np.unique(year):
         in_year = year == k
-        # Each force counts time from the start of its own year, but the last from a year earlier.
-        start = min(k, len(forces) - 2)
-        mu[in_year] = forces[k].along(entry[in_year] + start, term[in_year] - start)
+        mu[in_year] = forces[k].along(entry[in_year], term[in_year])
     return mu
 
 

@@ -59,6 +59,9 @@ class Collection(Mortality, Mapping[Label, Mortality]):
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> Mortality:
         return self.each(lambda member: member._adjusted(band, factor, amount))
 
+    def _on_calendar(self, listed_year: int, first_year: int) -> Mortality:
+        return self.each(lambda member: member._on_calendar(listed_year, first_year))
+
     def __getitem__(self, name: Label) -> Mortality:
         if name not in self._members:
             raise UnknownName(f"There is no {name!r}. Choose one of {list(self)}.")

@@ -2,8 +2,11 @@
 
 `Mortality.improving` takes rates of improvement in several forms. `Improvement` turns any of them
 into a table of yearly falls by age and k, and then into a table of factors on μ (lesson 15).
-`cohort_forces` applies those factors. `Mortality.scaled_q` is here too, since it shares the step
-from a factor on q to a factor on μ.
+`cohort_forces` applies those factors.
+
+Improvement runs on the calendar, and not on policy time. The two start together unless a table is
+one of a series by year that a single policy meets as it ages. Then the table's own year is at some
+other policy time, which the functions here call `start`.
 """
 
 from collections.abc import Callable
@@ -16,23 +19,22 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .._types import Array
-from .cohort_forces import (
-    IMPROVEMENT_STOP_AGE,
-    CohortForce,
-    improvement_span,
-    scaled_along,
-    settled_of,
-)
+from .._types import Array, Indices
+from .cohort_forces import IMPROVEMENT_STOP_AGE, CohortForce, improvement_span, scaled_along
+from .composite_forces import NamedForces
 from .force_interface import Force
 from .forces import interval_of
-from .legs import SAME_INSTANT
 from .notes import Noted
+from .yearly_q import hazard_factor, yearly_hazard
 
-_MAX_Q = 1 - 1e-12  # a higher q counts as 1
-_MAX_YEARLY_HAZARD = 30  # a round number above the hazard that gives that q, which is 27.6
 _MAX_FACTOR = 1e100  # worsening mortality is capped here: nobody lives to meet such a factor
 _MAX_LAG = 200  # years from the table's rates to policy time 0
+
+# Rates are probably in per cent if, over these years, the fall at a typical age is more than the
+# first of these limits, or that at any age reaches the second.
+_YEARS_JUDGED = 10
+_MOST_TYPICAL_FALL = 0.1
+_ABSURD_FALL = 0.5
 
 
 class ImprovementScale(Noted):
@@ -76,6 +78,7 @@ class ImprovementScale(Noted):
             raise ValueError("A scale needs a column for every calendar year from first to last.")
         ages = _checked_ages(rates)
         self._set(_ages=ages, _years=years, _rates=_checked_falls(rates).reshape(ages.size, -1))
+        _warn_of_per_cent("A rate of improvement", self._rates)
 
     def to_frame(self) -> pd.DataFrame:
         """The rates as a DataFrame, with ages down and years across.
@@ -121,19 +124,6 @@ def converging_falls(recent: Array, long_term: float, k: Array, years: float) ->
     return recent + (long_term - recent) * np.minimum(k / years, 1)
 
 
-def hazard_factor(q_factor: Array | float, hazard: Array) -> Array:
-    """The factor on a year's `hazard` that multiplies the year's q by `q_factor`.
-
-    Since q = 1 − exp(−hazard), it is −log(1 − q_factor × q) / hazard. Where the hazard is 0, it is
-    the limit of that, which is `q_factor` itself. A q of 1 stays 1.
-    """
-    q = -np.expm1(-hazard)
-    new_hazard = -np.log1p(-np.minimum(q_factor * q, _MAX_Q))
-    divisor = np.where(q > 0, hazard, 1)
-    factor = np.where(q > 0, new_hazard / divisor, q_factor)
-    return np.where(q < _MAX_Q, factor, 1.0)
-
-
 @dataclass(frozen=True, eq=False)
 class Improvement:
     """The checked arguments of `Mortality.improving`. Called on a force, it improves that force.
@@ -171,21 +161,42 @@ class Improvement:
             return 0
         return int(self.year - self.base_year)
 
-    def __call__(self, force: Force) -> CohortForce:
+    @property
+    def table_year(self) -> int | None:
+        """The calendar year of the table's rates, if one was given."""
+        return self.year if self.base_year is None else self.base_year
+
+    def __call__(self, force: Force, start: int = 0) -> CohortForce:
+        """`force` improved, with the calendar year `year` beginning at the policy time `start`."""
         stop_age, years_to_stop = improvement_span(force)
         ages = self._ages(force.knots[0], stop_age)
-        k = np.arange(years_to_stop + self.lag, dtype=float)
-        falls = _checked_falls(self._falls(ages[:, None], k))
-        falls = np.broadcast_to(falls, (ages.size, k.size))
+        policy_years = np.arange(years_to_stop)
+        k_by_policy_year = np.maximum(policy_years - start + self.lag, 0)
+        k = np.arange(k_by_policy_year[-1] + 1, dtype=float)
+        falls = self._fall_table(ages, k)
         if self.long_term is not None and self.years is not None:
             falls = converging_falls(falls, self.long_term, k, self.years)
         with np.errstate(over="ignore"):  # `times_factors` caps a factor that overflows
-            factors = factors_from(falls)[:, self.lag :]
+            factors = factors_from(falls)[:, k_by_policy_year]
         if isinstance(self.rate, ImprovementScale):  # these factors are on q, and not yet on μ
-            year_starts = np.maximum(np.floor(ages), force.knots[0])
-            yearly_hazard = settled_of(force).integral(year_starts, np.ones(()))
-            factors = hazard_factor(factors, yearly_hazard[:, None])
+            factors = hazard_factor(factors, _hazard_table(force, ages, policy_years))
         return times_factors(ages, factors, force)
+
+    def warn_of_per_cent(self, force: Force) -> None:
+        """Warn if the rates, at the ages of `force`, seem to be in per cent and not decimals."""
+        while isinstance(force, NamedForces):  # the ages of any one group or move will do
+            force = next(iter(force.members.values()))
+        if not isinstance(self.rate, ImprovementScale):  # a scale warns when it is made
+            ages = self._ages(force.knots[0], improvement_span(force)[0])
+            falls = self._fall_table(ages, np.arange(_YEARS_JUDGED, dtype=float))
+            _warn_of_per_cent("A rate of improvement", falls)
+        if self.long_term is not None:
+            _warn_of_per_cent("long_term", np.array([[self.long_term]]))
+
+    def _fall_table(self, ages: Array, k: Array) -> Array:
+        """The checked falls from each year k to the next, as (age, k)."""
+        falls = _checked_falls(self._falls(ages[:, None], k))
+        return np.broadcast_to(falls, (ages.size, k.size))
 
     def _ages(self, first_age: float, stop_age: float) -> Array:
         """The ages from which each row of the table of factors holds."""
@@ -199,16 +210,15 @@ class Improvement:
 
     def _falls(self, ages: Array, k: Array) -> object:
         """The fall from each year k to the next, unchecked. It broadcasts to (age, k)."""
-        table_year = self.year if self.base_year is None else self.base_year
         if isinstance(self.rate, ImprovementScale):
-            return self.rate._falls_after(table_year, ages, k)
+            return self.rate._falls_after(self.table_year, ages, k)
         if isinstance(self.rate, pd.Series):
             return self.rate.to_numpy()[:, None]
         if not callable(self.rate):
             kinds = "a number, a Series by age, a function or an ImprovementScale"
             check.instance("rate", self.rate, Real, kinds)
             return check.number("rate", self.rate)
-        age_grid, year_grid = np.broadcast_arrays(ages, (table_year or 0) + k)
+        age_grid, year_grid = np.broadcast_arrays(ages, (self.table_year or 0) + k)
         try:
             return np.broadcast_to(self.rate(age_grid, year_grid), age_grid.shape)
         except (TypeError, ValueError):  # written for one age and one year at a time
@@ -236,48 +246,47 @@ def times_factors(ages: Array, factors: Array, force: Force, start: float = 0) -
     """`force` times a table of factors by age and year.
 
     ``factors[i, k]`` holds from ``ages[i]`` to the next age, in the year k after the policy time
-    `start`.
+    `start`, which may be a whole number of years before policy time 0.
     """
+    if start < 0:
+        factors, start = factors[:, min(int(-start), factors.shape[1] - 1) :], 0
     factors = factors if factors.max() < _MAX_FACTOR else np.minimum(factors, _MAX_FACTOR)
     year_starts = start + np.arange(factors.shape[1], dtype=float)
     factor = partial(_look_up, ages, year_starts, factors)
     return scaled_along(force, factor, ages, year_starts, least=factors.min())
 
 
-def q_times(factor: float, force: Force) -> Force:
-    """`force`, with the chance of dying in each year multiplied by `factor`."""
-    if force.stepwise:  # the factor on μ then jumps only where μ does
-        year_starts = np.empty(0)
-    else:
-        _, years_to_stop = improvement_span(force)
-        year_starts = np.arange(years_to_stop, dtype=float)
-    # A cut in q cuts the hazard by more, but the new hazard is at least the new q. So the factor on
-    # the hazard is at least factor × q / hazard.
-    least = min(factor, 1) / _MAX_YEARLY_HAZARD
-    return scaled_along(force, partial(_q_factor, factor, force), np.empty(0), year_starts, least)
+def calendar_year(table_year: int | None, lag: int, listed_year: int) -> int:
+    """The calendar year at time 0 of an improvement, whose table a series lists under a year.
+
+    It is `lag` years after the `table_year` that the improvement was given. Without one, it is the
+    `listed_year`. So it is if `table_year` is centuries away, as 0 is, and so only starts a count.
+    """
+    if table_year is None or abs(table_year - listed_year) > _MAX_LAG:
+        return listed_year
+    if table_year > listed_year:
+        raise ValueError(
+            f"The mortality for {listed_year} improves from the rates of {table_year:g}, and has "
+            f"none for an earlier year. Start in {table_year:g} or later, or use an earlier table."
+        )
+    return int(table_year) + lag
+
+
+def _hazard_table(force: Force, ages: Array, policy_years: Indices) -> Array:
+    """The hazard in the year of age from each of `ages`, as (age, policy year).
+
+    One column serves every year, if `force` depends on age alone.
+    """
+    age = np.maximum(ages, force.knots[0])[:, None]
+    if not force.durations.size:
+        return force.integral(age, np.ones(()))
+    year = np.minimum(policy_years, ages[:, None])  # no policy is older than its life
+    return yearly_hazard(force, age - year, year)
 
 
 def _look_up(ages: Array, year_starts: Array, factors: Array, entry: Array, term: Array) -> Array:
     """The factor for `times_factors`: the cell of `factors` for the age reached and the year."""
     return factors[interval_of(ages, entry + term), interval_of(year_starts, term)]
-
-
-def _q_factor(factor: float, force: Force, entry: Array, term: Array) -> Array:
-    """The factor on μ for `q_times`, which depends on the hazard of the year.
-
-    For a table, each constant rate is taken as the hazard of a whole year. For any other force, the
-    hazard is the integral over the policy year in which `term` falls.
-    """
-    if force.stepwise:
-        return hazard_factor(factor, force.along(entry, term))
-    # A time that rounding has left just short of a whole year belongs to the new year.
-    entry, year = np.broadcast_arrays(entry, np.floor(term + SAME_INSTANT / 100))
-    # Integrate each distinct pair (entry, year) once. As complex numbers, `unique` can find them.
-    pairs, pair_index = np.unique(entry + 1j * year, return_inverse=True)
-    pair_entry, pair_year = pairs.real, pairs.imag
-    since = np.maximum(pair_year, force.knots[0] - pair_entry)  # not before the first age
-    yearly_hazard = force.hazard(pair_entry, since, np.ones(()))
-    return hazard_factor(factor, yearly_hazard)[pair_index].reshape(year.shape)
 
 
 def _checked_ages(rates: pd.Series | pd.DataFrame) -> Array:
@@ -301,3 +310,18 @@ def _checked_falls(rates: object) -> Array:
             "Rates are decimals: for 1.5% write 0.015."
         )
     return falls
+
+
+def _warn_of_per_cent(name: str, falls: Array) -> None:
+    """Warn of falls, by (age, year), that are far faster than any population has kept up.
+
+    Each age is judged by its mean over the years, so that one year of epidemic raises no warning.
+    """
+    by_age = falls.mean(axis=1)
+    sizes = np.abs(by_age[by_age != 0]).round(12)
+    if sizes.size and (np.median(sizes) > _MOST_TYPICAL_FALL or sizes.max() >= _ABSURD_FALL):
+        fall = by_age[np.abs(by_age).argmax()]
+        check.warn(
+            f"{name} is {fall:g}, which means that mortality {'falls' if fall > 0 else 'rises'} by "
+            f"{abs(fall):.0%} a year. Rates are decimals: for {fall:g}% write {fall / 100:g}."
+        )

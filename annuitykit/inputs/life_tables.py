@@ -19,7 +19,14 @@ from .. import _checks as check
 from .._types import Array, Band
 from .cohort_forces import with_rates
 from .forces import SLIVER_YEARS, StepForce, uniform_deaths
-from .mortality import AdjustedMortality, Adjustment, Mortality, limiting_age, require_not_negative
+from .mortality import (
+    LONGEST_SELECTION,
+    AdjustedMortality,
+    Adjustment,
+    Mortality,
+    limiting_age,
+    require_not_negative,
+)
 from .notes import Noted
 
 RADIX = 100_000  # the number of lives with which a printed table starts
@@ -32,8 +39,9 @@ class LifeTable(Mortality, Noted):
 
         q[i] = 1 - exp(-mu[i] * (ages[i + 1] - ages[i]))
 
-    To start from those chances, use `from_qx`. To start from a force for each cause of death, use
-    `from_causes`.
+    To start from those chances, use `from_qx`, and from the numbers of survivors, `from_lx`. To
+    start from a force for each cause of death, use `from_causes`. In all of these, a pandas Series
+    that is labelled by age is matched to the ages by its labels.
 
     Parameters
     ----------
@@ -71,7 +79,7 @@ class LifeTable(Mortality, Noted):
 
     def __init__(self, ages: ArrayLike, mu: ArrayLike, *, limit: float | None = None) -> None:
         grid = check.increasing("ages", ages)
-        rates = check.one_each("mu", mu, grid, least=0)
+        rates = check.one_each("mu", mu, grid, least=0, beside=ages)
         end = limiting_age(limit, grid[-1])
         self._set(ages=grid, mu=rates, limit=end, _causes={})
         self._set(_force=StepForce(grid, rates).ending(end))
@@ -117,7 +125,7 @@ class LifeTable(Mortality, Noted):
             table._set(between=between, _force=uniform_deaths(edges, table.qx))
             return table
         grid = check.increasing("ages", ages)
-        q = check.one_each("qx", qx, grid, least=0)
+        q = check.one_each("qx", qx, grid, least=0, beside=ages)
         if q.max() > 1:
             raise ValueError(
                 f"qx is {q.max():g} at age {grid[q.argmax()]:g}, but a probability cannot pass 1. "
@@ -137,6 +145,42 @@ class LifeTable(Mortality, Noted):
         if mu.size:
             last_mu = max(last_mu, mu[-1])
         return cls(grid[: last + 1], np.append(mu, last_mu), limit=grid[last] + widths[last])
+
+    @classmethod
+    def from_lx(cls, ages: ArrayLike, lx: ArrayLike, between: str = "constant") -> "LifeTable":
+        """A table from the number ``lx[i]`` who survive to ``ages[i]``, out of any number at first.
+
+        It is the table that `from_qx` makes from::
+
+            q[i] = 1 - lx[i + 1] / lx[i]
+
+        If lx falls to 0, nobody reaches that age. If it does not, the survivors say nothing of the
+        deaths after the last age. That age then takes the q of the interval before it, whose mean
+        force holds at all later ages.
+
+        Parameters
+        ----------
+        ages : two or more rising ages, not necessarily whole or evenly spaced.
+        lx : the survivors at each age. They start above 0, never rise, and fall in the last
+            interval unless they have reached 0.
+        between : "constant" or "udd", as for `from_qx`.
+
+        Returns
+        -------
+        A `LifeTable`, whose own `lx` is in proportion to the one given.
+
+        Examples
+        --------
+        >>> table = ak.LifeTable.from_lx([98, 99, 100, 101], [500, 350, 210, 0])
+        >>> table.qx.round(2).tolist(), table.limit
+        ([0.3, 0.4, 1.0], 101.0)
+        """
+        grid = check.increasing("ages", ages)
+        alive = check.one_each("lx", lx, grid, least=0, beside=ages)
+        _require_survivors(grid, alive)
+        count = np.count_nonzero(alive[:-1])  # of the intervals that start with someone alive
+        q = (alive[:count] - alive[1 : count + 1]) / alive[:count]
+        return cls.from_qx(grid[: count + 1], np.append(q, q[-1]), between)
 
     @classmethod
     def from_causes(cls, ages: ArrayLike, causes: Mapping[str, ArrayLike]) -> "LifeTable":
@@ -160,7 +204,7 @@ class LifeTable(Mortality, Noted):
         if not hasattr(causes, "items") or not len(causes.keys()):
             raise ValueError('causes must name one or more, as in {"cancer": [...], ...}.')
         by_cause = {
-            str(name): check.one_each(f"causes[{name!r}]", rates, grid, least=0)
+            str(name): check.one_each(f"causes[{name!r}]", rates, grid, least=0, beside=ages)
             for name, rates in causes.items()
         }
         if len(by_cause) < len(causes.keys()):
@@ -200,12 +244,12 @@ class LifeTable(Mortality, Noted):
         ages : the rising ages at selection.
         qx : a row for each of those ages, and a column for each year of the select period.
             ``qx[i][k]`` is the chance of dying in policy year k, from 0, for a life selected at
-            ``ages[i]``. NaN or None stands for the ultimate rate.
+            ``ages[i]``. NaN or None stands for the ultimate rate. There may be up to 150 years.
 
         Returns
         -------
         A `Mortality` for lives that enter between the first and the last of the `ages`. Its
-        `ultimate` is this table.
+        `ultimate` is this table. It has no causes of death, and warns if this table has.
 
         Examples
         --------
@@ -215,7 +259,12 @@ class LifeTable(Mortality, Noted):
         [0.99, 0.9702, 0.9411]
         """
         entry = check.increasing("ages", ages)
-        q = _select_rates(entry, qx, self)
+        q = _select_rates(entry, check.aligned("qx", qx, entry, beside=ages), self)
+        if self._causes:
+            check.warn(
+                "Select rates have no causes of death, so the result has none. "
+                "To keep them, use select(factor, years)."
+            )
         call = f"with_select(entry at {entry[0]:g} to {entry[-1]:g}, {q.shape[1]} years)"
         step = Adjustment(call, key=(entry.tobytes(), q.tobytes()), selects=True)
         uniform = self.between == "udd"
@@ -241,11 +290,16 @@ class LifeTable(Mortality, Noted):
         scaling, so a table with uniform deaths gives a plain `Mortality` instead.
         """
         band = check.band("ages", ages)
-        factor = check.number("factor", factor, least=0)
-        if cause is None and not self._causes:
+        factor = check.factor("factor", factor, least=0)
+        if cause is None:
             return cast(LifeTable, self._adjusted(band, factor, 0))
-        if cause is not None:
-            self._require_causes([cause])
+        self._require_causes([cause])
+        return self._with_causes_scaled(band, factor, cause)
+
+    def _with_causes_scaled(
+        self, band: tuple[float, float], factor: float, cause: str | None
+    ) -> "LifeTable":
+        """A copy with the force of `cause`, or of every cause for None, scaled inside `band`."""
         # The other causes are multiplied by 1, so that they too get knots at the ends of the band.
         forces = {
             name: force.adjusted(band, factor if cause in (None, name) else 1, 0)
@@ -336,6 +390,8 @@ class LifeTable(Mortality, Noted):
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> Mortality:
         if self.between == "udd":
             return super()._adjusted(band, factor, amount)
+        if self._causes and not amount:
+            return self._with_causes_scaled(band, factor, None)
         force = StepForce(self.ages, self.mu).adjusted(band, factor, amount)
         require_not_negative(force, amount)
         reached = force.knots < self.limit - SLIVER_YEARS  # the band may go beyond the limit
@@ -381,8 +437,30 @@ def widths_of(ages: Array) -> Array:
     return np.append(widths, widths[-1] if widths.size else 1.0)
 
 
+def _require_survivors(ages: Array, lx: Array) -> None:
+    """Refuse numbers of survivors from which no table follows."""
+    if ages.size < 2:
+        raise ValueError("lx has one age, but a chance of dying needs two. Add the next age.")
+    if not lx[0]:
+        raise ValueError(f"lx is 0 at the first age, {ages[0]:g}. Start where some are alive.")
+    rises = np.diff(lx) > 0
+    if rises.any():
+        i = int(rises.argmax())
+        raise ValueError(
+            f"lx rises from {lx[i]:g} at age {ages[i]:g} to {lx[i + 1]:g} at {ages[i + 1]:g}, but "
+            "survivors can only fall. Correct it, or give chances of dying to from_qx."
+        )
+    if lx[-2] == lx[-1] > 0:
+        raise ValueError(
+            f"lx stays at {lx[-1]:g} from age {ages[-2]:g} to the last, so those lives would never "
+            "die. End it with 0, or at an earlier age."
+        )
+
+
 def _select_rates(entry: Array, qx: ArrayLike, ultimate: LifeTable) -> Array:
     """The checked select rates, by (age at entry, year), with NaN where the ultimate rate holds."""
+    if isinstance(qx, pd.DataFrame) and pd.api.types.is_numeric_dtype(qx.columns):
+        qx = qx.sort_index(axis=1)  # its columns are labelled with the policy years
     try:
         q = np.array(qx, dtype=float)
     except (TypeError, ValueError):
@@ -391,6 +469,11 @@ def _select_rates(entry: Array, qx: ArrayLike, ultimate: LifeTable) -> Array:
         raise ValueError(
             f"qx must have a row of numbers for each of the {entry.size} ages, and a column for "
             "each year of the select period."
+        )
+    if q.shape[1] > LONGEST_SELECTION:
+        raise ValueError(
+            f"qx has a select period of {q.shape[1]} years, but it must be {LONGEST_SELECTION} or "
+            "less. Give it a column for each policy year, and a row for each age at selection."
         )
     # The age at the start of each select year, and in a last column the age when selection ends.
     reached = entry[:, None] + np.arange(q.shape[1] + 1)

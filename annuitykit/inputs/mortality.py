@@ -20,9 +20,10 @@ from .._types import Array, Band, Function
 from .cohort_forces import in_proportion, times_factor
 from .force_interface import Force, HasForce, force_of
 from .forces import SLIVER_YEARS
-from .improvement import Improvement, Rate, q_times
+from .improvement import Improvement, Rate, calendar_year
 from .notes import Noted
 from .user_force import user_force
+from .yearly_q import q_times
 
 LONGEST_SELECTION = 150  # years
 
@@ -97,13 +98,17 @@ class Mortality(HasForce):
 
         Returns
         -------
-        A float, or an array if any argument is one.
+        A float, or an array if any argument is one. It is infinite if the years reach a limiting
+        age, which nobody survives to.
         """
         ages, times = self._checked_ages_and_times(age, at)
         force = force_of(self)
         reached = ages + times
         force.require_alive(reached.min(initial=math.inf), reached.max(initial=0))
-        return check.plain(force.hazard(ages, times, check.numbers("term", term, least=0)))
+        terms = check.numbers("term", check.in_order_of(age, term), least=0)
+        # The engine's sliver has a large hazard in place of an infinite one.
+        reaches_limit = reached + terms > force.end - SLIVER_YEARS
+        return check.plain(np.where(reaches_limit, np.inf, force.hazard(ages, times, terms)))
 
     @overload
     def survival(self, age: float, term: float, *, at: float = 0) -> float: ...
@@ -155,7 +160,7 @@ class Mortality(HasForce):
         if period > LONGEST_SELECTION:
             raise ValueError(f"years is {period:g}, but it must be {LONGEST_SELECTION} or less.")
         if not callable(factor):
-            factor = check.number("factor", factor, least=0)
+            factor = check.factor("factor", factor, least=0)
         factor_text = "..." if callable(factor) else f"{factor:g}"
         call = f"select({factor_text}, {period:g})"
         step = Adjustment(call, key=(factor, period), by_cause=True, selects=True)
@@ -181,7 +186,9 @@ class Mortality(HasForce):
         ----------
         rate : the yearly fall in mu, as a decimal. It is one number, a Series by age, or a function
             ``rate(age, year)`` of the whole age and of the year in which the fall begins. It may
-            also be an `ImprovementScale`, which acts on q, as its publishers mean it to.
+            also be an `ImprovementScale`, which acts on q, as its publishers mean it to. That is
+            the q of this mortality, with any selection or other change that it has so far. Falls of
+            over 10% a year get a warning, since they are probably in per cent.
         long_term, years : if these are given, the fall moves along a straight line from `rate` to
             `long_term`, and reaches it `years` after the table's own year.
         base_year, year : the calendar year of this table's rates, and that of policy time 0. The
@@ -202,7 +209,9 @@ class Mortality(HasForce):
             rate = rate.copy()  # so that a later change to the user's Series has no effect
         improvement = Improvement(rate, long_term, years, base_year, year)
         step = Adjustment(str(improvement), improvement.key, pro_rata=True, improves=True)
-        return self._derived(improvement, step)
+        improved = self._derived(improvement, step)
+        improvement.warn_of_per_cent(force_of(self))
+        return improved
 
     @property
     def base(self) -> "Mortality":
@@ -226,12 +235,13 @@ class Mortality(HasForce):
         -------
         A new `Mortality`.
         """
-        return self._adjusted(check.band("ages", ages), check.number("factor", factor, least=0), 0)
+        return self._adjusted(check.band("ages", ages), check.factor("factor", factor, least=0), 0)
 
     def scaled_q(self, factor: float) -> "Mortality":
         """A copy with each year's chance of dying, q, multiplied by `factor`. A q of 1 stays 1.
 
-        Where q is small, this is nearly the same as `scaled`. At the oldest ages they differ.
+        Where q is small, this is nearly the same as `scaled`. At the oldest ages they differ. A q
+        that would pass 1 is held just below it, so the limiting age does not move.
 
         Parameters
         ----------
@@ -246,7 +256,7 @@ class Mortality(HasForce):
         >>> round(ak.LifeTable.from_qx([90], [0.25]).scaled_q(0.8).survival(90, 1), 12)
         0.8
         """
-        factor = check.number("factor", factor, least=0)
+        factor = check.factor("factor", factor, least=0)
         step = Adjustment(f"scaled_q({factor:g})", key=(factor,), pro_rata=True)
         return self._derived(partial(q_times, factor), step)
 
@@ -260,11 +270,19 @@ class Mortality(HasForce):
 
         Returns
         -------
-        A new `Mortality`. The amount belongs to no cause of death, so a table loses its causes.
+        A new `Mortality`. The amount belongs to no cause of death, so a table that has causes loses
+        them, with a warning.
         """
-        return self._adjusted(check.band("ages", ages), 1, check.number("amount", amount))
+        band, amount = check.band("ages", ages), check.rate("amount", amount)
+        shifted = self._adjusted(band, 1, amount)
+        if amount and self._cause_forces():
+            check.warn(
+                f"A shift of {amount:g} belongs to no cause of death, so the result has no causes. "
+                "To keep them, add the amount to one of them in LifeTable.from_causes."
+            )
+        return shifted
 
-    # A subclass may replace the next five methods.
+    # A subclass may replace the next six methods.
 
     def _adjusted(self, band: tuple[float, float], factor: float, amount: float) -> "Mortality":
         """The result of `scaled` or `shifted`, with ``factor * μ + amount`` inside `band`."""
@@ -284,9 +302,13 @@ class Mortality(HasForce):
         """The mortality whose force is `change` applied to this one's. `step` describes it."""
         return AdjustedMortality(self, change, step)
 
-    def _improvement(self) -> Callable[[Force], Force]:
-        """A function that gives any force the improvement that this mortality has, if any."""
-        return lambda force: force
+    def _chain(self) -> tuple[Force, list["Link"]]:
+        """The result of `chain_of`."""
+        return force_of(self), []
+
+    def _on_calendar(self, listed_year: int, first_year: int) -> "Mortality":
+        """The result of `on_calendar`."""
+        return self
 
     def _stated_force(self, entry: Array, term: Array) -> Array:
         """The force as the user stated it, by age at entry and policy time.
@@ -307,7 +329,7 @@ class Mortality(HasForce):
         """A user's ages at entry and policy times, as arrays."""
         ages = check.numbers("age", age, least=0)
         force_of(self).require_entry(ages.min(initial=math.inf), ages.max(initial=0))
-        return ages, check.numbers("at", at, least=0)
+        return ages, check.numbers("at", check.in_order_of(age, at), least=0)
 
 
 class _UserLaw(Mortality):
@@ -354,6 +376,21 @@ class Adjustment(NamedTuple):
     improves: bool = False
 
 
+class Link(NamedTuple):
+    """One of the chain of adjustments that made a mortality.
+
+    Attributes
+    ----------
+    change : a function from the old force to the new one.
+    step : its description.
+    year : the calendar year that it gives to policy time 0, if it gives one.
+    """
+
+    change: Callable[[Force], Force]
+    step: Adjustment
+    year: int | None = None
+
+
 class AdjustedMortality(Mortality, Noted):
     """A mortality made from another, by a change that the other's own form cannot express.
 
@@ -364,11 +401,12 @@ class AdjustedMortality(Mortality, Noted):
     ----------
     source : the mortality before the change.
     change : a function from the old force to the new one. Pickles record it, so it is no lambda.
+        An improvement also takes `start`, the policy time at which its own time 0 falls.
     step : the description of the change.
     """
 
     _source: Mortality
-    _change: Callable[[Force], Force]
+    _change: Callable[..., Force]
     _step: Adjustment
 
     def __init__(
@@ -393,11 +431,25 @@ class AdjustedMortality(Mortality, Noted):
             return self
         return AdjustedMortality(source_base, self._change, self._step)
 
-    def _improvement(self) -> Callable[[Force], Force]:
-        earlier_improvement = self._source._improvement()
-        if not self._step.improves:
-            return earlier_improvement
-        return lambda force: self._change(earlier_improvement(force))
+    def _chain(self) -> tuple[Force, list[Link]]:
+        first_force, links = self._source._chain()
+        year = None
+        if isinstance(self._change, Improvement) and self._change.table_year:
+            year = self._change.table_year + self._change.lag
+        return first_force, [*links, Link(self._change, self._step, year)]
+
+    def _on_calendar(self, listed_year: int, first_year: int) -> Mortality:
+        source = self._source._on_calendar(listed_year, first_year)
+        own_year = listed_year if self._step.improves else first_year
+        if isinstance(self._change, Improvement):
+            own_year = calendar_year(self._change.table_year, self._change.lag, listed_year)
+        start = own_year - first_year
+        if start:
+            step = self._step._replace(key=(*self._step.key, start))
+            return AdjustedMortality(source, partial(self._change, start=start), step)
+        if source is self._source:
+            return self
+        return AdjustedMortality(source, self._change, self._step)
 
     def _cause_forces(self) -> Mapping[str, Force]:
         change: Callable[[Force], Force]
@@ -428,9 +480,19 @@ def causes_of(mortality: Mortality) -> Mapping[str, Force]:
     return causes
 
 
-def improved_like(mortality: Mortality, base: Mortality) -> Force:
-    """The force of `base`, with the improvement that `mortality` has."""
-    return mortality._improvement()(force_of(base))
+def chain_of(mortality: Mortality) -> tuple[Force, list[Link]]:
+    """The force of the table or law that `mortality` was made from, and the adjustments since."""
+    return mortality._chain()
+
+
+def on_calendar(mortality: Mortality, listed_year: int, first_year: int) -> Mortality:
+    """A mortality that a series lists under `listed_year`, for a policy issued in `first_year`.
+
+    A mortality has two clocks, which usually start together. Here they are set apart. Selection
+    still runs from policy time 0, but improvement runs on the calendar: from the year that it was
+    given, or else from `listed_year`.
+    """
+    return mortality._on_calendar(listed_year, first_year)
 
 
 def limiting_age(limit: float | None, last_age: float) -> float:
@@ -444,18 +506,21 @@ def require_not_negative(force: Force, amount: float) -> None:
     """Refuse a `force` that has been taken below zero by a shift of `amount`.
 
     The force is tried at each knot and at 11 ages between it and the next. If it depends on the
-    policy time too, it is tried at each of its `durations` and just before each.
+    policy time too, lives that enter at each knot are tried at each of its `durations` and just
+    before each.
     """
     if amount >= 0:
         return
     next_knots = np.append(force.knots[1:], force.knots[-1])
-    ages = np.linspace(force.knots, next_knots, num=12, endpoint=False).T
+    ages = np.linspace(force.knots, next_knots, num=12, endpoint=False).T.ravel()
     just_before = np.maximum(force.durations - 1e-9, 0)
-    terms = np.union1d(0, [*force.durations, *just_before])
-    negative = np.min([force.along(ages, term) for term in terms], axis=0) < 0
+    entry, term = np.meshgrid(force.knots, np.append(force.durations, just_before))
+    alive = entry + term < force.oldest
+    entry, term = np.append(ages, entry[alive]), np.append(np.zeros(ages.size), term[alive])
+    negative = force.along(entry, term) < 0
     if negative.any():
         raise ValueError(
             f"A shift of {amount:g} makes the force of mortality negative at age "
-            f"{ages[negative][0]:g}. Use a smaller shift, limit it to older ages with "
+            f"{(entry + term)[negative].min():g}. Use a smaller shift, limit it to older ages with "
             "ages=(start, None), or use scaled()."
         )

@@ -29,3 +29,14 @@ def test_movements_chain_and_mortality_lags():
     assert table.loc[2004, "closing reserve"] == approx(fresh)
     with pytest.raises(ValueError, match="mortality has no year 1997"):
         ak.movements(ak.life_annuity(65), laws, curves, 2000, 2004, lag=3)
+
+
+def test_many_states_are_refused_with_the_reason():
+    model = ak.MultiState({("well", "ill"): 0.1, ("ill", "dead"): 0.1})
+    income = ak.life_annuity(40, start="well", state="ill", group="male")
+    for mortality in [model, {"male": model}]:
+        basis = ak.Basis(mortality, CURVE)
+        with pytest.raises(ValueError, match="cannot take a MultiState"):
+            ak.movement(income, basis, basis)
+        with pytest.raises(ValueError, match="cannot take a MultiState"):
+            ak.movements(income, mortality, CURVE, 2000, 2001)

@@ -99,6 +99,7 @@ def test_a_change_by_group_and_assumption():
     assert change.by_assumption().sum() == approx(change.total, rel=1e-11)
 
 
+@pytest.mark.filterwarnings("ignore:A rate of improvement is")
 def test_table_and_improvement_share_a_change_in_both():
     # Only the second year's force matters, and it goes from 0.1 x 0.9 to 0.3 x 0.5.
     old, new = (
@@ -140,3 +141,18 @@ def test_causes_by_group():
 def test_bad_input(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_group_may_have_the_name_of_a_label():
+    old, new = (ak.Basis(SERIES["male"][year], THREE) for year in (2019, 1980))
+    lives = {
+        "(all)": ak.life_annuity(65),
+        "all": 2 * ak.life_annuity(65, group="all"),
+        "no life": ak.life_annuity(75, group="no life"),
+    }
+    alone = {name: ak.decompose(x, old, new, money=True).total for name, x in lives.items()}
+    change = ak.decompose(sum(lives.values()) + ak.bond(5), old, new, money=True)
+    assert change.by_group().to_dict() == approx(alone)
+    assert change.by_life().droplevel("age").to_dict() == approx(alone)
+    by_table = change.by_group_and_assumption()["base table"]
+    assert by_table.to_dict() == approx(alone | {"(no life)": 0})

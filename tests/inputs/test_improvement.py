@@ -13,6 +13,7 @@ US = ak.datasets.load("us")
 STANDARD = ak.Makeham(0.00022, 2.7e-6, 1.124)
 THREE, DUE = ak.FlatRate(force=0.03), ak.life_annuity(65, timing="due")
 Q = ak.LifeTable.from_qx([60, 61, 62, 63], [0.1, 0.2, 0.3, 1])
+LARGE_FALLS = pytest.mark.filterwarnings("ignore:A rate of improvement is")
 
 
 def q_along(mortality, age, years):
@@ -43,6 +44,7 @@ def test_nobody_becomes_immortal():
     assert ak.value(growing, basis) == approx(ak.value(capped, basis), rel=0.01)
 
 
+@LARGE_FALLS
 def test_a_function_gets_the_whole_age_and_the_year():
     def scalar_rate(age, year):
         return 0.1 if year < 2021 else 0.002 * age
@@ -64,6 +66,7 @@ def test_recent_rates_converge():
     assert table.force(85, at=range(5)) == approx(np.cumprod([1, 1, 0.99, 0.98, 0.98]))
 
 
+@LARGE_FALLS
 @pytest.mark.parametrize("between", ["constant", "udd"])
 def test_a_scale_acts_on_q(between):
     table = ak.LifeTable.from_qx(Q.ages, Q.qx, between)

@@ -66,3 +66,37 @@ def test_scaling_uniform_deaths_scales_the_force():
         ak.LeeCarter(table, 1, -0.01, 0.01)
     with pytest.raises(ValueError, match="'constant', 'udd'"):
         ak.LifeTable.from_qx([0], [1], between="balducci")
+
+
+@pytest.mark.parametrize(("between", "expected"), [("udd", 0.030957), ("constant", 0.030950)])
+def test_survivors_against_dickson_hardy_and_waters(between, expected):
+    lx = [89948, 89089, 88176, 87208, 86181, 85093, 83940, 82719, 81429]  # their exercise 3.2
+    table = ak.LifeTable.from_lx(range(52, 61), lx, between)
+    assert table.survival(52.4, 3.2) - table.survival(52.4, 5.7) == approx(expected, abs=5e-7)
+    assert table.lx * 0.89948 == approx(lx, rel=1e-13)
+
+
+@pytest.mark.parametrize("between", ["constant", "udd"])
+def test_survivors_at_uneven_ages(between):
+    ages, lx = np.array([0, 1, 5, 15, 20, 30]), np.array([100, 90, 90, 60, 0, 0])
+    closed = ak.LifeTable.from_lx(ages, lx, between)
+    assert closed.limit == 20 and closed.survival(0, ages) == approx(lx / 100)
+    still_open = ak.LifeTable.from_lx(ages[:4], lx[:4], between)
+    assert still_open.survival(0, [1, 5, 15, 25, 35]) == approx([0.9, 0.9, 0.6, 0.4, 0.8 / 3])
+    if between == "udd":
+        assert ak.life_expectancy(closed, 0) == approx(0.95 + 3.6 + 7.5 + 1.5)
+
+
+@pytest.mark.parametrize(
+    ("lx", "message"),
+    [
+        ([100], "needs two"),
+        ([0, 0], "0 at the first age"),
+        ([100, 0, 5], "rises from 0 at age 1 to 5 at 2"),
+        ([100, 50, 50], "would never die"),
+        ([100, -1], "0 or more"),
+    ],
+)
+def test_survivors_that_make_no_table(lx, message):
+    with pytest.raises(ValueError, match=message):
+        ak.LifeTable.from_lx(range(len(lx)), lx)

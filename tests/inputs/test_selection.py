@@ -41,6 +41,7 @@ def test_each_life_of_a_book_is_selected_at_its_own_age():
     assert ak.value(sum(map(ak.life_annuity, ages)), basis) == approx(sum(values), rel=1e-13)
 
 
+@pytest.mark.filterwarnings("ignore:A shift of 0.01 belongs to no cause")
 def test_causes_and_stresses_carry_through():
     def select_and_plain(basis):
         """Two bases that are the same for a life of 65: one by selection, and one by age."""
@@ -89,6 +90,7 @@ def test_a_limiting_age_outlasts_any_factor():
         (lambda: TABLE.select(lambda s: 1 - s / 2, 2).shifted(-0.001), "negative"),
         (lambda: ULTIMATE.with_select([60], [0.1, 0.2]), "a row of numbers"),
         (lambda: ULTIMATE.with_select([60], [[0.1, 20]]), "qx is 20 in year 1"),
+        (lambda: TABLE.with_select([60], [[0.01] * 500]), "500 years, but it must be 150 or less"),
         (lambda: ULTIMATE.with_select([59], [[0.1, 0.2]]), "leave off at age 61"),
         (
             lambda: ak.value(ANNUITY, ak.Basis(TABLE.with_select([60], [[0.01]]), BASIS.interest)),
