@@ -334,7 +334,8 @@ class Change(Summary):
 
         The sensitivity is the part's entropy or duration, averaged along the path from the old
         basis to the new. The pace is the average fall over the whole step, which for mortality is a
-        relative fall. For another `measure`, the sensitivities are that measure's own.
+        relative fall. For another `measure`, the sensitivities are that measure's own. A move of
+        the limiting age is no relative fall, so the pace of a band that holds one has no meaning.
 
         Parameters
         ----------

@@ -514,9 +514,9 @@ def require_not_negative(force: Force, amount: float) -> None:
     next_knots = np.append(force.knots[1:], force.knots[-1])
     ages = np.linspace(force.knots, next_knots, num=12, endpoint=False).T.ravel()
     just_before = np.maximum(force.durations - 1e-9, 0)
-    entry, term = np.meshgrid(force.knots, np.append(force.durations, just_before))
-    alive = entry + term < force.oldest
-    entry, term = np.append(ages, entry[alive]), np.append(np.zeros(ages.size), term[alive])
+    knot, duration = np.meshgrid(force.knots, np.append(force.durations, just_before))
+    alive = knot + duration < force.oldest
+    entry, term = np.append(ages, knot[alive]), np.append(np.zeros(ages.size), duration[alive])
     negative = force.along(entry, term) < 0
     if negative.any():
         raise ValueError(

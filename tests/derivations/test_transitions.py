@@ -232,7 +232,7 @@ PLAIN, ENDLESS = (
         (lambda: ak.decompose(ILL, DISABILITY, DISABILITY, measure="sd"), "one state"),
         (lambda: ak.distribution(ILL, DISABILITY), "one state"),
         (lambda: ak.covariance_form(ILL, DISABILITY), "many states"),
-        (lambda: ak.movement(ILL, DISABILITY, DISABILITY), "one for each move"),
+        (lambda: ak.movement(ILL, DISABILITY, DISABILITY), "cannot take a MultiState"),
         (lambda: ak.reserve_drift(ILL, DISABILITY, 1), "one for each move"),
         (lambda: ak.tabulate(DISABILITY.mortality, [60]), "one for each move"),
         (lambda: ak.entropy_by_cause(ILL, DISABILITY), "no causes"),

@@ -83,6 +83,11 @@ def test_a_realised_life_is_selected_once(select):
     assert values[0] == approx(values[1], rel=1e-12)
 
 
+def test_one_year_of_selection_is_not_repeated():
+    lived = ak.realised(dict.fromkeys(YEARS, LAW.select(0.5, 1)), 2000)
+    assert lived.survival(65, 10) == approx(0.9035, abs=5e-5)
+
+
 def test_realised_keeps_the_ages_at_entry():
     lived = ak.realised(dict.fromkeys(YEARS, FLAT.with_select([64], [[0.01]])), 2000)
     with pytest.raises(ValueError, match="enter at 64 to 64, not at 65"):
