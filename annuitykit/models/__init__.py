@@ -11,6 +11,9 @@ The models of mortality:
 What those models share:
 
 - `mortality_projection`: their base classes, and `Projection`, which holds simulated futures.
+- `counts`: a user's deaths and exposures, checked and made ready for a fit.
+- `age_groups`: the rows of those counts that a fit uses, and the death rate of a group of ages.
+- `fitted_years`: the dates that a fit uses, once the years in `leave_out` are taken away.
 - `likelihood`: fitting to deaths and exposures by Poisson maximum likelihood.
 - `fitting_tools`: other steps of the fits, such as estimating the drift of a random walk.
 

@@ -15,8 +15,15 @@ from numpy.typing import NDArray
 
 from .._types import Array, Indices
 from ..inputs.life_tables import LifeTable
+from .counts import Counts, Extent, without_empty_ends
 from .fitting_tools import extend_to_last_age, lag_one_autocorrelation, random_walk_moments
-from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
+from .likelihood import (
+    Derivatives,
+    Estimate,
+    free_parameters,
+    maximise_likelihood,
+    require_identified,
+)
 from .mortality_projection import CountedModel
 
 _FEWEST_YEARS_SEEN = 4  # a cohort that was seen in fewer years has a γ that is mostly noise
@@ -35,11 +42,16 @@ class AgePeriodCohort(CountedModel):
     The year of birth is the year less the age, so a straight line can be taken out of gamma and
     put into alpha and k without changing any rate. To settle this, gamma is given no level and no
     slope over the cohorts that were seen for four years or more. The gamma of younger cohorts fades
-    from the last of those towards 0, without shocks.
+    from the last of those towards 0, without shocks. A cohort is seen in a year if it has exposure
+    then, and the year is not left out.
+
+    The counts must be at single ages. An age group mixes several years of birth, whose effects
+    could not be told apart from those of the calendar years.
 
     Attributes
     ----------
-    index : a Series of k in each past year. It is 0 in the last.
+    index : a Series of k in each fitted year.
+    start_year : the calendar year of today's table, in which k is 0.
     gamma : a Series of gamma by year of birth, as the projections use it.
     drift, volatility : the mean and standard deviation of the yearly step in k.
 
@@ -75,18 +87,23 @@ class AgePeriodCohort(CountedModel):
         return self._gamma[self._now + 1] - self._gamma[self._now]
 
     @classmethod
-    def _from_counts(cls, counts: Counts) -> Self:
+    def _from_counts(cls, counts: Counts, extent: Extent) -> Self:
         """Fit the three terms, move γ's straight line into the other two, and project γ."""
+        counts, extent = without_empty_ends(counts, extent)
+        edges = np.append(counts.ages, extent.end_age)
+        _require_single_ages(edges)
         counts.require_deaths_at_every_age()
         ages, years = counts.ages, counts.years
+        year_number = np.rint(years - years[0]).astype(int)
         # The number of the cohort in each cell, by (age, year).
-        cohort = np.arange(years.size) - np.arange(ages.size)[:, None] + ages.size - 1
+        cohort = year_number - np.arange(ages.size)[:, None] + ages.size - 1
         has_deaths = np.bincount(cohort.ravel(), counts.deaths.ravel()) > 0
-        years_seen = np.bincount(cohort.ravel())
+        years_seen = np.bincount(cohort.ravel(), counts.exposures.ravel() > 0)
 
-        alpha, k, gamma, mu = _fit_three_terms(counts, cohort, has_deaths)
-        # k's level, and γ's level and slope, can be chosen at will.
-        free_parameters = alpha.size + k.size + gamma.size - 3
+        alpha, k, gamma, mu, parameters = _fit_three_terms(counts, cohort, has_deaths)
+        # Three constraints change no rate: the level of k, and the level and the slope of γ.
+        has_alpha = counts.years_exposed > 0
+        require_identified(parameters, has_alpha.sum() + k.size + (years_seen > 0).sum() - 3)
 
         (reliable,) = np.nonzero(has_deaths & (years_seen >= _FEWEST_YEARS_SEEN))
         if reliable.size < 3:
@@ -96,35 +113,42 @@ class AgePeriodCohort(CountedModel):
         # plus the cohort number of its age in the first year. So the line splits between k and α.
         slope, level = np.polyfit(reliable, gamma[reliable], 1)
         reliable_gamma = gamma[reliable] - level - slope * reliable
-        k = k + slope * np.arange(years.size)
+        k = k + slope * year_number
         alpha = alpha + level + slope * cohort[:, 0]
+        alpha = np.interp(ages, ages[has_alpha], alpha[has_alpha])
 
-        # Move k's last value into α too, so that the model starts from k = 0.
-        all_ages, alpha = extend_to_last_age(ages, alpha + k[-1])
-        index = pd.Series(k - k[-1], pd.Index(years.astype(int), name="year"), name="k")
+        # Move today's k into α too, so that the model starts from k = 0.
+        (drift,), variance = random_walk_moments(k[:, None], years)
+        k_today = k[-1] + drift * extent.years_unseen
+        alpha, k = alpha + k_today, k - k_today
+        all_ages, all_alpha = extend_to_last_age(edges, alpha)
 
         # The added ages bring in older cohorts, whose numbers are negative.
-        all_cohorts = np.arange(ages.size - all_ages.size, gamma.size + _FUTURE_COHORTS)
+        last_cohort = gamma.size + extent.years_unseen + _FUTURE_COHORTS
+        all_cohorts = np.arange(ages.size - all_ages.size, last_cohort)
         all_gamma = _project_gamma(all_cohorts, reliable, reliable_gamma)
         born = (all_cohorts + years[0] - ages[-1]).astype(int)
-        cohort_now = (years[-1] - all_ages - born[0]).astype(int)
+        cohort_now = (extent.last_year - all_ages - born[0]).astype(int)
         gamma_by_birth = pd.Series(all_gamma, pd.Index(born, name="born"), name="gamma")
 
-        today = LifeTable(all_ages, np.exp(alpha + all_gamma[cohort_now]))
-        drift, variance = random_walk_moments(k[:, None], step=1)
+        # Where an age or a cohort has no data, the fit says nothing. Report the model's own rate.
+        filled_in = np.exp(alpha[:, None] + k + all_gamma[cohort - all_cohorts[0]])
+        mu = np.where(has_alpha[:, None] & (years_seen[cohort] > 0), mu, filled_in)
+
+        today = LifeTable(all_ages, np.exp(all_alpha + all_gamma[cohort_now]))
         model = cls.__new__(cls)  # __init__ only refuses
-        model._set_random_walk(today, drift[0], variance[0, 0] ** 0.5, years.size - 1)
+        model._set_random_walk(today, drift, variance[0, 0] ** 0.5, np.ptp(years))
         model._set(
             _gamma=all_gamma,
             _now=cohort_now,
-            index=index,
+            index=pd.Series(k, pd.Index(years.astype(int), name="year"), name="k"),
             gamma=gamma_by_birth[all_cohorts >= reliable[0]],
-            estimate=Estimate(counts, mu, free_parameters),
         )
+        model._set_estimate(Estimate(counts, mu, parameters, extent))
         return model
 
     def _set_random_walk(
-        self, today: LifeTable, drift: float, volatility: float, years: int
+        self, today: LifeTable, drift: float, volatility: float, years: float
     ) -> None:
         """Set up a state of two factors: k, and a clock that counts the years from now.
 
@@ -146,13 +170,25 @@ class AgePeriodCohort(CountedModel):
     def __repr__(self) -> str:
         return (
             f"AgePeriodCohort(ages {self.ages[0]:g} to {self.ages[-1]:g}+, "
-            f"drift={self.drift:.4f}, volatility={self.volatility:.4f})"
+            f"drift={self.drift:.4f}, volatility={self.volatility:.4f}{self._start_in_words()})"
+        )
+
+
+def _require_single_ages(edges: Array) -> None:
+    """Refuse age groups, given by their `edges`."""
+    (groups,) = np.nonzero(np.diff(edges) > 1)
+    if groups.size:
+        youngest, end = edges[groups[0] : groups[0] + 2]
+        raise ValueError(
+            f"The counts have the age group {youngest:g} to {end - 1:g}, but AgePeriodCohort needs "
+            "single ages, since a group mixes several years of birth. Fit only ages that have a "
+            "row each, or use LeeCarter or CairnsBlakeDowd, which take age groups."
         )
 
 
 def _fit_three_terms(
     counts: Counts, cohort: Indices, has_deaths: NDArray[np.bool_]
-) -> tuple[Array, Array, Array, Array]:
+) -> tuple[Array, Array, Array, Array, int]:
     """Fit α, k and γ by maximum likelihood, with no constraint on them.
 
     Parameters
@@ -163,9 +199,9 @@ def _fit_three_terms(
 
     Returns
     -------
-    α by age, k by year, γ by cohort, and the fitted μ by (age, year).
+    α by age, k by year, γ by cohort, the fitted μ by (age, year), and the count of parameters.
     """
-    ages, years, deaths, exposures = counts
+    ages, years, _, exposures = counts
 
     # The positions of the parameters in theta: every α, then every k, then every γ.
     alpha_at = np.arange(ages.size)[:, None]
@@ -178,12 +214,12 @@ def _fit_three_terms(
         return log_mu, [(alpha_at, 1.0), (k_at, 1.0), (gamma_at, 1.0)]
 
     # The first guess is each age's overall rate, with k = γ = 0.
-    rate_by_age = deaths.sum(axis=1) / exposures.sum(axis=1)
-    guess = np.append(np.log(rate_by_age), np.zeros(years.size + has_deaths.size))
+    guess = np.append(np.log(counts.overall_rates()), np.zeros(years.size + has_deaths.size))
     used = has_deaths[cohort]
     theta = maximise_likelihood(predictor, guess, counts._replace(exposures=exposures * used))
     log_mu, _ = predictor(theta)
-    return theta[alpha_at].ravel(), theta[k_at], theta[first_gamma_at:], np.exp(log_mu) * used
+    alpha, k, gamma = theta[alpha_at].ravel(), theta[k_at], theta[first_gamma_at:]
+    return alpha, k, gamma, np.exp(log_mu) * used, free_parameters(predictor, theta.size, counts)
 
 
 def _project_gamma(cohorts: Indices, reliable: Indices, reliable_gamma: Array) -> Array:
@@ -194,4 +230,5 @@ def _project_gamma(cohorts: Indices, reliable: Indices, reliable_gamma: Array) -
     """
     gamma = np.interp(cohorts, reliable, reliable_gamma)
     years_after_last = np.maximum(cohorts - reliable[-1], 0)
-    return gamma * lag_one_autocorrelation(reliable_gamma) ** years_after_last
+    kept = lag_one_autocorrelation(reliable_gamma, reliable.astype(float))
+    return gamma * kept**years_after_last

@@ -20,15 +20,17 @@ from .._types import Array, Indices, Label
 from ..inputs.force_interface import force_of
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
+from .age_groups import LAST_AGE, central_rates, change_in_central_rates, middle_ages
+from .counts import Counts, Extent
+from .fitted_years import Years
 from .fitting_tools import (
-    LAST_AGE,
     common_age_edges,
     covariance_square_root,
-    evenly_spaced_tables,
     observed_rates,
     random_walk_moments,
+    tables_for_fit,
 )
-from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
+from .likelihood import Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import CountedModel
 
 
@@ -42,7 +44,8 @@ class CairnsBlakeDowd(CountedModel):
         ln(q / (1 - q)) = k1(t) + k2(t) (age - centre)
         k(t + 1) = k(t) + drift + shocks
 
-    Give the parameters yourself, or estimate them with `fit` or `fit_counts`.
+    Give the parameters yourself, or estimate them with `fit` or `fit_counts`. For counts in age
+    groups, a group's rate is the model's own deaths over years lived at the ages that it holds.
 
     Parameters
     ----------
@@ -52,6 +55,10 @@ class CairnsBlakeDowd(CountedModel):
     from_age : the first age of the model's tables. They have a rate at each single age up to 120.
     years : the number of years of data from which the drift was estimated. It is needed only if a
         simulation is to treat the drift as uncertain, or to estimate it again.
+
+    Attributes
+    ----------
+    start_year : for a fitted model, the calendar year that `k` belongs to. Otherwise None.
 
     References
     ----------
@@ -80,6 +87,8 @@ class CairnsBlakeDowd(CountedModel):
         if k.shape != (2,) or drift.shape != (2,) or covariance.shape != (2, 2):
             raise ValueError("k and drift must each be two numbers, and covariance 2 by 2.")
         from_age = check.whole("from_age", from_age, least=0)
+        if from_age > LAST_AGE:
+            raise ValueError(f"from_age is {from_age}, but it must be {LAST_AGE} or less.")
         ages = check.increasing("ages", np.arange(from_age, LAST_AGE + 1))
         centre = check.number("centre", centre)
         self._set(k=k, drift=drift, covariance=covariance, centre=centre, ages=ages)
@@ -90,7 +99,12 @@ class CairnsBlakeDowd(CountedModel):
 
     @classmethod
     def fit(
-        cls, mortality: Mapping[Label, Mortality], *, from_age: int = 60, to_age: int = 95
+        cls,
+        mortality: Mapping[Label, Mortality],
+        *,
+        from_age: int = 60,
+        to_age: int = 95,
+        leave_out: Years = None,
     ) -> "CairnsBlakeDowd":
         """Fit the model to a series of tables, by a least-squares line to logit q in each year.
 
@@ -103,13 +117,16 @@ class CairnsBlakeDowd(CountedModel):
         from_age, to_age : the ages to fit, both included. A table's last rate applies to all
             older ages, so it is not an observation of any one age. The fit stops below it, even
             if that is short of `to_age`.
+        leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their tables may be
+            absent. The drift and the covariance allow for the length of the gap.
 
         Returns
         -------
-        A `CairnsBlakeDowd` that starts from the last year's line. Its `centre` is the mean of the
-        fitted ages.
+        A `CairnsBlakeDowd` that starts from the line of the last year, which is its `start_year`.
+        If that year is left out, the last fitted line is carried to it on the trend. Its `centre`
+        is the mean of the fitted ages.
         """
-        years, step, tables = evenly_spaced_tables(mortality)
+        fitted, tables = tables_for_fit(mortality, leave_out)
         from_age = check.whole("from_age", from_age, least=0)
         to_age = check.whole("to_age", to_age, least=from_age + 1)
         for table in tables:
@@ -117,22 +134,32 @@ class CairnsBlakeDowd(CountedModel):
 
         oldest = min(to_age, 2 * LAST_AGE)  # or a huge to_age would make a huge array
         edges = common_age_edges(tables, np.arange(from_age, oldest + 2.0))
-        mu = observed_rates(years, tables, edges, fewest_groups=2)  # (year, age group)
+        mu = observed_rates(fitted.dates, tables, edges, fewest_groups=2)  # (year, age group)
         logit_q = np.log(np.expm1(mu))
 
-        # The group from 60 to 65 holds the single ages 60 to 64, so it counts as age 62.
-        ages = (edges[:-1] + edges[1:] - 1) / 2
+        ages = middle_ages(edges)
         centre = float(ages.mean())
         slopes, levels = np.polyfit(ages - centre, logit_q.T, 1)
         k = np.array([levels, slopes]).T  # (year, factor)
 
-        drift, covariance = random_walk_moments(k, step)
-        return cls(k[-1], drift, covariance, centre, from_age, years=step * (len(years) - 1))
+        drift, covariance = random_walk_moments(k, fitted.times)
+        k_today = k[-1] + drift * fitted.years_unseen
+        model = cls(k_today, drift, covariance, centre, from_age, years=np.ptp(fitted.times))
+        model._set(start_year=fitted.last_year, years_unseen=fitted.years_unseen)
+        return model
 
     @classmethod
-    def _from_counts(cls, counts: Counts) -> Self:
-        """Fit each year's level k1 and slope k2 by maximum likelihood."""
-        ages, years, deaths, exposures = counts
+    def _from_counts(cls, counts: Counts, extent: Extent) -> Self:
+        """Fit each year's level k1 and slope k2 by maximum likelihood.
+
+        No one age stands for an age group. Its middle would be too old, since more of its members
+        are at its younger ages. So the line is read at each single age, and the group's rate is the
+        central rate that results.
+        """
+        counts.require_two_ages_in_every_year()
+        _, years, deaths, exposures = counts
+        edges = np.append(counts.ages, extent.end_age)
+        ages = np.arange(edges[0], edges[-1])
         centre = ages.mean()
         from_centre = ages[:, None] - centre
 
@@ -143,9 +170,11 @@ class CairnsBlakeDowd(CountedModel):
         def predictor(theta: Array) -> tuple[Array, Derivatives]:
             logit_q = theta[k1_at] + theta[k2_at] * from_centre
             mu = np.logaddexp(0, logit_q) + 1e-300  # never 0, so that it has a logarithm
-            q = -np.expm1(-mu)
-            response = q / mu  # the derivative of ln μ in logit q
-            return np.log(mu), [(k1_at, response), (k2_at, response * from_centre)]
+            q = -np.expm1(-mu)  # which is also the derivative of μ in logit q
+            m = central_rates(mu, edges)
+            by_level = change_in_central_rates(mu, q, edges) / m
+            by_slope = change_in_central_rates(mu, q * from_centre, edges) / m
+            return np.log(m), [(k1_at, by_level), (k2_at, by_slope)]
 
         # The first guess is a level line in each year, at about that year's overall rate.
         rate_by_year = deaths.sum(axis=0) / exposures.sum(axis=0)
@@ -154,9 +183,10 @@ class CairnsBlakeDowd(CountedModel):
         log_mu, _ = predictor(theta)
 
         k = np.column_stack([theta[k1_at], theta[k2_at]])
-        drift, covariance = random_walk_moments(k, step=1)
-        model = cls(k[-1], drift, covariance, centre, int(ages[0]), years=years.size - 1)
-        model._set(estimate=Estimate(counts, np.exp(log_mu), theta.size))
+        drift, covariance = random_walk_moments(k, years)
+        k_today = k[-1] + drift * extent.years_unseen
+        model = cls(k_today, drift, covariance, centre, int(ages[0]), years=np.ptp(years))
+        model._set_estimate(Estimate(counts, np.exp(log_mu), theta.size, extent))
         return model
 
     def _rates(self, states: Array, age_rows: Indices) -> Array:
@@ -167,5 +197,6 @@ class CairnsBlakeDowd(CountedModel):
     def __repr__(self) -> str:
         return (
             f"CairnsBlakeDowd(k=({self.k[0]:.3f}, {self.k[1]:.4f}), "
-            f"drift=({self.drift[0]:.4f}, {self.drift[1]:.5f}), centre={self.centre:g})"
+            f"drift=({self.drift[0]:.4f}, {self.drift[1]:.5f}), centre={self.centre:g}"
+            f"{self._start_in_words()})"
         )

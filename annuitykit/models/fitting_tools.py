@@ -12,21 +12,23 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
-from ..inputs.dated import evenly_spaced
+from ..inputs.dated import by_date
 from ..inputs.groups import require_mortality
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
+from .age_groups import LAST_AGE, middle_ages
+from .fitted_years import FittedDates, Years, are_successive, fitted_dates
 
-LAST_AGE = 120  # the age to which the models extend their tables
 _AGES_FOR_SLOPE = 10  # the number of oldest ages whose slope is used to extend a table
 
 
-def evenly_spaced_tables(mortality: object) -> tuple[list[Any], float, list[Any]]:
-    """Check a series of tables. Return its dates, the years between two dates, and its tables."""
-    series, step = evenly_spaced("mortality", mortality)
-    for year, table in series.items():
-        require_mortality(table, f"mortality[{year}]")
-    return list(series), step, list(series.values())
+def tables_for_fit(mortality: object, leave_out: Years) -> tuple[FittedDates, list[Any]]:
+    """Check a series of tables. Return the dates that a fit uses, and their tables."""
+    series = by_date("mortality", mortality)
+    fitted = fitted_dates("mortality", list(series), leave_out, fewest=3)
+    for date in fitted.dates:
+        require_mortality(series[date], f"mortality[{date}]")
+    return fitted, [series[date] for date in fitted.dates]
 
 
 def common_age_edges(tables: Sequence[Mortality], edges: Array) -> Array:
@@ -57,46 +59,61 @@ def observed_rates(
         row, column = np.argwhere(rates == 0)[0]
         raise ValueError(
             f"The death rate at age {ages[column]:g} in {years[row]} is 0, which has no "
-            "logarithm. Start at an older age, or smooth the data with smooth_mortality."
+            "logarithm. Start at an older age, name the year in leave_out, or smooth the data "
+            "with smooth_mortality."
         )
     return rates
 
 
-def random_walk_moments(states: Array, step: float) -> tuple[Array, Array]:
+def random_walk_moments(states: Array, times: Array) -> tuple[Array, Array]:
     """Estimate the drift and the covariance of a random walk's yearly steps.
 
-    `states` has the axes (date, factor), and its dates are `step` years apart. The mean and the
-    covariance of a walk's move both grow in proportion to the time, so both are divided by `step`.
+    `states` has the axes (date, factor), and `times` holds its dates in years, which may have gaps.
+    A move over g years has the mean g × drift and the covariance g × covariance. So
+
+        drift = (last state − first state) / (years between them)
+        shock = (move − g × drift) / √g
+
+    and the shocks have a year's covariance. The estimate of the drift has that covariance, divided
+    by the years from the first date to the last, however many are missing between them.
+
     The drift has the axis (factor,) and the covariance (factor, factor).
     """
-    moves = np.diff(states, axis=0)
-    drift = moves.mean(axis=0) / step
-    covariance = np.atleast_2d(np.cov(moves.T)) / step
-    return drift, covariance
+    moves, g = np.diff(states, axis=0), np.diff(times)[:, None]
+    drift = moves.sum(axis=0) / g.sum()
+    shocks = (moves - g * drift) / np.sqrt(g)
+    return drift, shocks.T @ shocks / (len(shocks) - 1)
 
 
-def extend_to_last_age(ages: Array, log_mu: Array) -> tuple[Array, Array]:
-    """Extend ln μ at single ages up to age 120. Return the longer lists of ages and of ln μ.
+def extend_to_last_age(edges: Array, log_mu: Array) -> tuple[Array, Array]:
+    """Extend ln μ of the age groups between `edges`, by single ages up to 120.
 
-    From the last age given, ln μ goes on in a straight line, with the least-squares slope of the
-    last ten ages. If that slope is negative, ln μ stays level.
+    From the middle of the last group, ln μ goes on in a straight line. It has the least-squares
+    slope of the groups that hold the last ten ages, and of two groups at least. If that slope is
+    negative, ln μ stays level. The result is the longer lists of ages and of ln μ.
     """
-    slope = np.polyfit(ages[-_AGES_FOR_SLOPE:], log_mu[-_AGES_FOR_SLOPE:], 1)[0]
-    years_beyond = np.arange(1, LAST_AGE - ages[-1] + 1)
-    older_ages = ages[-1] + years_beyond
-    older_log_mu = log_mu[-1] + max(slope, 0) * years_beyond
-    return np.append(ages, older_ages), np.append(log_mu, older_log_mu)
+    middles = middle_ages(edges)
+    count = max((edges[1:] > edges[-1] - _AGES_FOR_SLOPE).sum(), 2)
+    slope = np.polyfit(middles[-count:], log_mu[-count:], 1)[0]
+    older_ages = np.arange(edges[-1], LAST_AGE + 1)
+    older_log_mu = log_mu[-1] + max(slope, 0) * (older_ages - middles[-1])
+    return np.append(edges[:-1], older_ages), np.append(log_mu, older_log_mu)
 
 
-def lag_one_autocorrelation(series: Array) -> Array:
-    """The correlation of a yearly series with itself a year later. Time is the first axis.
+def lag_one_autocorrelation(series: Array, years: Array) -> Array:
+    """The correlation of a series with itself a year later. Its first axis is `years`.
 
     This is Yule and Walker's estimate of the coefficient of a first-order autoregression: the
     share of a distance from the mean that is expected to be left a year later.
+
+    Two values with a gap between them are not a pair. Each of them then loses half of its part in
+    the sum of products, so it counts half in the sum of squares too.
     """
     centred = series - series.mean(axis=0)
-    lagged_products = (centred[1:] * centred[:-1]).sum(axis=0)
-    squares = (centred**2).sum(axis=0)
+    is_pair = are_successive(years)
+    lagged_products = (centred[1:] * centred[:-1])[is_pair].sum(axis=0)
+    beside_gaps = (centred[1:] ** 2 + centred[:-1] ** 2)[~is_pair].sum(axis=0)
+    squares = (centred**2).sum(axis=0) - beside_gaps / 2
     return lagged_products / (squares + 1e-300)  # a constant series gives 0, and not 0 / 0
 
 

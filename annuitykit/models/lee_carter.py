@@ -16,14 +16,23 @@ from .. import _checks as check
 from .._types import Array, Indices, Label
 from ..inputs.force_interface import force_of
 from ..inputs.life_tables import LifeTable
+from .age_groups import middle_ages
+from .counts import Counts, Extent, without_empty_ends
+from .fitted_years import Years
 from .fitting_tools import (
     common_age_edges,
-    evenly_spaced_tables,
     extend_to_last_age,
     observed_rates,
     random_walk_moments,
+    tables_for_fit,
 )
-from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
+from .likelihood import (
+    Derivatives,
+    Estimate,
+    free_parameters,
+    maximise_likelihood,
+    require_identified,
+)
 from .mortality_projection import CountedModel
 
 
@@ -48,7 +57,8 @@ class LeeCarter(CountedModel):
 
     Attributes
     ----------
-    index : for a fitted model, a Series of k in each past year. Otherwise it is empty.
+    index : for a fitted model, a Series of k in each fitted year. Otherwise it is empty.
+    start_year : for a fitted model, the calendar year of `table`, in which k is 0. Otherwise None.
 
     References
     ----------
@@ -75,6 +85,13 @@ class LeeCarter(CountedModel):
         *,
         years: float | None = None,
     ) -> None:
+        self._set_up(table, b, drift, volatility, years)
+        check.decimals("the yearly step in log μ", np.outer([self.drift, self.volatility], self.b))
+
+    def _set_up(
+        self, table: LifeTable, b: ArrayLike, drift: float, volatility: float, years: float | None
+    ) -> None:
+        """Check and keep the parameters, whether they were given or fitted."""
         check.instance("table", table, LifeTable, "a LifeTable")
         if table.between != "constant":
             raise ValueError(
@@ -86,11 +103,12 @@ class LeeCarter(CountedModel):
         volatility = check.number("volatility", volatility, least=0)
         self._set_process(table, start=[0.0], drift=[drift], loading=[[volatility]], years=years)
         self._set(b=check.one_each("b", b_by_age, table.ages))
-        check.decimals("the yearly step in log μ", np.outer([drift, volatility], self.b))
         self._set(drift=drift, volatility=volatility, index=pd.Series(name="k", dtype=float))
 
     @classmethod
-    def fit(cls, mortality: Mapping[Label, LifeTable], *, from_age: float = 0) -> "LeeCarter":
+    def fit(
+        cls, mortality: Mapping[Label, LifeTable], *, from_age: float = 0, leave_out: Years = None
+    ) -> "LeeCarter":
         """Fit the model to a series of life tables, by the singular value decomposition of ln mu.
 
         Each age's mean over the years is taken from ln mu, and b(age) k(year) is the least-squares
@@ -105,76 +123,81 @@ class LeeCarter(CountedModel):
         ----------
         mortality : three or more life tables, by evenly spaced dates.
         from_age : the youngest age to fit. The fit starts with the age group that holds it.
+        leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their tables may be
+            absent. The drift and the volatility allow for the length of the gap.
 
         Returns
         -------
         A `LeeCarter` whose `index` holds the fitted k. It starts from the last table as it was
-        observed, and not as it was fitted, which avoids a jump in the first year.
+        observed, and not as it was fitted, which avoids a jump in the first year. If the last
+        year is left out, the last table that was kept is carried to that year on the trend. Either
+        way, `start_year` is the last year of `mortality`.
         """
-        years, step, tables = evenly_spaced_tables(mortality)
+        fitted, tables = tables_for_fit(mortality, leave_out)
+        years = fitted.dates
         check.instance(f"mortality[{years[-1]}]", tables[-1], LifeTable, "a LifeTable")
-        today = _table_from_age(tables[-1], check.number("from_age", from_age, least=0))
-        edges = _observed_age_edges(tables, today.ages)
+        from_age = check.number("from_age", from_age, least=0)
+        ages = tables[-1].ages[_first_row(tables[-1], from_age) :]
+        edges = _observed_age_edges(tables, ages)
         log_mu = np.log(observed_rates(years, tables, edges, fewest_groups=1))  # (year, age group)
 
         centred = log_mu - log_mu.mean(axis=0)
         _, _, age_patterns = np.linalg.svd(centred, full_matrices=False)
         b_by_group = age_patterns[0]  # the pattern that explains the most; its length is 1
-        group_of_age = edges[1:-1].searchsorted(today.ages, "right")
+        group_of_age = edges[1:-1].searchsorted(ages, "right")
         b = b_by_group[group_of_age]
 
         # Dividing b by its mean, and multiplying k by the same, leaves their product as it is.
         mean_b = b.mean()
         if abs(mean_b) < 1e-6:
             raise ValueError("These ages share no common trend, so Lee-Carter does not fit them.")
-        k = (centred @ b_by_group) * mean_b
+        b, k = b / mean_b, (centred @ b_by_group) * mean_b
 
-        drift, variance = random_walk_moments(k[:, None], step)
-        volatility = variance[0, 0] ** 0.5
-        model = cls(today, b / mean_b, drift[0], volatility, years=step * (len(years) - 1))
-        model._set(index=pd.Series(k - k[-1], pd.Index(years, name="year"), name="k"))
+        (drift,), variance = random_walk_moments(k[:, None], fitted.times)
+        unseen_trend = drift * fitted.years_unseen
+        today = _oldest_rows_times(tables[-1], np.exp(b * unseen_trend))
+        model = cls.__new__(cls)  # __init__ would take a noisy fit for a slip in the units
+        model._set_up(today, b, drift, variance[0, 0] ** 0.5, np.ptp(fitted.times))
+        model._set(
+            index=pd.Series(k - k[-1] - unseen_trend, pd.Index(years, name="year"), name="k"),
+            start_year=fitted.last_year,
+            years_unseen=fitted.years_unseen,
+        )
+        model._warn_of_noise()
         return model
 
     @classmethod
-    def _from_counts(cls, counts: Counts) -> Self:
+    def _from_counts(cls, counts: Counts, extent: Extent) -> Self:
         """Fit ln μ = a(age) + b(age) k(year). Above the fitted ages, b stays at its last value."""
-        counts.require_deaths_at_every_age()
-        ages, years, deaths, exposures = counts
+        counts, extent = without_empty_ends(counts, extent)
+        edges = np.append(counts.ages, extent.end_age)
+        a, b, k, parameters = _fit_a_b_and_k(counts, middle_ages(edges))
 
-        # The positions of the parameters in theta: every a, then every b, then every k.
-        a_at = np.arange(ages.size)[:, None]
-        b_at = a_at + ages.size
-        k_at = 2 * ages.size + np.arange(years.size)
-
-        def predictor(theta: Array) -> tuple[Array, Derivatives]:
-            a, b, k = theta[a_at], theta[b_at], theta[k_at]
-            return a + b * k, [(a_at, 1.0), (b_at, k), (k_at, b)]
-
-        # The first guess has b = 1: each age's overall rate, times a factor for each year.
-        rate_by_age = deaths.sum(axis=1) / exposures.sum(axis=1)
-        factor_by_year = deaths.sum(axis=0) / (rate_by_age @ exposures)
-        guess = np.concatenate([np.log(rate_by_age), np.ones(ages.size), np.log(factor_by_year)])
-        theta = maximise_likelihood(predictor, guess, counts)
-        log_mu, _ = predictor(theta)
-
-        # Two constraints leave the rates as they are: b averages 1, and k is 0 in the last year.
-        mean_b = theta[b_at].mean()
-        b = theta[b_at].ravel() / mean_b
-        k = mean_b * (theta[k_at] - theta[k_at][-1])
-        free_parameters = theta.size - 2
-
-        drift, variance = random_walk_moments(k[:, None], step=1)
-        all_ages, log_mu_today = extend_to_last_age(ages, log_mu[:, -1])
-        model = cls(
+        (drift,), variance = random_walk_moments(k[:, None], counts.years)
+        k_today = k[-1] + drift * extent.years_unseen
+        all_ages, log_mu_today = extend_to_last_age(edges, a + b * k_today)
+        model = cls.__new__(cls)  # __init__ would take a noisy fit for a slip in the units
+        model._set_up(
             table=LifeTable(all_ages, np.exp(log_mu_today)),
-            b=np.pad(b, (0, all_ages.size - ages.size), "edge"),
-            drift=drift[0],
+            b=np.pad(b, (0, all_ages.size - b.size), "edge"),
+            drift=drift,
             volatility=variance[0, 0] ** 0.5,
-            years=years.size - 1,
+            years=np.ptp(counts.years),
         )
-        model._set(index=pd.Series(k, pd.Index(years.astype(int), name="year"), name="k"))
-        model._set(estimate=Estimate(counts, np.exp(log_mu), free_parameters))
+        years = pd.Index(counts.years.astype(int), name="year")
+        model._set(index=pd.Series(k - k_today, years, name="k"))
+        mu = np.exp(a[:, None] + np.outer(b, k))
+        model._set_estimate(Estimate(counts, mu, parameters, extent))
         return model
+
+    def _warn_of_noise(self) -> None:
+        steps = np.abs(self.b) * max(abs(self.drift), self.volatility)
+        if steps.max() >= 1:
+            check.warn(
+                f"The fitted death rate at age {self.ages[steps.argmax()]:g} changes by a factor "
+                f"of {np.exp(steps.max()):.3g} in a typical year, which is probably chance. Fit "
+                "ages with more deaths, wider age groups, or a model with fewer parameters."
+            )
 
     def _rates(self, states: Array, age_rows: Indices) -> Array:
         k = states[..., 0]
@@ -183,17 +206,60 @@ class LeeCarter(CountedModel):
     def __repr__(self) -> str:
         return (
             f"LeeCarter(ages {self.ages[0]:g} to {self.ages[-1]:g}+, drift={self.drift:.4f}, "
-            f"volatility={self.volatility:.4f})"
+            f"volatility={self.volatility:.4f}{self._start_in_words()})"
         )
 
 
-def _table_from_age(table: LifeTable, age: float) -> LifeTable:
-    """The part of `table` from the age group that holds `age` onwards, with its causes of death."""
-    first = max(table.ages.searchsorted(age, "right") - 1, 0)
+def _fit_a_b_and_k(counts: Counts, middles: Array) -> tuple[Array, Array, Array, int]:
+    """Fit a and b by age, and k by year, by maximum likelihood. Count the free parameters too.
+
+    `middles` holds the middle age of each row of the counts. b is scaled to average 1.
+    """
+    counts.require_deaths_at_every_age()
+    ages, years, deaths, exposures = counts
+
+    # The positions of the parameters in theta: every a, then every b, then every k.
+    a_at = np.arange(ages.size)[:, None]
+    b_at = a_at + ages.size
+    k_at = 2 * ages.size + np.arange(years.size)
+
+    def predictor(theta: Array) -> tuple[Array, Derivatives]:
+        a, b, k = theta[a_at], theta[b_at], theta[k_at]
+        return a + b * k, [(a_at, 1.0), (b_at, k), (k_at, b)]
+
+    # The first guess has b = 1: each age's overall rate, times a factor for each year.
+    rate_by_age = counts.overall_rates()
+    factor_by_year = deaths.sum(axis=0) / (rate_by_age @ exposures)
+    guess = np.concatenate([np.log(rate_by_age), np.ones(ages.size), np.log(factor_by_year)])
+
+    # An age needs one year of data for its a, and two for its b. Two constraints change no rate:
+    # the level of k, and the scale of b.
+    has_a, has_b = counts.years_exposed >= 1, counts.years_exposed >= 2
+    parameters = free_parameters(predictor, guess.size, counts)
+    require_identified(parameters, has_a.sum() + max(has_b.sum(), 1) + years.size - 2)
+    theta = maximise_likelihood(predictor, guess, counts)
+    b, k = theta[b_at].ravel(), theta[k_at]
+
+    # An age without an estimate takes it from its neighbours. Given b and k, the best a is the one
+    # at which the age's expected deaths equal its actual deaths.
+    b = np.interp(middles, middles[has_b], b[has_b])
+    b, k = b / b.mean(), (k - k[-1]) * b.mean()
+    a = np.log(counts.overall_rates(np.exp(np.outer(b, k))))
+    return np.interp(middles, middles[has_a], a[has_a]), b, k, parameters
+
+
+def _first_row(table: LifeTable, age: float) -> int:
+    """The row of the age group that holds `age`, or else the table's first."""
+    return max(int(table.ages.searchsorted(age, "right")) - 1, 0)
+
+
+def _oldest_rows_times(table: LifeTable, factors: Array) -> LifeTable:
+    """The last rows of `table`, one for each of `factors` and multiplied by it, with any causes."""
+    rows = slice(-factors.size, None)
     if table.causes:
-        causes = {name: mu[first:] for name, mu in table.causes.items()}
-        return LifeTable.from_causes(table.ages[first:], causes)
-    return LifeTable(table.ages[first:], table.mu[first:], limit=table.limit)
+        causes = {name: mu[rows] * factors for name, mu in table.causes.items()}
+        return LifeTable.from_causes(table.ages[rows], causes)
+    return LifeTable(table.ages[rows], table.mu[rows] * factors, limit=table.limit)
 
 
 def _observed_age_edges(tables: list[LifeTable], ages: Array) -> Array:

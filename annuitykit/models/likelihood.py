@@ -3,27 +3,26 @@
 A cell is one age in one year. Its deaths are Poisson, with the mean exposure × μ. So a cell with no
 deaths is an observation like any other, and one with no exposure has no weight.
 
-`Counts` holds the checked data. Each model writes its own formula for ln μ as a `Predictor`, and
-passes it to `maximise_likelihood`. `Estimate` then says how well the result fits.
+Each model writes its own formula for ln μ as a `Predictor`, and passes it to `maximise_likelihood`
+with the `Counts`. `Estimate` then says how well the result fits.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 import scipy
-from numpy.typing import NDArray
 
-from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Indices
+from .counts import Counts, Extent
 
 MOST_STEPS = 500
-_MOST_CELLS = 40_000
 _TOLERANCE = 1e-9  # a fit has converged when a step would move no cell's ln μ by this much
 _LARGEST_LOG_MU = 100  # ln μ is capped here, so that a wild trial step cannot overflow
+_NO_EFFECT = 1e-10  # an eigenvalue below this, in a matrix with 1 on its diagonal, is rounding
 
 # A model keeps all its parameters in one vector, theta. Each kind of parameter, such as Lee and
 # Carter's b, has one pair in this list: the position in theta of the parameter that each cell uses,
@@ -31,108 +30,6 @@ _LARGEST_LOG_MU = 100  # ln μ is capped here, so that a wild trial step cannot 
 Derivatives: TypeAlias = list[tuple[Indices, Array | float]]
 # A model's formula. It takes theta, and returns ln μ by (age, year) with its derivatives.
 Predictor: TypeAlias = Callable[[Array], tuple[Array, Derivatives]]
-
-
-def ages_and_years(deaths: pd.DataFrame, exposures: pd.DataFrame) -> tuple[Array, Array]:
-    """Check that two tables have the same rising ages down and years across, and return those."""
-    for name, frame in [("deaths", deaths), ("exposures", exposures)]:
-        check.instance(name, frame, pd.DataFrame, "a DataFrame with ages down and years across")
-    if not (deaths.index.equals(exposures.index) and deaths.columns.equals(exposures.columns)):
-        raise ValueError("deaths and exposures must have the same ages and the same years.")
-    return check.increasing("ages", deaths.index), check.increasing("years", deaths.columns)
-
-
-class Counts(NamedTuple):
-    """Deaths and exposures by (age, year), at single ages in successive years."""
-
-    ages: Array
-    years: Array
-    deaths: Array
-    exposures: Array
-
-    @classmethod
-    def from_tables(
-        cls, deaths: pd.DataFrame, exposures: pd.DataFrame, from_age: int, to_age: int | None
-    ) -> "Counts":
-        """Take the rows from `from_age` to `to_age` of a user's tables, and check them for a fit.
-
-        If `to_age` is None, the last row is taken to be an open age group, and is left out.
-        """
-        ages, years = ages_and_years(deaths, exposures)
-        youngest = check.whole("from_age", from_age, least=0)
-        oldest = int(ages[-1]) - 1 if to_age is None else check.whole("to_age", to_age)
-        used = (ages >= youngest) & (ages <= oldest)
-        _require_full_grid(ages, years, used, youngest, oldest)
-        counts = cls(
-            ages[used],
-            years,
-            check.numbers("deaths", deaths[used], least=0),
-            check.numbers("exposures", exposures[used], least=0),
-        )
-        counts.require_plausible_rates()
-        counts.require_deaths_in_every_year()
-        return counts
-
-    def require_plausible_rates(self) -> None:
-        """Refuse deaths without exposure, and an overall rate that suggests swapped tables."""
-        unexposed_deaths = (self.deaths > 0) & (self.exposures == 0)
-        if unexposed_deaths.any():
-            row, column = np.argwhere(unexposed_deaths)[0]
-            raise ValueError(
-                f"Age {self.ages[row]:g} in {self.years[column]:g} has deaths but no exposure. "
-                "Correct it, or stop at a younger age."
-            )
-        crude_rate = self.deaths.sum() / max(self.exposures.sum(), 1e-300)
-        if not 1e-5 < crude_rate < 2:
-            raise ValueError(
-                f"These counts have {crude_rate:.3g} deaths for each year lived. "
-                "Give the numbers of deaths first, and then the person-years."
-            )
-
-    def require_deaths_in_every_year(self) -> None:
-        """Refuse a year with no deaths at all. Every model has a parameter for each year."""
-        _require_deaths(self.deaths.sum(axis=0), "in", self.years)
-
-    def require_deaths_at_every_age(self) -> None:
-        """Refuse an age with no deaths at all, for a model that has a parameter for each age."""
-        _require_deaths(self.deaths.sum(axis=1), "at age", self.ages)
-
-    def frame(self, cells: Array) -> pd.DataFrame:
-        """Label an array by (age, year) with the ages and years of these counts."""
-        ages, years = self.ages.astype(int), self.years.astype(int)
-        return pd.DataFrame(cells, pd.Index(ages, name="age"), pd.Index(years, name="year"))
-
-
-def _require_full_grid(
-    ages: Array, years: Array, used: NDArray[np.bool_], youngest: int, oldest: int
-) -> None:
-    """Refuse too few cells or too many, or a gap in the years or in the ages that `used` marks."""
-    age_count = oldest - youngest + 1
-    if age_count < 4 or years.size < 4:
-        raise ValueError(
-            f"The fit has the ages {youngest} to {oldest} in {years.size} years, "
-            "but needs four or more of each."
-        )
-    has_single_ages = used.sum() == age_count and (ages[used] % 1 == 0).all()
-    has_successive_years = (np.diff(years) == 1).all()
-    if not (has_single_ages and has_successive_years):
-        raise ValueError(
-            f"The fit needs each single age from {youngest} to {oldest}, in successive years. "
-            f"These counts have {ages.size} ages from {ages[0]:g} to {ages[-1]:g}, "
-            f"and {years.size} years from {years[0]:g} to {years[-1]:g}. "
-            "Change from_age or to_age."
-        )
-    if age_count * years.size > _MOST_CELLS:
-        raise ValueError(f"The limit is {_MOST_CELLS:,} cells. Fit fewer ages or years.")
-
-
-def _require_deaths(totals: Array, preposition: str, labels: Array) -> None:
-    """Refuse a total of 0 deaths, and name its year or age from `labels`."""
-    if not totals.all():
-        raise ValueError(
-            f"There are no deaths at all {preposition} {labels[totals.argmin()]:g}, "
-            "so its rate has no logarithm. Fit other ages or years."
-        )
 
 
 def cell_deviances(deaths: Array, expected: Array) -> Array:
@@ -187,6 +84,30 @@ def maximise_likelihood(predictor: Predictor, theta: Array, counts: Counts) -> A
     )
 
 
+def free_parameters(predictor: Predictor, size: int, counts: Counts) -> int:
+    """How many of a model's `size` parameters the data can tell apart.
+
+    This is the rank of J over the cells with exposure. So it leaves out a parameter whose age, year
+    or cohort has no data, and one for each constraint that the model needs. J is taken at arbitrary
+    parameters, since special ones can lower its rank: if Lee and Carter's k is 0, b has no effect.
+    """
+    arbitrary = np.random.default_rng(0).standard_normal(size)
+    J = _jacobian(predictor, arbitrary)[np.flatnonzero(counts.exposures)]
+    products = (J.T @ J).toarray()
+    lengths = np.sqrt(products.diagonal()) + 1e-100  # of J's columns, and never 0
+    eigenvalues = np.linalg.eigvalsh(products / np.outer(lengths, lengths))
+    return int((eigenvalues > _NO_EFFECT).sum())
+
+
+def require_identified(free: int, needed: int) -> None:
+    """Refuse counts that fix only `free` parameters, if a projection rests on `needed` of them."""
+    if free < needed:
+        raise ValueError(
+            f"The cells with exposure fix only {free} of the model's {needed} parameters, so its "
+            "projection would be arbitrary. Fit ages and years with fewer gaps."
+        )
+
+
 def _jacobian(predictor: Predictor, theta: Array) -> Any:
     """The derivatives of ln μ at `theta`, as a sparse matrix by (cell, parameter)."""
     log_mu, derivatives = predictor(theta)
@@ -205,17 +126,25 @@ def _jacobian(predictor: Predictor, theta: Array) -> Any:
 class Estimate(Summary):
     """How well a model fits the counts from which it was estimated.
 
-    Its tables have ages down and years across.
+    Its tables have ages down and years across. An age group is labelled with its youngest age. A
+    year that was left out, or that has no exposure, has no column.
 
     Attributes
     ----------
     counts : the deaths and exposures that were fitted, with their ages and years.
-    parameters : the number of free parameters.
+    parameters : the number of free parameters. One that no exposure bears on is not counted.
     """
 
     counts: Counts
     _mu: Array  # the fitted force of mortality, by (age, year)
     parameters: int
+    _extent: Extent | None = None  # a pickle from before age groups and leave_out has none
+
+    @property
+    def extent(self) -> Extent:
+        """The age at which the last age group ends, and the year in which the data ends."""
+        ages, years = self.counts.ages, self.counts.years
+        return self._extent or Extent(ages[-1] + 1, int(years[-1]), years_unseen=0)
 
     @property
     def rates(self) -> pd.DataFrame:
@@ -259,7 +188,9 @@ class Estimate(Summary):
     def resampled(self, generator: np.random.Generator) -> Counts:
         """The same exposures, with new deaths that `generator` draws from the fitted rates."""
         deaths = generator.poisson(self.counts.exposures * self._mu).astype(float)
-        return self.counts._replace(deaths=deaths)
+        counts = self.counts._replace(deaths=deaths)
+        counts.require_deaths_in_every_year()
+        return counts
 
     @property
     def _exposed_cells(self) -> int:
@@ -267,7 +198,12 @@ class Estimate(Summary):
 
     def _title(self) -> str:
         ages, years = self.counts.ages, self.counts.years
-        return f"Poisson fit to ages {ages[0]:g} to {ages[-1]:g}, {years[0]:g} to {years[-1]:g}"
+        oldest = self.extent.end_age - 1
+        title = f"Poisson fit to ages {ages[0]:g} to {oldest:g}, {years[0]:g} to {years[-1]:g}"
+        gaps = np.setdiff1d(np.arange(years[0], years[-1]), years)
+        if gaps.size:
+            title += ", without " + ", ".join(f"{year:g}" for year in gaps)
+        return title
 
     def _rows(self) -> list[tuple[str, str]]:
         return [

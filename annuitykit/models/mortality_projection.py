@@ -22,8 +22,10 @@ from ..inputs.forces import SLIVER_YEARS, StepForce, interval_of
 from ..inputs.improvement import times_factors
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import AdjustedMortality, Adjustment, Mortality
-from .fitting_tools import LAST_AGE
-from .likelihood import Counts, Estimate
+from .age_groups import LAST_AGE
+from .counts import Counts, Extent, counts_for_fit
+from .fitted_years import Years
+from .likelihood import Estimate
 
 _MOST_REFITS = 10_000
 _FEWEST_REFITS_FOR_PROGRESS_BAR = 300
@@ -33,6 +35,7 @@ _FEWEST_REFITS_FOR_PROGRESS_BAR = 300
 _YEARLY_SHOCKS_STREAM = 0
 _DRIFT_ERROR_STREAM = 2
 _BOOTSTRAP_STREAM = 4
+_UNSEEN_YEARS_STREAM = 5
 _UNSHARED_STREAM_OFFSET = 10  # added to a stream for the normals that follow a shared first one
 
 
@@ -58,11 +61,19 @@ class MortalityModel(Frozen):
     motion : the `StateProcess` that says how the state moves.
     ages : the lower edges of the age groups in the model's tables.
     years : the number of years of data from which the drift was estimated; None if it is not known.
+        They run from the first fitted date to the last, and include any gap between the two.
+    start_year : for a fitted model, the calendar year of today's `table`, which is year 0 of a
+        projection. It is the last year of the data, even if that was left out. Otherwise None.
+    years_unseen : the years from the last fitted date to today. It is 0 unless the last years of
+        the data were left out. Today's table is then the one that the trend leads to, and a
+        simulation adds the shocks of those years to its first year.
     """
 
     motion: StateProcess
     ages: Array
     years: float | None
+    start_year: int | None = None
+    years_unseen: float = 0
     _table: LifeTable
 
     def _set_process(
@@ -154,14 +165,25 @@ class MortalityModel(Frozen):
         years_of_drift = np.where(is_random_walk, n, (1 - share_left) / denominator)
         return share_left * states + drift * years_of_drift
 
+    def _unseen_loading(self) -> Array:
+        """The `loading` of all the shocks in `years_unseen`: how far today's state may be out.
+
+        A random walk's variance grows in proportion to the time.
+        """
+        return self.motion.loading * np.sqrt(self.years_unseen)
+
     def _years_of_data(self) -> float:
-        """`years`, for a calculation that cannot do without it."""
+        """The years from the first fitted date to today, for a calculation that needs them."""
         if self.years is None:
             raise ValueError(
                 f"{self!r} does not know how many years of data its drift rests on. "
                 "Fit a model, or set one up with years=."
             )
-        return self.years
+        return self.years + self.years_unseen
+
+    def _start_in_words(self) -> str:
+        """The end of a `repr`, which says where a model starts if its last years were left out."""
+        return f", carried on its trend to {self.start_year}" if self.years_unseen else ""
 
     def _rates(self, states: Array, age_rows: Indices) -> Array:
         """The model's formula: μ in the given `states`, whose last axis is the factor.
@@ -174,7 +196,7 @@ class MortalityModel(Frozen):
         # The rates in a second state stand for the parameters of a subclass, such as b.
         shifted_rates = self._rates(self.motion.start + 1, np.arange(self.ages.size))
         arrays = (shifted_rates, self.motion.drift, self.motion.kept, self.motion.loading)
-        return self.table, *(array.tobytes() for array in arrays)
+        return self.table, *(array.tobytes() for array in (*arrays, self._unseen_loading()))
 
 
 class CountedModel(MortalityModel):
@@ -198,6 +220,7 @@ class CountedModel(MortalityModel):
         *,
         from_age: int = 60,
         to_age: int | None = None,
+        leave_out: Years = None,
     ) -> Self:
         """Fit the model to deaths and exposures, by maximum likelihood.
 
@@ -205,18 +228,25 @@ class CountedModel(MortalityModel):
 
         Parameters
         ----------
-        deaths, exposures : tables with single ages down and successive years across, as from
-            `read_counts`. Cells may have no deaths. To choose the years, cut both tables, as in
-            ``deaths.loc[:, 1980:2010]``.
-        from_age, to_age : the ages to fit, both included. By default the last row is taken to be
-            an open age group, and is left out.
+        deaths, exposures : tables with ages down and successive years across, as from
+            `read_counts`. A row may be an age group, labelled with its youngest age, except for
+            `AgePeriodCohort`. Cells may have no deaths, and those with no exposure have no weight.
+            To choose the years, cut both tables, as in ``deaths.loc[:, 1980:2010]``.
+        from_age, to_age : the ages to fit, both included, with the whole of the groups that hold
+            them. By default the last row is taken to be an open age group, and is left out. If it
+            is 85 to 89, say, give ``to_age=89``.
+        leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their counts may be
+            NaN or absent. The drift and the volatility allow for the length of the gap.
 
         Returns
         -------
-        The fitted model, whose `estimate` says how well it fits. It starts from the last year's
-        fitted rates, and its tables go on to age 120.
+        The fitted model, whose `estimate` says how well it fits. Its tables go on to age 120. It
+        starts from the fitted rates of the tables' last year, which is its `start_year`. If that
+        year is left out, the rates are carried to it on the trend, from the last fitted year.
         """
-        return cls._from_counts(Counts.from_tables(deaths, exposures, from_age, to_age))
+        model = cls._from_counts(*counts_for_fit(deaths, exposures, from_age, to_age, leave_out))
+        model._warn_of_noise()
+        return model
 
     def bootstrap(self, count: int, *, seed: int) -> list[Self]:
         """Fit the model again and again, to new deaths that are drawn from its fitted rates.
@@ -243,12 +273,29 @@ class CountedModel(MortalityModel):
         generator = np.random.default_rng([check.whole("seed", seed, least=0), _BOOTSTRAP_STREAM])
         is_quick = count < _FEWEST_REFITS_FOR_PROGRESS_BAR
         refits = tqdm(range(int(count)), unit=" fits", disable=is_quick, leave=False)
-        return [self._from_counts(self.estimate.resampled(generator)) for _ in refits]
+        estimate = self.estimate
+        try:
+            return [
+                self._from_counts(estimate.resampled(generator), estimate.extent) for _ in refits
+            ]
+        except ValueError as error:
+            raise ValueError(
+                "These counts have too few deaths for a bootstrap. One set of the deaths that it "
+                f"drew at random could not be fitted, for this reason. {error}"
+            ) from None
 
     @classmethod
-    def _from_counts(cls, counts: Counts) -> Self:
-        """Fit the model to counts that have been checked, and set its `estimate`."""
+    def _from_counts(cls, counts: Counts, extent: Extent) -> Self:
+        """Fit the model to counts that have been checked, and call `_set_estimate`."""
         raise NotImplementedError
+
+    def _set_estimate(self, estimate: Estimate) -> None:
+        """Keep the `estimate` of a model that is being made, and the year in which it starts."""
+        _, last_year, years_unseen = estimate.extent
+        self._set(estimate=estimate, start_year=last_year, years_unseen=years_unseen)
+
+    def _warn_of_noise(self) -> None:
+        """Warn if the fitted parameters look like chance. A subclass may have a test of that."""
 
 
 class Projection(Frozen):
@@ -353,22 +400,29 @@ def simulate_projection(
         mortality of several groups of lives move together.
     """
 
-    def draw_shocks(shape: tuple[int, int], stream: int) -> Array:
-        """Shocks with the model's yearly covariance, by (scenario, year, factor)."""
+    def draw_shocks(shape: tuple[int, int], stream: int, loading: Array) -> Array:
+        """Shocks with the covariance that `loading` gives, by (scenario, year, factor)."""
         if shared:
             normals = model._draw_normals(shape, seed, stream + _UNSHARED_STREAM_OFFSET)
             normals[..., 0] = np.random.default_rng([seed, stream]).standard_normal(shape)
         else:
             normals = model._draw_normals(shape, seed, stream)
-        return normals @ model.motion.loading.T
+        return normals @ loading.T
 
-    shocks = draw_shocks(size, _YEARLY_SHOCKS_STREAM)
+    scenarios, _ = size
+    _, _, kept, loading = model.motion
+    shocks = draw_shocks(size, _YEARLY_SHOCKS_STREAM, loading)
+    unseen_loading = model._unseen_loading()
+    if unseen_loading.any():
+        # The shocks of years that were left out at the end come to light in the first year.
+        shocks[:, :1] += kept * draw_shocks((scenarios, 1), _UNSEEN_YEARS_STREAM, unseen_loading)
     if uncertain:
         # A drift is the mean of n yearly steps, so its error is like one shock divided by √n.
-        scenarios, _ = size
-        one_shock = draw_shocks((scenarios, 1), _DRIFT_ERROR_STREAM)
-        is_random_walk = model.motion.kept == 1
-        shocks += np.where(is_random_walk, one_shock, 0) / model._years_of_data() ** 0.5
+        n = model._years_of_data() - model.years_unseen
+        one_shock = draw_shocks((scenarios, 1), _DRIFT_ERROR_STREAM, loading)
+        drift_error = np.where(kept == 1, one_shock, 0) / n**0.5  # for random walks only
+        shocks += drift_error
+        shocks[:, :1] += model.years_unseen * drift_error
     return model._project(shocks)
 
 

@@ -14,6 +14,7 @@ of many scenarios at once.
 """
 
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import ClassVar, Self, cast, overload
@@ -26,10 +27,11 @@ from .. import _checks as check
 from .._quadrature import NODES, WEIGHTS
 from .._types import Array, Indices, Label
 from ..inputs.basis import require_interest
-from ..inputs.dated import evenly_spaced
+from ..inputs.dated import by_date
 from ..inputs.force_interface import force_of
 from ..inputs.forces import StepForce
 from ..inputs.interest import Interest, YieldCurve, plus_steps
+from .fitted_years import Years, are_successive, fitted_dates
 
 # A model's curve has the model's bond prices at these terms, and its last forward rate holds on.
 TERMS = np.arange(61.0)
@@ -90,7 +92,7 @@ class RateModel:
         return replace(self, rate=max(curve.forward_at(0), self._LOWEST_RATE), today=curve)
 
     @classmethod
-    def fit(cls, rates: Mapping[Label, Interest]) -> Self:
+    def fit(cls, rates: Mapping[Label, Interest], *, leave_out: Years = None) -> Self:
         """Fit the model to a series of rates, by regressing each rate on the one before.
 
         For rates that are h years apart, the model expects::
@@ -104,18 +106,32 @@ class RateModel:
         ----------
         rates : four or more flat rates or curves, by evenly spaced dates. Of a curve, only the
             shortest forward rate is used.
+        leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their rates may be
+            absent. The two rates on either side of a gap are not regressed on each other.
 
         Returns
         -------
-        The fitted model, which starts from the last rate.
+        The fitted model, which starts from the rate at the last date. If that date is left out, it
+        starts from the rate that is expected then, given the last one that was kept. To start from
+        the real rate of that date instead, use `starting_from`.
         """
-        series, step = evenly_spaced("rates", rates)
-        for date, interest in series.items():
-            require_interest(interest, f"rates[{date}]")
-        r = np.array([interest.forward_at(0) for interest in series.values()])
-        earlier, later = r[:-1], r[1:]
-        if len(r) < 4 or np.ptp(earlier) == 0:
-            raise ValueError("A fit needs four or more rates that are not all the same.")
+        series = by_date("rates", rates)
+        dates, times, step, _, years_unseen = fitted_dates("rates", list(series), leave_out, 3)
+        for date in dates:
+            require_interest(series[date], f"rates[{date}]")
+        r = np.array([series[date].forward_at(0) for date in dates])
+        if r.min() < cls._LOWEST_RATE:
+            raise ValueError(
+                f"The rate of {dates[r.argmin()]} is {r.min():g}, but this model has none below 0. "
+                "Use Vasicek, or name that year in leave_out."
+            )
+        is_pair = are_successive(times, step)
+        earlier, later = r[:-1][is_pair], r[1:][is_pair]
+        if earlier.size < 3 or np.ptp(earlier) == 0:
+            raise ValueError(
+                "A fit needs three or more pairs of successive rates, which are not all the same. "
+                "Fit a longer period."
+            )
         slope, intercept = np.polyfit(earlier, later, 1)
         if not 0 < slope < 1:
             raise ValueError(
@@ -123,18 +139,35 @@ class RateModel:
                 "Mean reversion needs a number between 0 and 1. "
                 "Fit a longer period, or set the model by hand."
             )
-        last_rate = float(r[-1])
         speed = -math.log(slope) / step
         mean = float(intercept / (1 - slope))
+        if mean <= cls._LOWEST_RATE:
+            raise ValueError(
+                f"These rates head for a mean of {mean:.3g}, but this model needs one above 0. "
+                "Fit a longer period, or use Vasicek."
+            )
+        last_rate = float(r[-1] + (r[-1] - mean) * math.expm1(-speed * years_unseen))
+        if abs(mean) >= 1 > np.abs(r).max():
+            check.warn(
+                f"These rates hardly revert, so their fitted mean is {mean:.0%}, far from any of "
+                "them. Fit a longer period, or set the model by hand."
+            )
 
         # A residual's variance is volatility² times a unit variance, which the speed and mean fix.
-        without_shocks = cls(last_rate, speed, mean, volatility=0.0)
+        without_shocks = cls._from_estimates(last_rate, speed, mean, volatility=0.0)
         unit_variances = without_shocks._unit_variance(earlier, step)
         residuals = later - intercept - slope * earlier
         biased_variance = (residuals**2).sum() / unit_variances.sum()
         # The slope and the intercept have used up two degrees of freedom.
         variance = biased_variance * residuals.size / (residuals.size - 2)
-        return cls(last_rate, speed, mean, math.sqrt(variance))
+        return cls._from_estimates(last_rate, speed, mean, math.sqrt(variance))
+
+    @classmethod
+    def _from_estimates(cls, rate: float, speed: float, mean: float, volatility: float) -> Self:
+        """Make a model without the warning about per cent figures, since nobody typed these."""
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)
+            return cls(rate, speed, mean, volatility)
 
     @overload
     def bond_price(self, term: float) -> float: ...

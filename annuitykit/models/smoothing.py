@@ -6,6 +6,7 @@ return a smoother series by date, which can be used wherever the raw one can. Th
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,9 @@ from .._types import Array, Label
 from ..inputs.dated import Dated, by_date, in_years
 from ..inputs.interest import FlatRate
 from ..inputs.life_tables import LifeTable
-from .likelihood import ages_and_years, cell_deviances
+from .counts import cell_values, column_years, matched_tables
+from .fitted_years import Years, calendar_years, kept_dates
+from .likelihood import cell_deviances
 
 _DEGREE = 3  # the splines are cubic, so n intervals need n + 3 of them
 _MOST_SPLINES = 6000
@@ -33,6 +36,7 @@ def smooth_mortality(
     smoothness: float | tuple[float, float] | None = None,
     *,
     spacing: float = 5,
+    leave_out: Years = None,
 ) -> Dated[LifeTable]:
     """Smooth death rates over age and year at once, with P-splines.
 
@@ -55,6 +59,9 @@ def smooth_mortality(
         a factor of sqrt(10).
     spacing : the years between the splines' knots, both in age and in time. It is adjusted so that
         equal intervals cover the data.
+    leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their counts may be NaN.
+        They still get tables, from the surface that runs on through them. At age 0 these have a
+        straight line between the nearest years that were kept, or the nearest rate at either end.
 
     Returns
     -------
@@ -64,11 +71,15 @@ def smooth_mortality(
     ----------
     Currie, Durban and Eilers (2004), Smoothing and forecasting mortality rates.
     """
-    ages, years = ages_and_years(deaths, exposures)
-    died = check.numbers("deaths", deaths, least=0)
-    exposed = check.numbers("exposures", exposures, least=0)
+    left_out = calendar_years(leave_out)
+    all_deaths, all_exposures = matched_tables(deaths, exposures, left_out)
+    ages, years = all_deaths.index.to_numpy(), all_deaths.columns.to_numpy()
+    is_kept = kept_dates("deaths", years.tolist(), left_out, fewest=4)
+    died, exposed = np.zeros((2, ages.size, years.size))
+    died[:, is_kept] = cell_values("deaths", all_deaths.loc[:, is_kept])
+    exposed[:, is_kept] = cell_values("exposures", all_exposures.loc[:, is_kept])
 
-    keep_age_zero = ages[0] == 0 and (exposed[0] > 0).all()
+    keep_age_zero = ages[0] == 0 and (exposed[0, is_kept] > 0).all()
     first = 1 if keep_age_zero else 0  # the first row that is smoothed
     has_deaths = (died * exposed)[first:] > 0
     ages_with_deaths = has_deaths.any(axis=1).sum()
@@ -85,18 +96,25 @@ def smooth_mortality(
         fit = surface.fit(_smoothness_pair(smoothness))
         choice = "as given"
 
-    rates = np.vstack([died[:first] / exposed[:first], np.exp(fit.log_mu)])
-    tables = {year: LifeTable(ages, mu) for year, mu in zip(deaths.columns, rates.T, strict=True)}
+    rates = np.exp(fit.log_mu)
+    if keep_age_zero:
+        observed = died[0, is_kept] / exposed[0, is_kept]
+        rates = np.vstack([np.interp(years, years[is_kept], observed), rates])
+    columns = years.searchsorted(column_years("deaths", deaths))
+    tables = {
+        label: LifeTable(ages, rates[:, column])
+        for label, column in zip(deaths.columns, columns, strict=True)
+    }
     across_ages, across_years = fit.smoothness
     note = (
         f"P-splines with a knot every {spacing:g} years; "
         f"smoothness {across_ages:.3g} across ages and {across_years:.3g} across years, {choice}."
     )
-    return Dated(tables, "Smoothed mortality", [note])
+    return Dated(tables, "Smoothed mortality", [note, *_notes_on(left_out)])
 
 
 def smooth_rates(
-    rates: Mapping[Label, FlatRate], smoothness: float | None = None
+    rates: Mapping[Label, FlatRate], smoothness: float | None = None, *, leave_out: Years = None
 ) -> Dated[FlatRate]:
     """Smooth the force of interest through time, with SciPy's cubic smoothing spline.
 
@@ -110,6 +128,8 @@ def smooth_rates(
     smoothness : the weight of the second term. For yearly rates, the spline averages over about
         ``smoothness ** 0.25`` years to each side. None chooses it by generalised cross-validation.
         That smooths little when shocks persist, as they do in rates of interest.
+    leave_out : calendar years to give no weight. Their dates still get rates, from the spline.
+        Beyond the first and the last date that are kept, it goes on in a straight line.
 
     Returns
     -------
@@ -118,10 +138,11 @@ def smooth_rates(
     """
     series = by_date("rates", rates)
     dates = list(series)
-    for date, rate in series.items():
-        check.instance(f"rates[{date}]", rate, FlatRate, "a FlatRate")
-    if len(dates) < 5:
-        raise ValueError(f"There are {len(dates)} rates, but smoothing needs five or more.")
+    left_out = calendar_years(leave_out)
+    is_kept = kept_dates("rates", dates, left_out, fewest=5)
+    kept = list(compress(dates, is_kept))
+    for date in kept:
+        check.instance(f"rates[{date}]", series[date], FlatRate, "a FlatRate")
     if smoothness is None:
         choice = "chosen by cross-validation"
     else:
@@ -129,11 +150,19 @@ def smooth_rates(
         choice = f"{smoothness:g}"
 
     times = in_years(dates)
-    forces = [rate.force for rate in series.values()]
-    spline = scipy.interpolate.make_smoothing_spline(times, forces, lam=smoothness)
-    fitted = spline(times)
+    forces = [series[date].force for date in kept]
+    spline = scipy.interpolate.make_smoothing_spline(times[is_kept], forces, lam=smoothness)
+    nearest = times.clip(times[is_kept][0], times[is_kept][-1])
+    fitted = spline(nearest) + spline.derivative()(nearest) * (times - nearest)
     smoothed = {date: FlatRate(force=force) for date, force in zip(dates, fitted, strict=True)}
-    return Dated(smoothed, "Smoothed rates", [f"Cubic smoothing spline; smoothness {choice}."])
+    note = f"Cubic smoothing spline; smoothness {choice}."
+    return Dated(smoothed, "Smoothed rates", [note, *_notes_on(left_out)])
+
+
+def _notes_on(left_out: list[int]) -> list[str]:
+    """A note that names the years that were left out, if there are any."""
+    listed = ", ".join(str(year) for year in sorted(set(left_out)))
+    return [f"The smoothing gave no weight to {listed}."] if left_out else []
 
 
 def _smoothness_pair(smoothness: float | tuple[float, float]) -> list[float]:

@@ -4,8 +4,9 @@
 by two more factors: the level and the slope of the spread.
 """
 
+import math
 from collections.abc import Mapping
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,14 +14,20 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
-from .._types import Array, Indices, Label
-from ..inputs.dated import by_date
+from .._types import Array, Band, Indices, Label
+from ..inputs.dated import by_date, year_of
 from ..inputs.groups import require_mortality
-from ..inputs.life_tables import LifeTable
+from ..inputs.life_tables import LifeTable, widths_of
 from ..inputs.mortality import Mortality
+from .age_groups import central_rates, middle_ages
+from .counts import Counts, counts_for_fit
+from .fitted_years import Years, are_successive
 from .fitting_tools import covariance_square_root, lag_one_autocorrelation
-from .likelihood import Counts, Derivatives, Estimate, maximise_likelihood
+from .likelihood import Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import MortalityModel
+
+_FACTORS = ["level", "slope"]
+_FEWEST_PAIRS = 3  # of successive years, from which to fit the autoregressions
 
 
 class Spread(MortalityModel):
@@ -36,6 +43,11 @@ class Spread(MortalityModel):
     The trend comes from the large population, so the two never drift apart. On the same seed,
     this model and `large` share that population's future.
 
+    Two spreads on one `large` draw the same normals for their own shocks too, whether they are
+    simulated on the same seed or as two groups of one book. So they move together, as the models
+    of a book's groups always do. The difference between them therefore understates the risk that
+    two separate populations part. To measure that risk, make one of them the other's `large`.
+
     Parameters
     ----------
     large : the large population's model, such as a `LeeCarter`.
@@ -43,13 +55,16 @@ class Spread(MortalityModel):
     kept : for the level and for the slope, the share of its distance from the mean that is left a
         year later. Each must be between -1 and 1.
     covariance : the 2 by 2 covariance of their yearly shocks.
-    ages : z runs from -1 to 1 between these two ages, and is constant outside them.
+    ages : z runs from -1 to 1 between these two ages, and is constant outside them. None as the
+        second age stands for the last age of `large`. Where `large` has age groups, z is read at
+        the youngest age of each.
 
     Attributes
     ----------
-    index : for a model from `fit_counts`, a table of the level and the slope in each past year.
+    index : for a model from `fit_counts`, a table of the level and the slope in each fitted year.
         Otherwise it is None.
     estimate : for a model from `fit_counts`, how well it fits the counts. Otherwise it is None.
+    start_year : the calendar year of today's table, if this model or `large` was fitted.
 
     References
     ----------
@@ -64,6 +79,7 @@ class Spread(MortalityModel):
     index: pd.DataFrame | None = None
     estimate: Estimate | None = None
     _z: Array  # z at each of the model's ages
+    _spread_years_unseen: int = 0  # as `years_unseen`, which is that of `large`
 
     def __init__(
         self,
@@ -72,9 +88,25 @@ class Spread(MortalityModel):
         mean: ArrayLike,
         kept: ArrayLike,
         covariance: ArrayLike,
-        ages: tuple[float, float] = (60, 90),
+        ages: Band = (60, 90),
     ) -> None:
         _require_model(large)
+        youngest, oldest = check.band("ages", ages)
+        if oldest == math.inf:
+            oldest = check.number("the last age of large", large.ages[-1], above=youngest)
+        z = np.interp(large.ages, [youngest, oldest], [-1, 1])
+        self._set_up(large, spread, mean, kept, covariance, z)
+
+    def _set_up(
+        self,
+        large: MortalityModel,
+        spread: ArrayLike,
+        mean: ArrayLike,
+        kept: ArrayLike,
+        covariance: ArrayLike,
+        z: Array,
+    ) -> None:
+        """Check and keep the parameters, with `z` at each of the large model's ages."""
         spread = check.numbers("spread", spread)
         mean = check.numbers("mean", mean)
         kept = check.numbers("kept", kept)
@@ -85,9 +117,11 @@ class Spread(MortalityModel):
                 "spread, mean and kept must each be two numbers, and covariance 2 by 2."
             )
         if np.abs(kept).max() >= 1:
-            raise ValueError(f"kept is {kept}, but a spread reverts only if both are below 1.")
-        z = np.interp(large.ages, check.band("ages", ages), [-1, 1])
+            raise ValueError(
+                f"kept is {kept}, but a spread reverts only if both are between -1 and 1."
+            )
         self._set(large=large, spread=spread, mean=mean, kept=kept, covariance=covariance, _z=z)
+        self._set(start_year=_start_year(large), years_unseen=large.years_unseen)
 
         level, slope = spread
         mu_today = large.table.mu * np.exp(level + slope * z)
@@ -114,6 +148,7 @@ class Spread(MortalityModel):
         *,
         from_age: int = 60,
         to_age: int | None = None,
+        leave_out: Years = None,
     ) -> Self:
         """Fit the spread to a small population's deaths and exposures.
 
@@ -124,23 +159,33 @@ class Spread(MortalityModel):
 
         Parameters
         ----------
-        deaths, exposures : the small population's tables, with single ages down and successive
-            years across, as from `read_counts`.
+        deaths, exposures : the small population's tables, with ages down and successive years
+            across, as from `read_counts`. A row may be an age group, labelled with its youngest
+            age. It is compared with the large population's deaths over years lived at its ages.
         large : the large population's model. It must start in the last year of the counts.
-        reference : the large population's table for each year of the counts. It can be left out if
+        reference : the large population's table for each fitted year. It need not be given if
             `large` was fitted to counts itself, and its fitted rates are then used.
-        from_age, to_age : the ages to fit, both included. z runs from -1 to 1 between them. By
+        from_age, to_age : the ages to fit, both included, with the whole of the groups that hold
+            them. z runs from -1 to 1 over those ages, and is read at the middle of each group. By
             default the last row is taken to be an open age group, and is left out.
+        leave_out : calendar years to give no weight, such as ``[2020, 2021]``. Their counts and
+            their tables in `reference` may be absent. The autoregressions use only pairs of
+            successive years. This does not change `large`, which has its own `leave_out`.
 
         Returns
         -------
-        A `Spread` that starts from the last year's level and slope, with an `index` and an
-        `estimate`.
+        A `Spread` with an `index` and an `estimate`. It starts from the level and slope of the last
+        year, which is its `start_year`. If that year is left out, it starts from those that are
+        expected then, given the last fitted ones.
         """
         _require_model(large)
-        counts = Counts.from_tables(deaths, exposures, from_age, to_age)
-        log_mu_large = np.log(_large_population_rates(counts, large, reference))
-        z = np.linspace(-1, 1, counts.ages.size)[:, None]
+        counts, extent = counts_for_fit(deaths, exposures, from_age, to_age, leave_out)
+        counts.require_two_ages_in_every_year()
+        _require_same_start(large, extent.last_year)
+        edges = np.append(counts.ages, extent.end_age)
+        log_mu_large = np.log(_large_population_rates(counts, edges, large, reference))
+        age_range = [edges[0], edges[-1] - 1]
+        z = np.interp(middle_ages(edges), age_range, [-1, 1])[:, None]
 
         # The positions of the parameters in theta: every year's level, then every year's slope.
         level_at = np.arange(counts.years.size)
@@ -155,15 +200,20 @@ class Spread(MortalityModel):
         log_mu, _ = predictor(theta)
 
         spreads = np.column_stack([theta[level_at], theta[slope_at]])  # (year, factor)
-        mean = spreads.mean(axis=0)
-        kept = lag_one_autocorrelation(spreads)
-        shocks = (spreads[1:] - mean) - kept * (spreads[:-1] - mean)
+        mean, kept, covariance = _fit_autoregressions(spreads, counts.years)
+        today = mean + kept**extent.years_unseen * (spreads[-1] - mean)
 
-        age_range = (counts.ages[0], counts.ages[-1])
-        model = cls(large, spreads[-1], mean, kept, np.cov(shocks.T), age_range)
+        large_edges = np.append(large.ages, large.ages[-1] + widths_of(large.ages)[-1])
+        large_z = np.interp(middle_ages(large_edges), age_range, [-1, 1])
+        model = cls.__new__(cls)  # __init__ would read z where each age group starts
+        model._set_up(large, today, mean, kept, covariance, large_z)
         years = pd.Index(counts.years.astype(int), name="year")
-        model._set(index=pd.DataFrame(spreads, years, ["level", "slope"]))
-        model._set(estimate=Estimate(counts, np.exp(log_mu), theta.size))
+        model._set(
+            index=pd.DataFrame(spreads, years, _FACTORS),
+            estimate=Estimate(counts, np.exp(log_mu), theta.size, extent),
+            start_year=extent.last_year,
+            _spread_years_unseen=extent.years_unseen,
+        )
         return model
 
     @property
@@ -179,6 +229,14 @@ class Spread(MortalityModel):
         spread_normals = generator.standard_normal((*size, 2))
         large_normals = self.large._draw_normals(size, seed, stream)
         return np.concatenate([large_normals, spread_normals], axis=-1)
+
+    def _unseen_loading(self) -> Array:
+        """That of `large`, and the spread's own. Of a shock n years ago, keptⁿ is left today."""
+        covariance = np.zeros((2, 2))
+        for _ in range(self._spread_years_unseen):
+            covariance = np.outer(self.kept, self.kept) * covariance + self.covariance
+        own_loading = covariance_square_root(covariance)
+        return scipy.linalg.block_diag(self.large._unseen_loading(), own_loading)
 
     def _rates(self, states: Array, age_rows: Indices) -> Array:
         large_states, level, slope = states[..., :-2], states[..., -2], states[..., -1]
@@ -196,51 +254,89 @@ def _require_model(large: object) -> None:
     check.instance("large", large, MortalityModel, "a model, such as a LeeCarter")
 
 
-def _large_population_rates(counts: Counts, large: MortalityModel, reference: object) -> Array:
-    """The large population's μ at the ages and in the years of `counts`, by (age, year)."""
-    _require_same_last_year(counts, large)
+def _fit_autoregressions(spreads: Array, years: Array) -> tuple[Array, Array, Array]:
+    """Estimate `mean`, `kept` and `covariance` from the spreads by (year, factor)."""
+    is_pair = are_successive(years)
+    if is_pair.sum() < _FEWEST_PAIRS:
+        raise ValueError(
+            f"The fitted years make {is_pair.sum()} pairs of successive years, but a spread needs "
+            f"{_FEWEST_PAIRS} or more. Fit more years, or leave fewer out."
+        )
+    mean = spreads.mean(axis=0)
+    kept = lag_one_autocorrelation(spreads, years)
+    shocks = (spreads[1:] - mean) - kept * (spreads[:-1] - mean)
+    return mean, kept, np.cov(shocks[is_pair].T)
+
+
+def _large_population_rates(
+    counts: Counts, edges: Array, large: MortalityModel, reference: object
+) -> Array:
+    """The large population's death rates between `edges`, by (age group, year of `counts`)."""
     if reference is None:
-        tables = _fitted_tables(large, counts.ages[-1])
+        tables = _fitted_tables(large, edges)
+        remedy = "give its tables as reference"
     else:
-        tables = by_date("reference", reference)
+        tables = _tables_by_year(reference)
+        remedy = "add its table to reference"
     for year in counts.years:
         if year not in tables:
-            raise ValueError(f"The large population has no table for {year:g}. Fit other years.")
+            raise ValueError(
+                f"The large population has no table for {year:g}. Name that year in leave_out, "
+                f"or {remedy}."
+            )
         require_mortality(tables[year], f"reference[{year:g}]")
-    rates = np.array([tables[year].hazard(counts.ages, 1) for year in counts.years]).T
-    if not rates.all():
+    ages = np.arange(edges[0], edges[-1])
+    mu = np.array([tables[year].hazard(ages, 1) for year in counts.years]).T
+    has_no_logarithm = (mu == 0) | np.isinf(mu)
+    if has_no_logarithm.any():
+        row, column = np.argwhere(has_no_logarithm)[0]
         raise ValueError(
-            "The large population has a death rate of 0. Smooth it, or fit other ages."
+            f"The large population has a death rate of {mu[row, column]:g} at age {ages[row]:g} in "
+            f"{counts.years[column]:g}. Smooth it, or fit other ages."
         )
-    return rates
+    return central_rates(mu, edges)
 
 
-def _require_same_last_year(counts: Counts, large: MortalityModel) -> None:
-    """Refuse a `large` that was fitted up to another year than the last of the counts.
+def _tables_by_year(reference: object) -> dict[Any, Any]:
+    """A user's series of tables, by calendar year. Its dates may be numbers, periods or days."""
+    tables = {}
+    for date, table in by_date("reference", reference).items():
+        if year_of(date) in tables:
+            raise ValueError(
+                f"reference has two tables in {year_of(date)}. Give one for each year."
+            )
+        tables[year_of(date)] = table
+    return tables
 
-    A model that does not record the years of its fit passes.
-    """
-    estimate = getattr(large, "estimate", None)
-    past_states = getattr(large, "index", None)
+
+def _start_year(model: MortalityModel) -> int | None:
+    """The model's `start_year`. One that was pickled without it may have it in its fitted years."""
+    if model.start_year is not None:
+        return model.start_year
+    estimate, index = getattr(model, "estimate", None), getattr(model, "index", None)
     if estimate is not None:
-        fitted_years = estimate.counts.years
-    elif past_states is not None:
-        fitted_years = past_states.index
-    else:
-        fitted_years = []
-    if len(fitted_years) > 0 and fitted_years[-1] != counts.years[-1]:
+        return int(estimate.extent.last_year)
+    return None if index is None or index.empty else int(year_of(index.index[-1]))
+
+
+def _require_same_start(large: MortalityModel, last_year: int) -> None:
+    """Refuse a `large` that starts in another year than `last_year`. One set by hand passes."""
+    start_year = _start_year(large)
+    if start_year not in (None, last_year):
         raise ValueError(
-            f"The large model starts from {fitted_years[-1]:g}, "
-            f"but the counts end in {counts.years[-1]:g}. Fit both up to the same year."
+            f"The large model starts from {start_year}, but the counts end in {last_year}. Fit "
+            "both to data that end in the same year, counting any years in leave_out."
         )
 
 
-def _fitted_tables(large: MortalityModel, oldest_age: float) -> dict[int, LifeTable]:
-    """A table of the rates that `large` fitted in each past year. They must reach `oldest_age`."""
+def _fitted_tables(large: MortalityModel, edges: Array) -> dict[int, LifeTable]:
+    """A table of the rates that `large` fitted in each past year. They must cover `edges`."""
     estimate = getattr(large, "estimate", None)
     if estimate is None:
         raise ValueError("large was not fitted to counts, so give its tables by year as reference.")
-    oldest_fitted = estimate.counts.ages[-1]
-    if oldest_fitted < oldest_age:
-        raise ValueError(f"The large model was fitted to age {oldest_fitted:g}. Lower to_age.")
+    youngest, end = estimate.counts.ages[0], estimate.extent.end_age
+    if youngest > edges[0]:
+        raise ValueError(f"The large model was fitted from age {youngest:g}. Raise from_age.")
+    if end < edges[-1]:
+        raise ValueError(f"The large model was fitted to age {end - 1:g}. Lower to_age.")
     return {year: LifeTable(mu.index, mu) for year, mu in estimate.rates.items()}

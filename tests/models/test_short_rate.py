@@ -50,3 +50,18 @@ def test_models_hold_as_their_parameters_near_zero(kind, speed, volatility):
 
 def test_vasicek_with_no_pull_to_its_mean():
     assert ak.Vasicek(0.05, 0, 0.03, 0.01).bond_price(10) == approx(0.616724, abs=5e-7)
+
+
+def flat_rates(forces):
+    return {2000 + year: ak.FlatRate(force=force) for year, force in enumerate(forces)}
+
+
+def test_a_fit_does_not_blame_the_user_for_its_own_estimates():
+    with pytest.warns(UserWarning, match="hardly revert") as caught:
+        ak.Vasicek.fit(flat_rates(2 - 1.99 * 0.999 ** np.arange(20)))
+    assert len(caught) == 1
+    falling = -0.01 + 0.06 * 0.9 ** np.arange(20)
+    with pytest.raises(ValueError, match=r"head for a mean of -0\.01"):
+        ak.CoxIngersollRoss.fit(flat_rates(falling[:10]))
+    with pytest.raises(ValueError, match="The rate of 2019 is -0"):
+        ak.CoxIngersollRoss.fit(flat_rates(falling))

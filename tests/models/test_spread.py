@@ -1,0 +1,29 @@
+"""A spread's scale of ages, and its shocks."""
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import annuitykit as ak
+
+LARGE = ak.LeeCarter(ak.LifeTable([60, 80, 100], [0.01, 0.05, 0.3]), 1, -0.01, 0.02)
+
+
+def spread(large=LARGE, level=0.1, **options):
+    return ak.Spread(large, [level, 0.2], [0, 0], [0.5, 0.5], np.eye(2) / 1e4, **options)
+
+
+def test_an_open_end_is_the_large_models_last_age():
+    assert np.log(spread(ages=(60, None)).table.mu / LARGE.table.mu) == approx([-0.1, 0.1, 0.3])
+    with pytest.raises(ValueError, match="last age of large is 100"):
+        spread(ages=(100, None))
+
+
+def test_two_spreads_share_their_shocks_unless_one_is_on_the_other():
+    first, second, nested = (
+        model.simulate(1, 4000, seed=1).states[:, 1]
+        for model in (spread(), spread(level=0.3), spread(spread()))
+    )
+    assert np.corrcoef(first[:, -2], second[:, -2])[0, 1] == approx(1)
+    assert (nested[:, :3] == first).all()
+    assert np.corrcoef(first[:, -2], nested[:, -2])[0, 1] == approx(0, abs=3 / 4000**0.5)
