@@ -45,7 +45,9 @@ class Counts(NamedTuple):
                 f"Age {self.ages[row]:g} in {self.years[column]:g} has deaths but no exposure. "
                 "Correct it, stop at a younger age, or name the year in leave_out."
             )
-        crude_rate = self.deaths.sum() / max(self.exposures.sum(), 1e-300)
+        if not self.exposures.any():
+            raise ValueError("The counts have no exposure at these ages. Fit other ages or years.")
+        crude_rate = self.deaths.sum() / self.exposures.sum()
         if not 1e-5 < crude_rate < 2:
             raise ValueError(
                 f"These counts have {crude_rate:.3g} deaths for each year lived. "
@@ -178,7 +180,15 @@ def matched_tables(
 def _by_numbers(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A table with its ages and its calendar years as numbers, in rising order."""
     check.instance(name, table, pd.DataFrame, "a DataFrame with ages down and years across")
-    ages = check.numbers(f"the ages of {name}", table.index)
+    if table.empty:
+        raise ValueError(f"{name} is an empty table. Check the ages and years to which it was cut.")
+    try:
+        ages = np.array(table.index, dtype=float)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"The rows of {name} run from {table.index[0]} to {table.index[-1]}, but each must be "
+            "labelled with a number: its age, or the youngest age of its group."
+        ) from None
     years = column_years(name, table)
     check.increasing(f"the ages of {name}", np.sort(ages))
     check.increasing(f"the years of {name}", np.sort(years))

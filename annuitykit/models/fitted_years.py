@@ -1,8 +1,8 @@
 """The dates that a fit uses, once the years in its `leave_out` are taken away.
 
-Every fit follows one rule. A year that is left out is never read, so its data may be wrong, NaN or
-absent. It still counts as time: the gap keeps its length, and the model starts from the last date
-of the data even if that date is left out.
+Every fit follows one rule. A year that is left out is never read, so its data may be wrong or NaN,
+or absent between two other years. It still counts as time: the gap keeps its length, and the model
+starts from the last date of the data even if that date is left out.
 """
 
 import math
@@ -68,7 +68,8 @@ def kept_dates(name: str, dates: Sequence[Any], leave_out: Years, fewest: int) -
     if is_kept.sum() < fewest:
         after = "" if is_kept.all() else " outside the years in leave_out"
         raise ValueError(
-            f"{name} has {is_kept.sum()} dates{after}, but the fit needs {fewest} or more."
+            f"{name} has too few dates{after}: {is_kept.sum()}, where the fit needs {fewest} or "
+            "more. Give it more years."
         )
     times = in_years(dates)
     is_gap = ~are_successive(times, np.diff(times).min())

@@ -118,6 +118,9 @@ def test_single_ages_stay_single_before_a_gap_in_the_rows():
         (lambda: fit(ak.LeeCarter, to_age=95), "have the ages 60 to 89"),
         (lambda: fit(ak.LeeCarter, [x.drop(75) for x in COUNTS]), "no row for age 75"),
         (lambda: fit(ak.LeeCarter, [x.rename({65: 65.5}) for x in FIVES]), "65.5.*whole"),
+        (lambda: fit(ak.LeeCarter, [x.rename({85: "85+"}) for x in FIVES]), "youngest age of"),
+        (lambda: fit(ak.LeeCarter, [x.loc[90:] for x in FIVES]), "empty table"),
+        (lambda: fit(ak.LeeCarter, [0 * x for x in FIVES]), "no exposure at these ages"),
     ],
 )
 def test_bad_groups(call, message):

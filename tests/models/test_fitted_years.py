@@ -240,7 +240,7 @@ def test_smoothing_runs_through_the_years_that_are_left_out():
     ("years", "message"),
     [
         ([2012, 2013], "leave_out has 2013, but .* runs from 1974 to 2012"),
-        (range(1976, 2013), "has 2 dates outside the years in leave_out"),
+        (range(1976, 2013), "too few dates outside the years in leave_out: 2,"),
         *[(x, "whole calendar years") for x in ("1995", 1995.5, True, [np.nan], [[1995]])],
         (pd.Period("1995-03", "M"), "whole calendar years"),
     ],
