@@ -85,7 +85,7 @@ def change_in_central_rates(mu: Array, d_mu: Array, edges: Array) -> Array:
     With m the central rate, and Λ the hazard up to the middle of each age, it is the mean of
     dμ − (μ − m) dΛ. The second term is the effect of the change in the survivors.
     """
-    m = central_rates(mu, edges)[_group_of_each_age(edges)]
+    m = central_rates(mu, edges)[group_of_each_age(edges)]
     return _mean_over_survivors(d_mu - (mu - m) * _hazard_to_middle(d_mu), mu, edges)
 
 
@@ -94,7 +94,7 @@ def _mean_over_survivors(values: Array, mu: Array, edges: Array) -> Array:
     first_rows = (edges[:-1] - edges[0]).astype(int)
     Lambda = _hazard_to_middle(mu)
     # Each group starts again from one survivor, so that its total cannot round to 0.
-    survivors = np.exp(Lambda[first_rows][_group_of_each_age(edges)] - Lambda)
+    survivors = np.exp(Lambda[first_rows][group_of_each_age(edges)] - Lambda)
     return np.add.reduceat(survivors * values, first_rows) / np.add.reduceat(survivors, first_rows)
 
 
@@ -103,5 +103,6 @@ def _hazard_to_middle(mu: Array) -> Array:
     return mu.cumsum(axis=0) - mu / 2
 
 
-def _group_of_each_age(edges: Array) -> Indices:
+def group_of_each_age(edges: Array) -> Indices:
+    """For each single age between the first and the last of `edges`, the number of its group."""
     return edges.searchsorted(np.arange(edges[0], edges[-1]), "right") - 1

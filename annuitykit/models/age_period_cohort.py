@@ -144,7 +144,8 @@ class AgePeriodCohort(CountedModel):
             index=pd.Series(k, pd.Index(years.astype(int), name="year"), name="k"),
             gamma=gamma_by_birth[all_cohorts >= reliable[0]],
         )
-        model._set_estimate(Estimate(counts, mu, parameters, extent))
+        model._set(estimate=Estimate(counts, mu, parameters, extent))
+        model._set(start_year=extent.last_year, years_unseen=extent.years_unseen)
         return model
 
     def _set_random_walk(

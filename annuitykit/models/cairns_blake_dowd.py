@@ -20,7 +20,13 @@ from .._types import Array, Indices, Label
 from ..inputs.force_interface import force_of
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
-from .age_groups import LAST_AGE, central_rates, change_in_central_rates, middle_ages
+from .age_groups import (
+    LAST_AGE,
+    central_rates,
+    change_in_central_rates,
+    group_of_each_age,
+    middle_ages,
+)
 from .counts import Counts, Extent
 from .fitted_years import Years
 from .fitting_tools import (
@@ -172,8 +178,9 @@ class CairnsBlakeDowd(CountedModel):
             mu = np.logaddexp(0, logit_q) + 1e-300  # never 0, so that it has a logarithm
             q = -np.expm1(-mu)  # which is also the derivative of μ in logit q
             m = central_rates(mu, edges)
-            by_level = change_in_central_rates(mu, q, edges) / m
-            by_slope = change_in_central_rates(mu, q * from_centre, edges) / m
+            response = q / m[group_of_each_age(edges)]  # divided by m, for the derivatives of ln m
+            by_level = change_in_central_rates(mu, response, edges)
+            by_slope = change_in_central_rates(mu, response * from_centre, edges)
             return np.log(m), [(k1_at, by_level), (k2_at, by_slope)]
 
         # The first guess is a level line in each year, at about that year's overall rate.
@@ -186,7 +193,8 @@ class CairnsBlakeDowd(CountedModel):
         drift, covariance = random_walk_moments(k, years)
         k_today = k[-1] + drift * extent.years_unseen
         model = cls(k_today, drift, covariance, centre, int(ages[0]), years=np.ptp(years))
-        model._set_estimate(Estimate(counts, np.exp(log_mu), theta.size, extent))
+        model._set(estimate=Estimate(counts, np.exp(log_mu), theta.size, extent))
+        model._set(start_year=extent.last_year, years_unseen=extent.years_unseen)
         return model
 
     def _rates(self, states: Array, age_rows: Indices) -> Array:

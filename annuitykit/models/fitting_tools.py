@@ -82,7 +82,8 @@ def random_walk_moments(states: Array, times: Array) -> tuple[Array, Array]:
     moves, g = np.diff(states, axis=0), np.diff(times)[:, None]
     drift = moves.sum(axis=0) / g.sum()
     shocks = (moves - g * drift) / np.sqrt(g)
-    return drift, shocks.T @ shocks / (len(shocks) - 1)
+    degrees_of_freedom = len(shocks) - 1  # the drift has used one up
+    return drift, shocks.T @ shocks * (1 / degrees_of_freedom)
 
 
 def extend_to_last_age(edges: Array, log_mu: Array) -> tuple[Array, Array]:

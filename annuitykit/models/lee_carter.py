@@ -187,7 +187,8 @@ class LeeCarter(CountedModel):
         years = pd.Index(counts.years.astype(int), name="year")
         model._set(index=pd.Series(k - k_today, years, name="k"))
         mu = np.exp(a[:, None] + np.outer(b, k))
-        model._set_estimate(Estimate(counts, mu, parameters, extent))
+        model._set(estimate=Estimate(counts, mu, parameters, extent))
+        model._set(start_year=extent.last_year, years_unseen=extent.years_unseen)
         return model
 
     def _warn_of_noise(self) -> None:

@@ -286,13 +286,8 @@ class CountedModel(MortalityModel):
 
     @classmethod
     def _from_counts(cls, counts: Counts, extent: Extent) -> Self:
-        """Fit the model to counts that have been checked, and call `_set_estimate`."""
+        """Fit the model to counts that have been checked, and set its `estimate` and its start."""
         raise NotImplementedError
-
-    def _set_estimate(self, estimate: Estimate) -> None:
-        """Keep the `estimate` of a model that is being made, and the year in which it starts."""
-        _, last_year, years_unseen = estimate.extent
-        self._set(estimate=estimate, start_year=last_year, years_unseen=years_unseen)
 
     def _warn_of_noise(self) -> None:
         """Warn if the fitted parameters look like chance. A subclass may have a test of that."""
