@@ -15,9 +15,10 @@ Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk fo
 with limited data. docs/mathematics.md lists where these formulas differ from the printed ones.
 """
 
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
@@ -71,6 +72,7 @@ def annuity(law: Gompertz, age: ArrayLike, force: ArrayLike) -> float | Array:
     >>> round(ak.gompertz.annuity(ak.Gompertz(-11, 10), 65, 0.04), 9)
     12.689754952
     """
+    age, force = _paired(age, force)
     L = _cumulative_hazard(law, age)
     r = _checked_force(force)
     return check.plain(annuity_formula(law.kappa, r, L))
@@ -104,6 +106,7 @@ def moment(law: Gompertz, age: ArrayLike, force: ArrayLike, power: ArrayLike) ->
     Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk for countries
     with limited data.
     """
+    age, force, power = _paired(age, force, power)
     L = _cumulative_hazard(law, age)
     r = _checked_force(force)
     p = check.numbers("power", power)
@@ -172,6 +175,7 @@ def policy(
     Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk for countries
     with limited data.
     """
+    age, force, premium, benefit = _paired(age, force, premium, benefit)
     A = annuity(law, age, force)
     D = insurance(law, age, force)
     return _premiums_less_benefit(premium, A, benefit, D)
@@ -204,6 +208,7 @@ def annuity_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> float
     Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk for countries
     with limited data.
     """
+    age, force = _paired(age, force)
     L = _cumulative_hazard(law, age)
     r = _checked_force(force)
     return check.plain(derivative_formula(law.kappa, r, L))
@@ -237,6 +242,7 @@ def insurance_derivative(law: Gompertz, age: ArrayLike, force: ArrayLike) -> flo
     Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk for countries
     with limited data.
     """
+    age, force = _paired(age, force)
     dA = annuity_derivative(law, age, force)
     return check.plain(-np.multiply(dA, np.asarray(force)))
 
@@ -275,6 +281,7 @@ def policy_derivative(
     Assabil and Eyiah-Bediako, Assessing and hedging the impact of longevity risk for countries
     with limited data.
     """
+    age, force, premium, benefit = _paired(age, force, premium, benefit)
     dA = annuity_derivative(law, age, force)
     dD = insurance_derivative(law, age, force)
     return _premiums_less_benefit(premium, dA, benefit, dD)
@@ -368,6 +375,12 @@ def _expected_payoff(
         return value(life_insurance(age_today, benefit=benefit), basis)
 
     return check.plain(np.vectorize(expectation_at, otypes=[float])(age))
+
+
+def _paired(*arguments: ArrayLike) -> list[Any]:
+    """The arguments, with each Series in the order of the first one, if their labels agree."""
+    first = next((argument for argument in arguments if isinstance(argument, pd.Series)), None)
+    return [check.in_order_of(first, argument) for argument in arguments]
 
 
 def _cumulative_hazard(law: Gompertz, age: ArrayLike) -> Array:

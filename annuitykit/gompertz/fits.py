@@ -120,7 +120,7 @@ def fit(
     ----------
     ages : the lower edge of each age group, in rising order.
     deaths, exposures : the number of deaths, and the person-years lived, in each group. At least
-        two groups must have deaths.
+        two groups must have deaths. A Series is matched to the ages by its labels.
     end : the upper edge of the last group. None means that it is open, as in "85 and over", but
         the data is refused if a closed group would fit far better. ``math.inf`` means that it is
         open, without that check.
@@ -135,9 +135,9 @@ def fit(
     >>> round(fitted.law.kappa, 1)
     10.9
     """
+    exposures = _one_for_each_age("exposures", check.in_order_of(deaths, exposures), ages)
+    deaths = _one_for_each_age("deaths", deaths, ages)
     ages = check.increasing("ages", ages)
-    deaths = check.one_each("deaths", np.ravel(deaths), ages, least=0)
-    exposures = check.one_each("exposures", np.ravel(exposures), ages, least=0)
     _require_enough_data(ages, deaths, exposures)
     if not check.endless(end):
         end = check.number("end", end, above=ages[-1])
@@ -373,10 +373,19 @@ def _require_enough_data(ages: Array, deaths: Array, exposures: Array) -> None:
     _require_rising(np.average(ages, weights=deaths) - np.average(ages, weights=exposures))
 
 
+def _one_for_each_age(name: str, values: ArrayLike, ages: ArrayLike) -> Array:
+    """A list, a Series or a table of one column, as a number for each of the user's `ages`."""
+    grid = check.increasing("ages", ages)
+    column = np.ravel(check.aligned(name, values, grid, beside=ages))
+    for age, value in zip(grid, column, strict=False):  # so that an error names the age
+        check.numbers(f"{name} at age {age:g}", value, least=0)
+    return check.one_each(name, column, grid)
+
+
 def _checked_ages_and_rates(ages: ArrayLike, rates: ArrayLike) -> tuple[Array, Array]:
     """Return two or more rising ages, and a positive death rate for each, as arrays."""
+    mu = _one_for_each_age("rates", rates, ages)
     ages = check.increasing("ages", ages)
-    mu = check.one_each("rates", rates, ages, least=0)
     if ages.size < 2:
         raise ValueError("One rate is too little data: the law needs rates at two ages or more.")
     if not mu.all():

@@ -35,6 +35,7 @@ from .fitting_tools import (
     observed_rates,
     random_walk_moments,
     tables_for_fit,
+    two_factors,
 )
 from .likelihood import Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import CountedModel
@@ -87,11 +88,7 @@ class CairnsBlakeDowd(CountedModel):
         *,
         years: float | None = None,
     ) -> None:
-        k = check.numbers("k", k)
-        drift = check.numbers("drift", drift)
-        covariance = check.numbers("covariance", covariance)
-        if k.shape != (2,) or drift.shape != (2,) or covariance.shape != (2, 2):
-            raise ValueError("k and drift must each be two numbers, and covariance 2 by 2.")
+        k, drift, covariance = two_factors(["k1", "k2"], covariance, k=k, drift=drift)
         from_age = check.whole("from_age", from_age, least=0)
         if from_age > LAST_AGE:
             raise ValueError(f"from_age is {from_age}, but it must be {LAST_AGE} or less.")

@@ -1,8 +1,9 @@
 """Steps that the fits of the mortality models share.
 
 The first three functions turn a series of life tables into an array of death rates. The others
-estimate how a fitted index moves from year to year, and extend a fitted table to the oldest ages.
-Fitting to deaths and exposures is in `likelihood`.
+estimate how a fitted index moves from year to year, extend a fitted table to the oldest ages, and
+check the parameters of a model with two factors. Fitting to deaths and exposures is in
+`likelihood`.
 """
 
 from collections.abc import Sequence
@@ -10,7 +11,10 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
 
+from .. import _checks as check
 from .._types import Array
 from ..inputs.dated import by_date
 from ..inputs.groups import require_mortality
@@ -116,6 +120,27 @@ def lag_one_autocorrelation(series: Array, years: Array) -> Array:
     beside_gaps = (centred[1:] ** 2 + centred[:-1] ** 2)[~is_pair].sum(axis=0)
     squares = (centred**2).sum(axis=0) - beside_gaps / 2
     return lagged_products / (squares + 1e-300)  # a constant series gives 0, and not 0 / 0
+
+
+def two_factors(factors: list[str], covariance: ArrayLike, **pairs: ArrayLike) -> list[Array]:
+    """Check the parameters of two `factors`. Return each of `pairs`, and then the covariance.
+
+    A Series or a DataFrame is read by its labels, if they are the names of the factors or the
+    labels of the first pair. Anything else is read in its order.
+    """
+    given = {**pairs, "covariance": covariance}
+    for leader in (next(iter(pairs.values())), pd.Series(0, factors)):
+        for name, values in given.items():
+            if isinstance(values, pd.DataFrame):
+                values = check.in_order_of(leader, values.T).T  # its columns too
+            given[name] = check.in_order_of(leader, values)
+    *arrays, matrix = (check.numbers(name, values) for name, values in given.items())
+    if any(array.shape != (2,) for array in arrays) or matrix.shape != (2, 2):
+        raise ValueError(
+            f"Each of {', '.join(pairs)} must be two numbers, for {' and '.join(factors)}, and "
+            "covariance must be 2 by 2."
+        )
+    return [*arrays, matrix]
 
 
 def covariance_square_root(covariance: Array) -> Array:

@@ -50,7 +50,8 @@ class LeeCarter(CountedModel):
     Parameters
     ----------
     table : today's rates, mu(age, 0), as a `LifeTable` with a constant force between its ages.
-    b : how strongly ln mu responds to k: one number, or one for each age of the table.
+    b : how strongly ln mu responds to k: one number, or one for each age of the table. A Series
+        by age is matched to the table by its labels.
     drift, volatility : the mean and standard deviation of the yearly step in k.
     years : the number of years of data from which the drift was estimated. It is needed only if a
         simulation is to treat the drift as uncertain, or to estimate it again.

@@ -22,7 +22,7 @@ from ..inputs.mortality import Mortality
 from .age_groups import central_rates, middle_ages
 from .counts import Counts, counts_for_fit
 from .fitted_years import Years, are_successive
-from .fitting_tools import covariance_square_root, lag_one_autocorrelation
+from .fitting_tools import covariance_square_root, lag_one_autocorrelation, two_factors
 from .likelihood import Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import MortalityModel
 
@@ -107,15 +107,9 @@ class Spread(MortalityModel):
         z: Array,
     ) -> None:
         """Check and keep the parameters, with `z` at each of the large model's ages."""
-        spread = check.numbers("spread", spread)
-        mean = check.numbers("mean", mean)
-        kept = check.numbers("kept", kept)
-        covariance = check.numbers("covariance", covariance)
-        are_pairs = spread.shape == mean.shape == kept.shape == (2,)
-        if not are_pairs or covariance.shape != (2, 2):
-            raise ValueError(
-                "spread, mean and kept must each be two numbers, and covariance 2 by 2."
-            )
+        spread, mean, kept, covariance = two_factors(
+            _FACTORS, covariance, spread=spread, mean=mean, kept=kept
+        )
         if np.abs(kept).max() >= 1:
             raise ValueError(
                 f"kept is {kept}, but a spread reverts only if both are between -1 and 1."

@@ -4,7 +4,10 @@ The rest of the library expects a `Projection`: a model, with its simulated stat
 `projection_from` rewrites the user's rates as the states of a stand-in model, `UserModel`.
 """
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _checks as check
@@ -71,7 +74,8 @@ def projection_from(
     ----------
     ages : the lower edges of the age groups, as for `LifeTable`.
     rates : forces of mortality, all above 0, by (scenario, year, age). Year 0 is today's table,
-        and must be the same in every scenario. At least one more year must follow it.
+        and must be the same in every scenario. At least one more year must follow it. A
+        scenario may be a DataFrame with years down and ages across, which is read by its labels.
     trend : today's best estimate of the forces, by (year, age). By default it is the geometric
         mean of the scenarios. After the last year, that year's rates hold on.
 
@@ -86,8 +90,8 @@ def projection_from(
     >>> round(ak.projection_from([65], rates).generational(1).force(65, at=1), 12)
     0.04
     """
-    ages = check.increasing("ages", ages)
-    mu = check.numbers("rates", rates)
+    given_ages, ages = ages, check.increasing("ages", ages)
+    mu = _checked_rates("rates", rates, ages, given_ages)
     if mu.ndim != 3 or mu.shape[2] != ages.size or mu.shape[1] < 2 or not mu.size:
         raise ValueError(
             f"rates has shape {mu.shape}, but it must be (scenario, year, age), "
@@ -98,7 +102,7 @@ def projection_from(
         # Taken relative to the first scenario, the mean is exact wherever all scenarios agree.
         trend_mu = mu[0] * np.exp(np.log(mu / mu[0]).mean(axis=0))
     else:
-        trend_mu = check.numbers("trend", trend)
+        trend_mu = _checked_rates("trend", trend, ages, given_ages)
         _require_consistent_rates(mu, trend_mu)
 
     scenarios, years, _ = mu.shape
@@ -106,6 +110,31 @@ def projection_from(
     clock = np.broadcast_to(np.arange(years)[:, None], (scenarios, years, 1))
     states = np.concatenate([gaps, clock], axis=-1)
     return Projection(UserModel(ages, trend_mu), check.numbers("states", states))
+
+
+def _checked_rates(name: str, rates: ArrayLike, ages: Array, given_ages: ArrayLike) -> Array:
+    """Scenarios or a trend as an array. A rate that is not finite is refused, with its place."""
+
+    def by_label(part: Any) -> Any:
+        if isinstance(part, pd.DataFrame):
+            has_years = pd.api.types.is_numeric_dtype(part.index) or hasattr(part.index, "year")
+            by_year = part.sort_index(kind="stable") if has_years else part
+            return check.aligned(name, by_year.T, ages, given_ages).T
+        if isinstance(part, (list, tuple)) and part and not np.isscalar(part[0]):
+            return [by_label(item) for item in part]
+        return check.aligned(name, part, ages, given_ages)
+
+    ordered = by_label(rates)
+    try:
+        mu = np.asarray(ordered, dtype=float)
+    except (TypeError, ValueError):
+        mu = np.empty(0)  # refused by the last line
+    if mu.ndim in (2, 3) and mu.shape[-1] == ages.size and not np.isfinite(mu).all():
+        *scenario, year, row = place = np.argwhere(~np.isfinite(mu))[0]
+        where = f"at age {ages[row]:g} in year {year}"
+        where += f" of scenario {scenario[0]}" if scenario else ""
+        raise ValueError(f"{name} is {mu[tuple(place)]} {where}, but it must be a finite number.")
+    return check.numbers(name, ordered)
 
 
 def _require_consistent_rates(mu: Array, trend: Array) -> None:

@@ -1,5 +1,6 @@
 import mpmath
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -66,3 +67,20 @@ def test_score_formula_for_a_payoff_with_a_kink_and_a_jump():
     assert gompertz.expectation_derivative(LAW, ages, payoff) == approx(
         [float(mpmath.diff(lambda b, age=age: exact(b, age), -11)) for age in ages], rel=1e-10
     )
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [
+        *[(name, 2) for name in ("annuity", "insurance")],
+        *[(name, 2) for name in ("annuity_derivative", "insurance_derivative")],
+        ("moment", 3),
+        ("policy", 4),
+        ("policy_derivative", 4),
+    ],
+)
+def test_series_are_paired_by_their_labels(name, count):
+    formula, law = getattr(ak.gompertz, name), ak.Gompertz(-11, 10)
+    columns = [[60, 80], [0.01, 0.05], [1, 2], [10, 30]][:count]
+    ages, *others = (pd.Series(column, ["Ann", "Bob"]) for column in columns)
+    assert formula(law, ages, *(x.iloc[::-1] for x in others)) == approx(formula(law, *columns))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy.integrate import quad
@@ -76,3 +77,16 @@ def test_rates_alone_recover_the_law(ages):
 def test_a_message_in_place_of_a_number(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_series_is_read_by_its_labels():
+    table = pd.DataFrame({"age": [60, 70, 80], "d": [45, 52, 38], "e": [2000, 1000, 250]})
+    law = gompertz.fit(*table.to_numpy().T).law
+    by_age = table.set_index("age").iloc[::-1]
+    assert gompertz.fit(table.age, table.d.iloc[::-1], table.e).law == law
+    assert gompertz.fit([60, 70, 80], by_age[["d"]], by_age.e).law == law
+    rates = by_age.d / by_age.e
+    in_order = rates.to_numpy()[::-1]
+    assert gompertz.fit_rates(table.age, rates) == gompertz.fit_rates(table.age, in_order)
+    with pytest.raises(ValueError, match="deaths at age 70 is nan"):
+        gompertz.fit(table.age, [45, np.nan, 38], table.e)
