@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ._checks import type_name
+
 
 class Frozen:
     """An object whose attributes cannot be assigned or deleted, and which is compared by value.
@@ -29,7 +31,7 @@ class Frozen:
         self._set(**state)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeError(f"A {type(self).__name__} cannot be changed. Make a new one.")
+        raise AttributeError(f"A {type_name(self)} cannot be changed. Make a new one.")
 
     def __delattr__(self, name: str) -> None:
         self.__setattr__(name, None)  # raises the same error

@@ -232,14 +232,23 @@ class Splitter:
         if rule.finest:
             if not (residual <= _ACCEPTED_RESIDUAL * scale).all():
                 raise ValueError(
-                    f"The parts miss the change by {residual.max():.1e}: the two bases differ too "
-                    "much at the oldest ages. Give the contract a term, or use money=True."
+                    f"The parts miss the change by {residual.max():.1e}: {self._likely_cause()}"
                 )
             return np.empty(0, int)
         # The other measures are products of integrals, which round more than the value does.
         target = _TARGET_RESIDUAL if self.measure == "value" else 100 * _TARGET_RESIDUAL
         resolved = (residual <= target * scale) & (roughness <= _ACCEPTED_ROUGHNESS * scale)
         return np.flatnonzero(~resolved)
+
+    def _likely_cause(self) -> str:
+        """Why even the finest rule may leave a residual, and what to do about it."""
+        if self.measure == "sd":
+            return (
+                "the present value may be certain somewhere between the two bases, as an "
+                "insurance's is at zero interest. Compare variance on each basis."
+            )
+        remedy = "Give the contract a term" + ("." if self.money else ", or use money=True.")
+        return f"the two bases differ too much at the oldest ages. {remedy}"
 
     def _divisor(self, totals: Totals) -> Array:
         """The V of `over_lambda` at each (λ, step), once it is known to stay away from zero."""

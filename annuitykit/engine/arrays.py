@@ -70,7 +70,9 @@ class Future:
     ----------
     term, age : the policy time s, and the life's age then. With no life, age is s and mu is 0.
     ds : the length of the step, in years.
-    mu, delta : the forces of mortality and of interest.
+    mu, delta : the forces of mortality and of interest. If a table has a limiting age, those who
+        reach it die in a last step of a billionth of a year, whose mu is about 1e12. Sums over the
+        steps are right with it, but leave it out of a plot.
     bE : the yearly rate b that is paid to a survivor, times E(s).
     cE : today's value of the benefit c for a death at s, times the chance of reaching s.
     lumps : today's value of a lump sum that is due to a survivor as the step begins. It is an

@@ -12,8 +12,6 @@ This is also where a grouped book gives way to its policies, if its model points
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ..inputs.composite_forces import ByMove, NamedForces
 from ..inputs.contracts import (
     Contract,
@@ -25,11 +23,9 @@ from ..inputs.contracts import (
     ungrouped,
 )
 from ..inputs.force_interface import Force
-from ..inputs.forces import SLIVER_YEARS
+from ..inputs.forces import SLIVER_YEARS, jumps_between_birthdays
 from ..inputs.parts import Holding
 from .life_columns import ForcePair
-
-_MOMENT = 1e-13  # in years: about ten times the rounding in an age
 
 
 def as_valued(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
@@ -96,16 +92,9 @@ def _suits_model_points(contract: Contract, bases: Sequence[ForcePair], now: flo
                 force.require_alive(youngest + now, oldest + now)
             except ValueError:
                 return False
-            if _jumps_between_birthdays(force):
+            if jumps_between_birthdays(force).size:
                 return False
     return True
-
-
-def _jumps_between_birthdays(force: Force) -> bool:
-    """Whether the force jumps at a knot that is not a whole age. A law's knots are not jumps."""
-    knots = force.knots[1:]
-    ages = knots[(knots % 1 != 0) & (knots < force.oldest - _MOMENT)]
-    return not np.allclose(force.at(ages - _MOMENT), force.at(ages + _MOMENT), rtol=1e-3, atol=0)
 
 
 def _single_forces(bases: Sequence[ForcePair]) -> Iterator[Force]:

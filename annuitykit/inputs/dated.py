@@ -21,7 +21,6 @@ Other = TypeVar("Other")
 
 _DAYS_IN_A_YEAR = 365.25
 _NEAR_MONTH_END = 3  # days before a month's last, within which a date counts as its end
-_SAME_STEP = 1e-9  # in years: two steps between dates that are this close differ only by rounding
 
 
 class MissingDate(KeyError, ValueError):
@@ -156,26 +155,6 @@ def in_years(dates: Sequence[Any]) -> Array:
     first = days[0]
     days_since_first = ((days - first) / pd.Timedelta(days=1)).to_numpy()
     return first.year + (first.day_of_year - 1 + days_since_first) / _DAYS_IN_A_YEAR
-
-
-def evenly_spaced(name: str, series: object) -> tuple[dict[Any, Any], float]:
-    """Check that a model can be fitted to a series: it needs three or more evenly spaced dates.
-
-    The result is the series as `by_date` gives it, and the years from one date to the next.
-    """
-    items = by_date(name, series)
-    dates = list(items)
-    if len(dates) < 3:
-        raise ValueError(f"{name} has {len(dates)} dates, but a fit needs at least three.")
-    steps = np.diff(in_years(dates))
-    too_long = steps > steps.min() + _SAME_STEP
-    if too_long.any():
-        i = int(too_long.argmax())
-        raise ValueError(
-            f"{name} jumps from {dates[i]} to {dates[i + 1]}, but a fit needs evenly spaced "
-            "dates. Fit a stretch without a gap, or weekly or monthly figures."
-        )
-    return items, float(steps.mean())
 
 
 def _first_day(date: Any) -> Any:

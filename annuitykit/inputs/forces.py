@@ -30,6 +30,8 @@ _SLIVER_FORCE = 800 / SLIVER_YEARS
 # on the path from that basis to one that has no such limit.
 _FORCE_AFTER_LIMIT = 2.0
 
+_MOMENT = 1e-13  # in years: about ten times the rounding in an age
+
 # Under uniform deaths, an interval is cut each time that its survivors have fallen by a quarter.
 _SURVIVAL_PER_CUT = 0.75
 _MOST_CUTS = 79  # in one interval. After the last, about 1e-10 of the lives are left.
@@ -41,6 +43,14 @@ def interval_of(knots: Array, t: Array) -> Indices:
     Before the first knot it is 0, and from the last knot on it is the place of that knot.
     """
     return knots[1:].searchsorted(t, "right")
+
+
+def jumps_between_birthdays(force: Force) -> Array:
+    """The ages that are not whole at which a force jumps. A law's knots are no jumps."""
+    knots = force.knots[1:]
+    ages = knots[(knots % 1 != 0) & (knots < force.oldest - _MOMENT)]
+    smooth = np.isclose(force.at(ages - _MOMENT), force.at(ages + _MOMENT), rtol=1e-3, atol=0)
+    return ages[~np.atleast_2d(smooth).all(axis=0)]  # in a stack, a jump in any row counts
 
 
 def _horizon_at_last_rate(start: Array, last_knot: float, rate: float, depth: float) -> Array:

@@ -178,9 +178,8 @@ class LifeTable(Mortality, Noted):
         grid = check.increasing("ages", ages)
         alive = check.one_each("lx", lx, grid, least=0, beside=ages)
         _require_survivors(grid, alive)
-        count = np.count_nonzero(alive[:-1])  # of the intervals that start with someone alive
-        q = (alive[:count] - alive[1 : count + 1]) / alive[:count]
-        return cls.from_qx(grid[: count + 1], np.append(q, q[-1]), between)
+        q = chances_of_dying(alive)
+        return cls.from_qx(grid[: q.size + 1], np.append(q, q[-1]), between)
 
     @classmethod
     def from_causes(cls, ages: ArrayLike, causes: Mapping[str, ArrayLike]) -> "LifeTable":
@@ -435,6 +434,12 @@ def widths_of(ages: Array) -> Array:
     """The years from each age to the next. The last step is as wide as the one before, or 1."""
     widths = np.diff(ages)
     return np.append(widths, widths[-1] if widths.size else 1.0)
+
+
+def chances_of_dying(lx: Array) -> Array:
+    """q from the survivors `lx`, for each interval that starts with someone alive."""
+    count = np.count_nonzero(lx[:-1])
+    return 1 - lx[1 : count + 1] / lx[:count]
 
 
 def _require_survivors(ages: Array, lx: Array) -> None:

@@ -24,6 +24,8 @@ def period_rates(mortality: Mortality, ages: Array, widths: Array) -> Array:
     mortality.hazard(ages, 0)  # refuses any age that the mortality does not cover
     force = force_of(mortality)
     ends = np.minimum(ages + widths, force.end - _SHORT_OF_LIMIT)
+    if not force.durations.size and (ends == ages + widths).all():  # by age alone, and no limit
+        return force.integral(ages, widths) / widths
     rates = np.empty(ages.size)
     for i, (age, end) in enumerate(zip(ages, ends, strict=True)):
         # Each year of age is read in the first policy year of a life of that age.

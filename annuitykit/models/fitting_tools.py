@@ -20,6 +20,7 @@ from ..inputs.dated import by_date
 from ..inputs.groups import require_mortality
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
+from ..inputs.period_rates import period_rates
 from .age_groups import LAST_AGE, middle_ages
 from .fitted_years import FittedDates, Years, are_successive, fitted_dates
 
@@ -58,7 +59,7 @@ def observed_rates(
             "Use a wider range of ages, or tables with the same groups."
         )
     ages, widths = edges[:-1], np.diff(edges)
-    rates = np.array([table.hazard(ages, widths) / widths for table in tables])
+    rates = np.array([period_rates(table, ages, widths) for table in tables])
     if not rates.all():
         row, column = np.argwhere(rates == 0)[0]
         raise ValueError(

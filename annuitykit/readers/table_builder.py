@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .._types import Array
 from ..inputs.dated import Dated
-from ..inputs.life_tables import LifeTable
+from ..inputs.life_tables import LifeTable, chances_of_dying
 from ..inputs.notes import Assumption, with_notes
 from .ages import checked_group_width
 from .plausibility import EARLY_END_AGE, check_mortality
@@ -334,11 +334,9 @@ class LifeTableBuilder:
         ages = figures.ages
         if figures.measure == "lx":
             self._require_falling_survivors(figures)
-            lx = figures.values[0]
-            intervals = int(np.count_nonzero(lx[:-1]))  # those that start with someone alive
-            q = 1 - lx[1 : intervals + 1] / lx[:intervals]
-            last_width = ages[intervals] - ages[intervals - 1]
-            ages = ages[:intervals]
+            q = chances_of_dying(figures.values[0])
+            last_width = ages[q.size] - ages[q.size - 1]
+            ages = ages[: q.size]
         else:
             q = figures.values[0].copy()
             last_width = figures.tops[-1] - ages[-1]

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..derivations.decomposition import group_labels
 from ..engine.arrays import mean_decay, mean_time
 from ..engine.bands import bands_from_edges
 from ..inputs.basis import Basis
@@ -72,7 +73,8 @@ class QuickSplitter:
             bands_from_edges("terms", terms, 0),
         )
         by_group, by_term = book.parts(mean_value, change, age_bands, term_bands)
-        by_age = {group or "all": parts for group, parts in by_group.items()}
+        labels = group_labels(list(by_group))
+        by_age = {labels[group]: parts for group, parts in by_group.items()}
         years = np.arange(book.years + 1)
         payments = {
             name: np.bincount(book.paid, value, years.size) / basis.interest.discount(years)

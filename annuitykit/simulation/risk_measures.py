@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from .. import _checks as check
 from .._display import Summary
 from .._types import Array, Indices
-from ..derivations.decomposition import Change, decompose
+from ..derivations.decomposition import Change, decompose, group_labels
 from ..derivations.liability import warn_if_not_owed
 from ..engine.bands import WHOLE, Bands, bands_from_edges
 from ..inputs.contracts import Contract, youngest
@@ -205,10 +205,11 @@ class Simulation(Summary):
         Returns
         -------
         A Series by group, of means over the scenarios beyond the value at risk. Lives that have no
-        group are under "all".
+        group are under "all", or under "(all)" if a group has that name.
         """
         by_group, _ = self._tail_means(level, year)
-        parts = {group or "all": all_ages for group, (all_ages,) in by_group.items()}
+        labels = group_labels(list(by_group))
+        parts = {labels[group]: all_ages for group, (all_ages,) in by_group.items()}
         return pd.Series(parts, name="longevity", dtype=float).rename_axis("group")
 
     def by_cause(

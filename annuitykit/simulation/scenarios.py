@@ -72,6 +72,13 @@ def sources_by_group(mortality: Any) -> dict[str, Source]:
     for group, source in sources.items():
         if not isinstance(source, (MortalityModel, Projection)):
             require_mortality(source, f"mortality[{group!r}]" if group else "mortality")
+    models = (x.model if isinstance(x, Projection) else x for x in sources.values())
+    start_years = {x.start_year for x in models if isinstance(x, MortalityModel) and x.start_year}
+    if len(start_years) > 1:
+        check.warn(
+            f"The groups' models start in the years {sorted(start_years)}, but all are taken to "
+            "start today. Fit them to data that end in the same year."
+        )
     return sources
 
 

@@ -43,6 +43,7 @@ from ..engine.totals import blocks
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract
 from ..inputs.force_interface import Force, force_of
+from ..inputs.forces import jumps_between_birthdays
 from ..inputs.legs import SAME_INSTANT
 
 MOST_YEARS = 300  # a later payment responds as if it were due at about that time
@@ -117,14 +118,17 @@ def yearly_force(
 ) -> Array:
     """The mean of μ in each of `years` from the policy time `now`, by (life, year).
 
-    `entry` is (life, 1), the ages at policy time 0. A table jumps at the life's birthday, and
-    selection and improvement jump at the policy's anniversary. So each year is cut at both, and the
-    `rule` integrates each piece. The deaths at a limiting age are left out, since no change of
-    basis moves them.
+    `entry` is (life, 1), the ages at policy time 0. Most tables jump at the life's birthday, and
+    selection and improvement at the policy's anniversary. Each year is cut at both, and at any
+    other time of year at which the force ever jumps. The `rule` integrates each piece. The deaths
+    at a limiting age are left out, since no change of basis moves them.
     """
     year_start = now + np.arange(years)
-    to_birthday, to_anniversary = 1 - (entry + now) % 1, 1 - now % 1
-    cuts = np.sort(np.broadcast_arrays(0, to_birthday, to_anniversary, 1), axis=0)
+    ages = np.append(0, jumps_between_birthdays(mortality))
+    times = np.append(0, mortality.durations if mortality.stepwise else [])
+    to_ages = [1 - (entry + now - fraction) % 1 for fraction in np.unique(ages % 1)]
+    to_times = [1 - (now - fraction) % 1 for fraction in np.unique((times % 1).round(AGE_DIGITS))]
+    cuts = np.sort(np.broadcast_arrays(0, *to_ages, *to_times, 1), axis=0)
     mean = np.zeros((len(entry), years))
     for start, end in pairwise(cuts):
         width = end - start
