@@ -1,7 +1,8 @@
-"""Markov models solved forward by SciPy's solve_ivp, sharing no code with the engine."""
+"""Markov models solved by SciPy's solve_ivp or by matrices, sharing no code with the engine."""
 
 from itertools import pairwise
 
+import mpmath
 import numpy as np
 from scipy.integrate import solve_ivp
 
@@ -94,3 +95,49 @@ def moments(
         )
         y = found.y[:, -1].reshape(3, 3)
     return y[0], y[1].sum(), y[2].sum()
+
+
+class Constant:
+    """Whole-life moments for constant forces, by linear equations in mpmath.
+
+    A stream of payments is (amounts by state or by move, growth). The life starts in the state that
+    is named first. `factor` multiplies every force.
+    """
+
+    def __init__(self, forces, delta, factor=1):
+        self.states = list(dict.fromkeys(state for move in forces for state in move))
+        self.moves = [
+            (move, *map(self.states.index, move), mpmath.mpf(mu) * factor)
+            for move, mu in forces.items()
+        ]
+        self.delta = mpmath.mpf(delta)
+
+    def solve(self, net_delta, rates):
+        matrix = mpmath.eye(len(self.states)) * net_delta
+        for _, j, k, mu in self.moves:
+            matrix[j, j] += mu
+            matrix[j, k] -= mu
+        return mpmath.lu_solve(matrix, rates)
+
+    def reserves(self, stream):
+        pays, growth = stream
+        rates = [pays.get(state, 0) for state in self.states]
+        for move, j, _, mu in self.moves:
+            rates[j] += mu * pays.get(move, 0)
+        return self.solve(self.delta - growth, rates)
+
+    def mean(self, streams):
+        return sum(self.reserves(stream)[0] for stream in streams)
+
+    def mean_product(self, one, other):
+        (a, growth_a), (b, growth_b) = one, other
+        Va, Vb = self.reserves(one), self.reserves(other)
+        rates = [a.get(x, 0) * Vb[j] + b.get(x, 0) * Va[j] for j, x in enumerate(self.states)]
+        for move, j, k, mu in self.moves:
+            ca, cb = a.get(move, 0), b.get(move, 0)
+            rates[j] += mu * (ca * cb + ca * Vb[k] + cb * Va[k])
+        return self.solve(2 * self.delta - growth_a - growth_b, rates)[0]
+
+    def variance(self, streams):
+        square = sum(self.mean_product(one, other) for one in streams for other in streams)
+        return square - self.mean(streams) ** 2

@@ -46,9 +46,8 @@ def curvature(f: Block, one: Shift, other: Shift) -> Array:
     `second_derivative` does not apply. The engine then gives the derivative in two halves.
     """
     if isinstance(f, StatesBlock):
-        return f.half_second_derivative(one(f), other(f)) + f.half_second_derivative(
-            other(f), one(f)
-        )
+        first, second = one(f), other(f)
+        return f.half_second_derivative(first, second) + f.half_second_derivative(second, first)
     return second_derivative(f, one, other)
 
 

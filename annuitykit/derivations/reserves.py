@@ -21,10 +21,11 @@ from ..engine.arrays import Future
 from ..engine.totals import add_up
 from ..inputs.basis import Basis
 from ..inputs.composite_forces import force_on
-from ..inputs.contracts import Contract, holdings, people, starting_in
+from ..inputs.contracts import Contract, holdings, people
 from ..inputs.force_interface import force_of
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import SAME_INSTANT, Holding
+from ..inputs.routes import valued_in
 from .sensitivity import sensitivity_table
 from .time_derivative import Paces
 from .value import present_value, value
@@ -78,7 +79,7 @@ def reserve(
     include_due : if true, a payment that falls due at that very instant is counted, so the reserve
         at 0 is the value. If false, the result is the reserve just after that payment.
     state : in a `MultiState`, the state that the life is in at that time. The default is the
-        contract's `start`.
+        contract's `start`. In a state from which nothing more can be paid, the reserve is 0.
 
     Returns
     -------
@@ -99,7 +100,7 @@ def reserve(
     """
     times = check.numbers("at", at, least=0)
     formula = present_value if include_due else after_payment
-    one_for_each_time = [starting_in(contract, state)] * times.size
+    one_for_each_time = [valued_in(contract, state, basis)] * times.size
     totals = add_up({"V": formula}, one_for_each_time, basis, times.ravel().tolist())
     return check.plain(totals.sums["V"].reshape(times.shape))
 

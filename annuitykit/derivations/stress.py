@@ -6,7 +6,6 @@ gives V′ and the exact change, and `convexity` gives V″.
 """
 
 from collections.abc import Hashable, Mapping
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,11 +13,12 @@ import pandas as pd
 from .. import _checks as check
 from .._types import Array, Label
 from ..engine.arrays import Block
+from ..engine.basis_path import stack_bases
 from ..engine.grid import Cuts
-from ..engine.totals import add_up, total_of
+from ..engine.grouping import lay_out
+from ..engine.totals import add_up, block_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract
-from ..inputs.force_interface import force_of
 from .convexity import curvature
 from .decomposition import decompose
 
@@ -97,19 +97,24 @@ def _named_stresses(basis: Basis, stressed: object, on: str) -> list[tuple[Hasha
 def _changes_in_money(contract: Contract, basis: Basis, shocked: Basis, at: float) -> list[float]:
     """One stress's figures, in the order of `_COLUMNS`."""
     require_basis(shocked, "stressed")
-    shocked_mu, shocked_delta = force_of(shocked.mortality), force_of(shocked.interest)
-
-    def shock(f: Block) -> tuple[Array, Array]:
-        return f.cells.force(shocked_mu) - f.mu, shocked_delta.at(f.term) - f.delta
-
     full = decompose(contract, basis, shocked, money=True, at=at)
     linear = decompose(contract, basis, shocked, money=True, at=at, method="first-order")
     first_order = linear.longevity + linear.financial
-
-    # The future is that of the unstressed basis, so its cells must also end where the shock jumps.
-    term_jumps = np.union1d(shocked_delta.knots, shocked_mu.durations)
-    cuts = Cuts(shocked_mu.knots, term_jumps, smooth=True)
-    formula = partial(curvature, one=shock, other=shock)
-    second_derivative = float(total_of(formula, contract, basis, money=True, at=at, cuts=cuts))
-    second_order = first_order + second_derivative / 2
+    second_order = first_order + _second_derivative(contract, basis, shocked, at) / 2
     return [first_order, second_order, full.total, full.longevity, full.financial]
+
+
+def _second_derivative(contract: Contract, basis: Basis, shocked: Basis, at: float) -> float:
+    """V″ along the shock. The future is that of the unstressed basis, on cells that suit both."""
+    both = stack_bases([basis.mortality, shocked.mortality], [basis.interest, shocked.interest])
+
+    def shock(f: Block) -> tuple[Array, Array]:
+        mu, shocked_mu = f.cells.force(both.mortality)
+        delta, shocked_delta = both.interest.at(f.term)
+        return shocked_mu - mu, shocked_delta - delta
+
+    total = 0.0
+    for cells in lay_out([contract], [(both.mortality, both.interest)], [at], Cuts(smooth=True)):
+        f = block_of(cells, cells.force(both.mortality)[0], both.interest.at(cells.term)[0])
+        total += curvature(f, shock, shock).sum()
+    return float(total)

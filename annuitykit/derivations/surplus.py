@@ -21,11 +21,14 @@ from ..engine.basis_path import stack_bases
 from ..engine.cell_integrals import Cells
 from ..engine.grid import Cuts
 from ..engine.grouping import lay_out
+from ..engine.horizon import UNDERFLOW_DEPTH
 from ..engine.joint_lives import JointBlock
 from ..engine.states import StateArrays, StatesBlock, single_life_arrays
 from ..engine.totals import block_of
 from ..inputs.basis import Basis, require_basis
-from ..inputs.contracts import Contract
+from ..inputs.composite_forces import ByMove
+from ..inputs.contracts import Contract, groups_of
+from ..inputs.force_interface import Force
 
 _MOST_YEARS = 300  # what emerges later is listed under the last of these
 _NEGLIGIBLE_CHANCE = 1e-9
@@ -41,13 +44,14 @@ def emerging(
 
     The first is by (life, point, move), and the second by (life, point).
     """
-    # This is v / v*, since the prudent amounts are discounted by v* already.
-    discount = np.exp(-cells.integral_to_point(ddelta))
-    reserves = (actual.P * prudent.vV).sum(axis=-1)
-    # Claims that are not yet paid still earn interest.
-    reserves += cells.still_owed((actual.P_from * actual.mu * prudent.vc).sum(axis=-1))
-    by_move = actual.P_from * (prudent.mu - actual.mu) * prudent.vR
-    return by_move * discount[..., None], ddelta * reserves * discount
+    reserves = (actual.vP * prudent.V).sum(axis=-1)
+    # Claims that are not yet paid are in the reserve too. They grow at δ* and are discounted at δ,
+    # so each shrinks by exp(−∫ (δ − δ*)) while it waits. That integral is taken within its period.
+    claims = (actual.vP_from * actual.mu * prudent.c).sum(axis=-1)
+    shrinkage = np.exp(-cells.still_owed(ddelta))
+    reserves += shrinkage * cells.still_owed(claims / shrinkage)
+    by_move = actual.vP_from * (prudent.mu - actual.mu) * prudent.R
+    return by_move, ddelta * reserves
 
 
 def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0) -> pd.DataFrame:
@@ -97,9 +101,11 @@ def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0)
     years = math.floor(now) + np.arange(_MOST_YEARS)
     cuts = Cuts(terms=years.astype(float), smooth=True)
 
-    by_source: dict[str, Array] = {}
+    by_source = {source: np.zeros(years.size) for source in _sources(contract, both.mortality)}
     margin = gross = 0.0
     for cells in lay_out([contract], [(both.mortality, both.interest)], [now], cuts):
+        if not cells.owner.size:  # nothing is left to pay
+            continue
         prudent_mu, actual_mu = cells.force(both.mortality)
         prudent_delta, actual_delta = both.interest.at(cells.term)
         on_prudent = block_of(cells, prudent_mu, prudent_delta)
@@ -107,9 +113,8 @@ def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0)
         margin += (on_prudent.values - on_actual.values).sum()
         gross += on_prudent.gross.sum()
         for source, by_year in _surplus_of_block(on_prudent, on_actual, years).items():
-            by_source[source] = by_source.get(source, 0) + by_year
+            by_source[source] += by_year
 
-    by_source["interest"] = by_source.pop("interest")  # so that it is the last column
     table = pd.DataFrame(by_source, pd.Index(years, name="year"), dtype=float)
     table = table.rename_axis(columns="source")
     if not abs(table.to_numpy().sum() - margin) <= _ACCEPTED_ERROR * gross:
@@ -122,6 +127,15 @@ def surplus(contract: Contract, prudent: Basis, actual: Basis, *, at: float = 0)
     return table.iloc[: last_row + 1]
 
 
+def _sources(contract: Contract, mortality: Force) -> list[str]:
+    """The table's columns: "mortality" or each move, for all the lives, and then "interest"."""
+    sources: list[str] = []
+    for group in groups_of(contract):
+        force = mortality.of(group)
+        sources += map(" to ".join, force.members) if isinstance(force, ByMove) else ["mortality"]
+    return [*dict.fromkeys(sources), "interest"]
+
+
 def _surplus_of_block(on_prudent: Block, on_actual: Block, years: Indices) -> dict[str, Array]:
     """Each source's surplus in each of `years`, from the same lives' futures on the two bases."""
     # The cells of a couple or a Markov model repeat one grid for each life, move or state. The
@@ -130,8 +144,9 @@ def _surplus_of_block(on_prudent: Block, on_actual: Block, years: Indices) -> di
     grid = getattr(cells, "grid", cells)
     ddelta = (on_actual.delta - on_prudent.delta)[..., : grid.ds.shape[1]]
     prudent, actual = _state_arrays(on_prudent), _state_arrays(on_actual)
-    beyond_prudent_table = prudent.P.sum(axis=-1) == 0
-    if (actual.P.sum(axis=-1)[beyond_prudent_table] > _NEGLIGIBLE_CHANCE).any():
+    least_hazard = grid.integral_to_point(prudent.mu_out.min(axis=-1))
+    beyond_prudent_table = least_hazard > UNDERFLOW_DEPTH
+    if (actual.vP.sum(axis=-1)[beyond_prudent_table] > _NEGLIGIBLE_CHANCE).any():
         raise ValueError(
             "The actual basis has lives at ages that nobody reaches on the prudent one, so they "
             "have no prudent reserve. Give the contract a term, or extend the prudent table."

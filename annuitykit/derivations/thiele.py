@@ -10,9 +10,10 @@ The solver starts from V = 0, at a time when nothing of value is left to pay. It
 force or a payment jumps, and adds each lump sum to the reserve as it passes back over its date.
 
 This is a second route to `reserve`: it does not use the engine's arrays. With many states,
-it takes from the engine only the times at which to restart.
+it takes from the engine only the states to follow and the times at which to restart.
 """
 
+import math
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -22,18 +23,19 @@ from numpy.typing import ArrayLike
 
 from .._types import Array
 from ..engine.grouping import lay_out
-from ..engine.state_grid import incidence
+from ..engine.state_grid import followed_states, incidence
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByMove, force_on
-from ..inputs.contracts import Contract, holdings, no_finite_value, starting_in
+from ..inputs.contracts import Contract, holdings, no_finite_value
 from ..inputs.force_interface import Force, force_of
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import SAME_INSTANT, Holding, Leg
-from ..inputs.multi_state import route_of
+from ..inputs.routes import route_of, valued_in
 from .reserves import policy_times
 
 _SPANS = np.geomspace(1e-6, 1e6, 600)  # years to look ahead, for a place to start
 _MOST_JUMPS = 100_000
+_MOST_GROWTH = 690  # in the logarithm of a payment, which overflows soon after this
 # The solver starts where survival and discount have shrunk a payment by exp(−depth).
 _DEPTH = 40
 _DEPTH_FOR_OWN_BENEFIT = 120  # a user's function may grow
@@ -93,7 +95,7 @@ def thiele(
     times = policy_times(at)
     u = times.to_numpy()
     reserve, lump_sum, interest, mortality_credit, benefits = np.zeros((5, u.size))
-    for holding in holdings(starting_in(contract, state)):
+    for holding in holdings(valued_in(contract, state, basis)):
         equations = _Equations.of(holding, basis)
         V, due = _solve(equations, u)
         mu, transfers, b, c = equations.rates(u, V)
@@ -127,6 +129,7 @@ class _Equations(NamedTuple):
     pays_in_state, pays_on_move : 1 for each state in which the leg pays, and each move on which it
         does.
     first_state : the index of the state that the life is in when it is valued.
+    has_states : whether the basis is a Markov model, and not a single life.
     """
 
     holding: Holding
@@ -137,6 +140,7 @@ class _Equations(NamedTuple):
     pays_in_state: Array
     pays_on_move: Array
     first_state: int
+    has_states: bool
 
     @classmethod
     def of(cls, holding: Holding, basis: Basis) -> "_Equations":
@@ -154,10 +158,11 @@ class _Equations(NamedTuple):
                 pays_in_state=np.ones(1),
                 pays_on_move=np.ones(1),
                 first_state=0,
+                has_states=False,
             )
         route = route_of(leg, force)  # this refuses a leg that names states on a basis with none
         model = cast(ByMove, force)
-        moves, states = list(model.members), model.states
+        moves, states = list(model.members), followed_states(model, route)
         leaves, enters = incidence(moves, states)
         return cls(
             holding,
@@ -168,6 +173,7 @@ class _Equations(NamedTuple):
             pays_in_state=np.array([state in route.paid for state in states], float),
             pays_on_move=np.array([move in route.paid for move in moves], float),
             first_state=states.index(route.start),
+            has_states=True,
         )
 
     @property
@@ -206,6 +212,11 @@ def _solve(equations: _Equations, times: Array) -> tuple[Array, Array]:
         return np.zeros(shape), np.zeros(shape)
 
     edges = _restart_times(equations, in_force)
+    if leg.growth * (edges[-1] - leg.start) > _MOST_GROWTH:
+        raise ValueError(
+            f"{leg.label.format(equations.holding.age)} grows for too long for thiele, which "
+            "follows the payments without discount. Give it a term, or use reserve."
+        )
     dates = leg.dates(edges[-1])
     lump_sums = leg.amount(dates)
     lump_sum_at = dict(zip(dates.tolist(), lump_sums.tolist(), strict=True))
@@ -232,31 +243,43 @@ def _solve(equations: _Equations, times: Array) -> tuple[Array, Array]:
 
 
 def _solve_interval(equations: _Equations, left: float, right: float, V_right: Array) -> Array:
-    """Each state's reserve at the time `left`, from that at `right`. Nothing jumps between them."""
+    """Each state's reserve at the time `left`, from that at `right`. Nothing jumps between them.
+
+    The solver's unknown is W, the reserve without the growth of the payments. W keeps to one size
+    across the interval, so that one bound on its error suits both ends.
+    """
+    leg = equations.holding.leg
+    growth = max(leg.growth, 0)
     interest = force_of(equations.basis.interest)
     length = right - left
     margin = min(1e-12, length / 2)  # keeps the forces on this side of any jump
 
-    def backward_slope(years_back: float, V: Array) -> Array:
-        """−dV/du, since the solver's time runs back from `right`."""
+    def grown(t: float) -> float:
+        return math.exp(growth * (t - leg.start))
+
+    W_right = V_right / grown(right)
+
+    def backward_slope(years_back: float, W: Array) -> Array:
+        """−dW/du, since the solver's time runs back from `right`."""
         t = np.array([min(max(right - years_back, left + margin), right - margin)])
+        V = W * grown(t[0])
         mu, transfers, b, c = equations.rates(t, V[None])
-        return (transfers - thiele_slope(V, mu, interest.at(t), b, c))[0]
+        return (transfers - thiele_slope(V, mu, interest.at(t), b, c))[0] / grown(t[0]) + growth * W
 
     mu_at_middle, *_ = equations.rates(np.array([(left + right) / 2]), V_right[None])
-    stiff = equations.state_count > 1 and mu_at_middle.max() * length > _STIFF
+    stiff = equations.has_states and mu_at_middle.max() * length > _STIFF
     solution = scipy.integrate.solve_ivp(
         backward_slope,
         (0, length),
-        V_right,
+        W_right,
         "LSODA" if stiff else "DOP853",
         first_step=None if stiff else length,
         rtol=_relative_tolerance(equations, right),
-        atol=1e-14 * (np.abs(V_right).max() or 1),
+        atol=1e-14 * (np.abs(W_right).max() or 1),
     )
     if not solution.success:
         raise ValueError(f"Thiele's equation failed near time {right:g}: {solution.message}")
-    return solution.y[:, -1]
+    return solution.y[:, -1] * grown(left)
 
 
 def _relative_tolerance(equations: _Equations, time: float) -> float:
@@ -277,7 +300,7 @@ def _restart_times(equations: _Equations, times: Array) -> Array:
     """`times`, and every jump in a force or a payment from then until nothing of value is left."""
     holding, basis = equations.holding, equations.basis
     interest = force_of(basis.interest)
-    if equations.state_count > 1:
+    if equations.has_states:
         forces = [(force_of(basis.mortality), interest)]
         first_and_last = [times.min(), times.max()]
         layouts = lay_out([Contract([holding])] * 2, forces, first_and_last)

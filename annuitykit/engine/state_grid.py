@@ -4,32 +4,33 @@ The steps are those of `grid`, and the cells end at the same jumps. Three things
 
 - The horizon. There is no single force of mortality, so `_SlowestDecay` stands in for one.
 - The refinement. A fast move makes the chances steep only next to a jump, so `_graded_edges` puts
-  short cells there.
+  short cells there. `_cut_steep_cells` then divides any cell in which the slowest mode is steep.
 - The strands. There is one for each move and one for each state, which `states` fills in.
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._types import Array
 from ..inputs.composite_forces import ByMove, Move
 from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
-from ..inputs.legs import Leg
-from ..inputs.multi_state import Route, route_of
+from ..inputs.legs import SAME_INSTANT, Leg
+from ..inputs.routes import Route, reachable, route_of
 from . import horizon
-from .cell_integrals import Cells, Strands
+from .cell_integrals import Cells, Strands, sum_before
 from .grid import Cuts, fill_cells, has_closed_form, jump_times
 from .life_columns import ForcePair, LifeColumns
 from .refinement import sorted_edges
 
 # These two are each a force times a width.
-_MOST_FALL_AT_ENDS = 3.0  # in the pieces next to the two ends of a cell
+_MOST_FALL = 3.0  # `Collocation` follows an exponential to rounding if it falls no more than this
 _FALL_CAP = 1e9  # in any cell: only a law far beyond the last survivor comes near it
 
 # For the horizon.
@@ -45,12 +46,13 @@ class StateCells(Strands):
     Attributes
     ----------
     moves : every move of the model, as (from, to).
-    states : the states that are followed. One such as "dead" is usually left out, since nothing
-        more happens there and its reserve is 0.
+    states : the states that are followed, which are those of `followed_states`. In any other, such
+        as "dead", either the chance or the reserve is 0.
     leaves, enters : (move, state) 1 where the move leaves the state, and where it enters it.
     initial : (state,) 1 for the state in which the life is now.
     pays_in_state : (state,) 1 for the states in which the leg pays.
     pays_on_move : (move,) 1 for the moves on which it pays.
+    may_pay : (life, point) whether anything can still be paid, at each point of the `grid`.
     """
 
     moves: list[Move]
@@ -60,12 +62,11 @@ class StateCells(Strands):
     initial: Array
     pays_in_state: Array
     pays_on_move: Array
+    may_pay: NDArray[np.bool_]
 
     def force(self, mortality: Force) -> Array:
         """The force of each move on its own strand, and 0 on the strands of the states."""
-        model = mortality.of(self.leg.group)
-        if not (isinstance(model, ByMove) and set(model.members) <= set(self.moves)):
-            raise ValueError("The two bases need the same moves. Add any that one lacks, as 0.")
+        model = cast(ByMove, mortality.of(self.leg.group))
         forces = [model.members.get(move, NO_FORCE) for move in self.moves]
         of_moves = np.array(np.broadcast_arrays(*map(self.grid.force, forces)))
         if not self.closed_form:
@@ -87,28 +88,43 @@ def state_cells(
     payments raised to `power`. The moves and states are those of the first basis.
     """
     models: list[Any] = [mortality.of(legs[0].group) for mortality, _ in bases]
-    routes = [_checked_route(leg, models) for leg in legs]
+    routes = [route_of(leg, models[0]) for leg in legs]
     bases = [(model, interest) for model, (_, interest) in zip(models, bases, strict=True)]
     moves = list(models[0].members)
     age, now = lives_by_leg[0].age, lives_by_leg[0].now
-    _require_rates(models, age.item(), (age + now).item(), routes[0].start)
+    starts = {route.start for route in routes}
+    _require_one_start(starts, moves, age.item())
+    _require_rates(models, age.item(), (age + now).item(), starts)
 
-    ends, jumps = [], []
+    ends, jumps, decays_by_leg = [], [], []
     for leg, life, route in zip(legs, lives_by_leg, routes, strict=True):
         states = _states_before_payment(route, moves)
         decays = [(_SlowestDecay(model, states, age), interest) for model, interest in bases]
-        end = horizon.end_time(leg, life, decays, power)
+        end = horizon.end_time(leg, life, decays, power, cuts.last_tail)
         ends.append(end)
         jumps.append(jump_times(leg, life, bases, cuts, end))
+        decays_by_leg.append(decays)
     edges = sorted_edges(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
     # Claims that are not yet paid are found by `Cells.still_owed`, which needs Gauss points.
     closed_form = all(has_closed_form(leg, bases, cuts) and not leg.paid_late for leg in legs)
     if not closed_form:
         edges = _graded_edges(edges, age, bases, power, max(abs(leg.growth) for leg in legs))
+        for leg, decays, end in zip(legs, decays_by_leg, ends, strict=True):
+            edges = _cut_steep_cells(edges, age, decays, power, leg.growth, end)
     return [
-        _with_strands(fill_cells(leg, life, edges, closed_form), models[0], route)
+        _with_strands(fill_cells(leg, life, edges, closed_form), models[0], route, life.stop)
         for leg, life, route in zip(legs, lives_by_leg, routes, strict=True)
     ]
+
+
+def followed_states(model: ByMove, route: Route) -> list[str]:
+    """The states whose equations must be solved, in the model's order.
+
+    They are those that the life can reach, and in which it is paid or may yet be paid. If nothing
+    can ever be paid, the first state is followed alone, and its reserve is 0.
+    """
+    followed = _states_before_payment(route, list(model.members)) or {route.start}
+    return [state for state in model.states if state in followed]
 
 
 def incidence(moves: Sequence[Move], states: Sequence[str]) -> tuple[Array, Array]:
@@ -132,19 +148,25 @@ def generator(mu: Array, leaves: Array, enters: Array) -> Array:
     return np.tensordot(mu, Q_of_unit_force, 1).astype(float)
 
 
-def _checked_route(leg: Leg, models: Sequence[Force]) -> Route:
-    """The leg's route through the first model. It is an error if any of the models has none."""
-    routes = [route_of(leg, model) for model in models]
-    return routes[0]
+def _require_one_start(starts: set[str], moves: Sequence[Move], age: float) -> None:
+    """Refuse legs that put one life in two states. One that is never left adds no risk."""
+    uncertain = sorted(starts & {source for source, _ in moves})
+    if len(uncertain) > 1:
+        raise ValueError(
+            f"The life aged {age:g} starts in each of {uncertain}, but it can be in only one. "
+            "If these are different people, give them different groups."
+        )
 
 
-def _require_rates(models: Sequence[ByMove], entry: float, age_now: float, start: str) -> None:
+def _require_rates(
+    models: Sequence[ByMove], entry: float, age_now: float, starts: set[str]
+) -> None:
     """Refuse a life whose age is not covered by the force of some move."""
     for model in models:
         for (source, _), force in model.members.items():
             force.require_entry(entry, entry)
             # The life may be past the end of a table, unless that is for a move out of its state.
-            force.require_alive(age_now, age_now if source == start else 0.0)
+            force.require_alive(age_now, age_now if source in starts else 0.0)
 
 
 def _states_before_payment(route: Route, moves: Sequence[Move]) -> set[str]:
@@ -152,17 +174,7 @@ def _states_before_payment(route: Route, moves: Sequence[Move]) -> set[str]:
     # A payment on a move is made from the state that the move leaves.
     paying = [place if isinstance(place, str) else place[0] for place in route.paid]
     reversed_moves = [(target, source) for source, target in moves]
-    return _reachable(paying, reversed_moves) & _reachable([route.start], moves)
-
-
-def _reachable(states: Iterable[str], moves: Sequence[Move]) -> set[str]:
-    """The `states`, and all to which any chain of `moves` leads from them."""
-    reached = set(states)
-    while True:
-        next_states = {target for source, target in moves if source in reached}
-        if next_states <= reached:
-            return reached
-        reached |= next_states
+    return reachable(paying, reversed_moves) & reachable([route.start], moves)
 
 
 class _SlowestDecay(Force):
@@ -170,8 +182,8 @@ class _SlowestDecay(Force):
 
     The chance of still being among them is a mixture of exponentials, or *modes*, with one for each
     eigenvalue of Q among those states. In the long run the slowest mode is all that is left. So its
-    rate takes the place of the force of mortality when the horizon is chosen. The class is only for
-    that, and only for the one life that was aged `entry` at policy time 0.
+    rate takes the place of the force of mortality when the horizon and the cells are chosen. The
+    class is only for that, and only for the one life that was aged `entry` at policy time 0.
     """
 
     def __init__(self, model: ByMove, states: set[str], entry: Array) -> None:
@@ -181,6 +193,8 @@ class _SlowestDecay(Force):
 
     def at(self, t: Array) -> Array:
         """The rate of the slowest mode at the ages `t`: minus the largest eigenvalue of Q."""
+        if not self._states:
+            return np.zeros(t.shape)
         forces = self._model.members
         term = t - self._entry
         by_move = [force.along(self._entry, term) for force in forces.values()]
@@ -235,7 +249,7 @@ def _graded_edges(
         speed = np.maximum(speed, total.reshape(-1, *width.shape).max(axis=0))
 
     # How many times too long the cell is, to be a piece at an end. Halve it until it is not.
-    excess = np.minimum(speed * width, _FALL_CAP)[..., None] / _MOST_FALL_AT_ENDS
+    excess = np.minimum(speed * width, _FALL_CAP)[..., None] / _MOST_FALL
     halvings = np.arange(math.ceil(math.log2(max(excess.max(), 1))))
     still_too_long = excess * 0.5**halvings > 1  # (1, cell, halving)
     # The cuts are at the shares 1/2, 1/4, ... and 1/2, 3/4, ... of the cell. A cut that is not
@@ -247,17 +261,40 @@ def _graded_edges(
     return sorted_edges(np.hstack([edges, cuts.reshape(1, -1)]), edges[:, :1], edges[:, -1:])
 
 
-def _with_strands(grid: Cells, model: ByMove, route: Route) -> StateCells:
-    """The cells of `grid`, with a strand for each move and for each state that is followed.
+def _cut_steep_cells(
+    edges: Array, age: Array, decays: Sequence[ForcePair], power: int, growth: float, end: Array
+) -> Array:
+    """Cut cells into even pieces, across which a leg's slowest mode neither falls nor rises much.
 
-    A state is followed if the life starts there, or can reach it and then be paid or move on.
+    The mode is discounted, to the given `power`. Every chance is then accurate relative to its own
+    size, as a remote payment needs, and so is a chance that the discount makes grow.
+
+    `decays` has the `_SlowestDecay` and the interest of each basis. No cuts are made after the time
+    `end`, when the leg is over, or where the mode has underflowed to zero.
     """
+    left, width = edges[0, :-1], np.diff(edges[0])
+    middle = (left + width / 2)[None]
+    steepest = np.zeros(width.shape)
+    for decay, interest in decays:
+        fall = (decay.at(age + middle) + power * (interest.at(middle) - growth)) * width
+        matters = (sum_before(fall) < horizon.UNDERFLOW_DEPTH) & (middle < end)
+        steepest = np.maximum(steepest, np.abs(fall * matters).reshape(-1, width.size).max(axis=0))
+
+    times = [edges[0]]
+    for i in np.flatnonzero(steepest > _MOST_FALL):
+        pieces = math.ceil(steepest[i] / _MOST_FALL)
+        before_underflow = min(pieces, horizon.UNDERFLOW_DEPTH // _MOST_FALL)
+        times.append(left[i] + width[i] * np.arange(1, before_underflow) / pieces)
+    return np.unique(np.concatenate(times))[None]
+
+
+def _with_strands(grid: Cells, model: ByMove, route: Route, stop: Array) -> StateCells:
+    """The cells of `grid`, with a strand for each move and for each state that is followed."""
     moves = list(model.members)
-    can_be_left = [source for source, _ in moves]
-    followed = {route.start, *route.paid, *can_be_left} & _reachable([route.start], moves)
-    states = [state for state in model.states if state in followed]
+    states = followed_states(model, route)
     names: list[str | Move] = [*moves, *states]
     leaves, enters = incidence(moves, states)
+    in_term = grid.term <= stop + 2 * SAME_INSTANT  # rounding may put a last date after `stop`
     return StateCells(
         **Strands.fields_from(grid, [(grid.entry, grid.leg.group, name) for name in names]),
         moves=moves,
@@ -267,4 +304,5 @@ def _with_strands(grid: Cells, model: ByMove, route: Route) -> StateCells:
         initial=np.array([state == route.start for state in states], float),
         pays_in_state=np.array([state in route.paid for state in states], float),
         pays_on_move=np.array([move in route.paid for move in moves], float),
+        may_pay=in_term & bool(_states_before_payment(route, moves)),
     )

@@ -25,7 +25,7 @@ from .arrays import Block, require_settled, too_large_error
 from .grid import NO_CUTS
 from .grouping import lay_out_lives
 from .joint_lives import JointBlock
-from .states import StatesBlock
+from .states import StatesBlock, variance_arrays
 from .totals import block_of
 
 _LEAST_SURVIVAL = 1e-280  # the least chance of survival that can safely be divided by
@@ -109,14 +109,12 @@ class Couple:
 class MultiStateLife:
     """The arrays of `SingleLife` for a life in a Markov model, on the axes (life, point, move).
 
-    `alive` is the chance of being in the state that the move leaves.
+    `alive` is the chance of being in the state that the move leaves. It holds the factor v² too,
+    so `sum_at_risk` is not discounted.
     """
 
     def __init__(self, legs: Sequence[StatesBlock]) -> None:
-        by_leg = [f.state_arrays() for f in legs]
-        self.mu = by_leg[0].mu
-        self.alive = by_leg[0].P_from
-        self.sum_at_risk = np.sum([arrays.vR for arrays in by_leg], axis=0)
+        self.alive, self.mu, self.sum_at_risk = variance_arrays(legs)
         self.ds = legs[0].cells.grid.ds[..., None]
 
 

@@ -18,6 +18,7 @@ Mortality and interest, as a user sees them:
 - `realised` joins a series of period tables into the mortality that cohorts really met.
 - `groups` holds one mortality for each group of lives, such as the sexes.
 - `multi_state` holds one force for each move in a Markov model.
+- `routes` says where a leg starts in such a model, and what it pays for.
 - `interest` defines flat rates and yield curves.
 - `dated` holds a series of tables or rates by date.
 - `notes` lets a table or a curve carry the notes that were made when it was read from a file.

@@ -5,7 +5,7 @@
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
@@ -70,7 +70,24 @@ class ByGroup(NamedForces):
 
 
 class ByMove(NamedForces):
-    """A force for each move between the states of a Markov model."""
+    """A force for each move between the states of a Markov model.
+
+    Attributes
+    ----------
+    stacked : for a stack, the moves of each model that went into it. A stack has the moves of them
+        all, but what a contract means on one model depends on that model's own moves.
+    """
+
+    stacked: Sequence[tuple[Move, ...]] = ()
+
+    def __init__(
+        self, members: Mapping[Move, Force], stacked: Sequence[tuple[Move, ...]] = ()
+    ) -> None:
+        super().__init__(members)
+        self.stacked = tuple(dict.fromkeys(stacked))
+
+    def rows(self, index: slice | Indices) -> Self:
+        return type(self)(super().rows(index).members, self.stacked)
 
     @property
     def states(self) -> list[str]:

@@ -1,25 +1,26 @@
 """Markov models, in which a life moves among states (lesson 17).
 
-`MultiState` is the model that a user builds. `route_of` tells the engine where a leg's life starts
-in it, and what the leg pays for.
+`MultiState` is the model that a user builds. `routes` says what a contract means in it.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 from numbers import Real
-from typing import NamedTuple
+from typing import TypeAlias
 
 from .. import _checks as check
-from .._types import Band
+from .._types import Band, Function
 from .composite_forces import ByMove, Move
 from .force_interface import Force, force_of
 from .forces import NO_FORCE
 from .groups import Collection, require_mortality
-from .legs import Leg
+from .improvement import Rate
 from .life_tables import LifeTable
 from .mortality import Mortality
 
 MAX_STATES = 20
+
+Moves: TypeAlias = Move | Sequence[Move]  # one move, or a list of them
 
 
 class MultiState(Collection[Move]):
@@ -31,8 +32,8 @@ class MultiState(Collection[Move]):
         dP(j)/dt = sum over k of (P(k) mu(k, j) - P(j) mu(j, k))
 
     A force depends on age, and on policy time if it improves or is select. It cannot depend on the
-    time spent in a state. `scaled`, `shifted`, `improving` and `select` act on every move, and
-    ``model["well", "ill"]`` gives the force of one move.
+    time spent in a state. `scaled`, `scaled_q`, `shifted`, `improving` and `select` act on every
+    move, or on those that ``move=`` names. ``model["well", "ill"]`` gives the force of one move.
 
     Parameters
     ----------
@@ -81,23 +82,119 @@ class MultiState(Collection[Move]):
         return tuple(ByMove(dict.fromkeys(self, NO_FORCE)).states)
 
     def scaled(
-        self, factor: float, *, ages: Band | None = None, move: Move | None = None
+        self, factor: float, *, ages: Band | None = None, move: Moves | None = None
     ) -> "MultiState":
-        """A copy with the force of one move, or of every move, multiplied by `factor`.
+        """A copy with the force of some moves, or of every move, multiplied by `factor`.
 
         Parameters
         ----------
         factor : the multiplier, which must be 0 or more.
         ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
-        move : the move to change, such as ``("well", "ill")``. By default, all.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
 
         Returns
         -------
         A new `MultiState`.
         """
-        moves = list(self) if move is None else [move]
-        changed = {name: self[name].scaled(factor, ages=ages) for name in moves}
-        return MultiState({**self, **changed})
+        return self._changed(move, lambda force: force.scaled(factor, ages=ages))
+
+    def scaled_q(self, factor: float, *, move: Moves | None = None) -> "MultiState":
+        """A copy with the yearly chance q of some moves, or of every move, multiplied by `factor`.
+
+        The q of a move is the chance that it would happen within a year if no other move could.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`.
+        """
+        return self._changed(move, lambda force: force.scaled_q(factor))
+
+    def shifted(
+        self, amount: float, *, ages: Band | None = None, move: Moves | None = None
+    ) -> "MultiState":
+        """A copy with `amount` added to the force of some moves, or of every move.
+
+        Parameters
+        ----------
+        amount : the extra force, per year. It may be negative, but must not take a force below 0.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`.
+        """
+        return self._changed(move, lambda force: force.shifted(amount, ages=ages))
+
+    def select(
+        self, factor: float | Function, years: float, *, move: Moves | None = None
+    ) -> "MultiState":
+        """A copy in which some moves, or all, are select for the first `years` of the policy.
+
+        Parameters
+        ----------
+        factor, years : as for `Mortality.select`.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`. Its `ultimate` is the model without selection.
+        """
+        return self._changed(move, lambda force: force.select(factor, years))
+
+    def improving(
+        self,
+        rate: Rate,
+        *,
+        long_term: float | None = None,
+        years: float | None = None,
+        base_year: int | None = None,
+        year: int | None = None,
+        move: Moves | None = None,
+    ) -> "MultiState":
+        """A copy in which the force of some moves, or of every move, falls from year to year.
+
+        Parameters
+        ----------
+        rate, long_term, years, base_year, year : as for `Mortality.improving`.
+        move : the move to change, such as ``("well", "dead")``, or a list of moves. By default,
+            all, so that recoveries and lapses become rarer too.
+
+        Returns
+        -------
+        A new `MultiState`. Its `base` is the model without improvement.
+
+        Examples
+        --------
+        >>> model = ak.MultiState({("in force", "dead"): 0.02, ("in force", "lapsed"): 0.05})
+        >>> improved = model.improving(0.02, move=("in force", "dead"))
+        >>> [round(force.force(40, at=1), 6) for force in improved.values()]
+        [0.0196, 0.05]
+        """
+
+        def improve(force: Mortality) -> Mortality:
+            return force.improving(
+                rate, long_term=long_term, years=years, base_year=base_year, year=year
+            )
+
+        return self._changed(move, improve)
+
+    def _changed(self, move: object, change: Callable[[Mortality], Mortality]) -> "MultiState":
+        """A copy with `change` made to the force of each move that the user's `move` names."""
+        if move is None:
+            return self.each(change)
+        moves = [move] if is_move(move) else move
+        if not (isinstance(moves, (list, tuple)) and moves and all(map(is_move, moves))):
+            raise ValueError(
+                f"move is {check.shown(move)}, but it must be one of {list(self)}, "
+                "or a list of them."
+            )
+        return MultiState({**self, **{name: change(self[name]) for name in moves}})
 
     def _improvement(self) -> Callable[[Force], Force]:
         """A function that gives each move of another model the improvement that it has in this."""
@@ -124,67 +221,6 @@ def _require_valid_states(states: list[str]) -> None:
             raise ValueError(f"{one!r} and {other!r} would be two states. Spell them one way.")
     if not 0 < len(states) <= MAX_STATES:
         raise ValueError(f"The model has {len(states)} states, but it must have 2 to {MAX_STATES}.")
-
-
-class Route(NamedTuple):
-    """What a leg means in a Markov model.
-
-    Attributes
-    ----------
-    start : the state that the life is in when it is valued.
-    paid : the states in which an annuity or endowment pays, or the moves on which an insurance
-        does.
-    """
-
-    start: str
-    paid: tuple[str | Move, ...]
-
-
-def route_of(leg: Leg, model: object) -> Route:
-    """The `Route` of a leg in the force `model`, with its defaults filled in and names checked.
-
-    By default a life starts in the only state that can be left, an annuity pays in every state that
-    can be left, and an insurance pays on every move into "dead".
-    """
-    name = leg.label.replace("{:g}", "...").format()  # the call, with "..." for the age
-    if not isinstance(model, ByMove):
-        raise ValueError(f"{name} names states, but the basis has none. Give it a MultiState.")
-    if leg.partner:
-        raise ValueError(
-            f"{name} has a second life, which a MultiState cannot follow. "
-            "Give the couple's states to the model."
-        )
-    if leg.guaranteed:
-        raise ValueError(
-            f"{name} has a guarantee, which a MultiState cannot follow. Add an annuity_certain."
-        )
-    states = model.states
-    moves = list(model.members)
-    can_leave = tuple(dict.fromkeys(origin for origin, _ in moves))
-    if not leg.first_state and len(can_leave) > 1:
-        raise ValueError(f"{name} must say where the life starts: start= one of {list(can_leave)}.")
-    start = check.choice("start", leg.first_state or can_leave[0], states)
-
-    if leg.on_death:
-        return Route(start, _paying_moves(leg, moves))
-    if leg.paying:
-        return Route(start, tuple(check.choice("state", state, states) for state in leg.paying))
-    if start not in can_leave and start != "dead":
-        raise ValueError(
-            f"{name} would pay nothing: {start!r} cannot be left, so it is taken for the end of "
-            "life. Give it a move out, or say where the annuity is paid with state=."
-        )
-    return Route(start, can_leave)
-
-
-def _paying_moves(leg: Leg, moves: list[Move]) -> tuple[str | Move, ...]:
-    """The moves on which an insurance pays. Each must be one of the model's `moves`."""
-    paying = leg.paying or tuple(move for move in moves if move[1] == "dead")
-    unknown = [move for move in paying if move not in moves]
-    if unknown or not paying:
-        missing = f"move {unknown[0]}" if unknown else 'move into "dead"'
-        raise ValueError(f"The model has no {missing}. Say what pays with on= one of {moves}.")
-    return paying
 
 
 def is_move(value: object) -> bool:

@@ -108,3 +108,21 @@ def test_experience_with_missing_ages_or_years():
         ak.experience(counts, 50 * counts, TABLE)
     with pytest.raises(ValueError, match="same years"):
         ak.experience(pd.DataFrame({2023: counts, 2024: counts}), 50 * counts, TABLE)
+
+
+def test_nothing_left_to_pay():
+    table = ak.surplus(ak.life_annuity(65, 10), PRUDENT, ACTUAL, at=12.5)
+    assert table.to_dict("index") == {12: {"mortality": 0, "interest": 0}}
+    assert ak.surplus(ak.bond(5), PRUDENT, ACTUAL, at=6).to_dict("list") == {"interest": [0]}
+    model = ak.Basis(ak.MultiState({("alive", "dead"): 0.02}), CURVE)
+    table = ak.surplus(ak.life_insurance(65, 10), model, model.scaled(mortality=2), at=11)
+    assert table.to_dict("list") == {"alive to dead": [0], "interest": [0]}
+
+
+def test_lives_beyond_the_prudent_table_in_a_model():
+    short, long = (
+        ak.Basis(ak.MultiState({("alive", "dead"): force}), CURVE)
+        for force in (ak.LifeTable.from_qx([60, 70], [0.2, 1]), ACTUAL.mortality)
+    )
+    with pytest.raises(ValueError, match="no prudent reserve"):
+        ak.surplus(ak.life_annuity(65), short, long)
