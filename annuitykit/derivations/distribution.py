@@ -21,7 +21,7 @@ from .._display import Summary
 from .._quadrature import NODES, to_legendre
 from .._types import Array, Indices
 from ..engine.arrays import Block
-from ..engine.states import discounted_payments
+from ..engine.states import payments_alone
 from ..engine.sum_at_risk import SingleLife, lives_at_risk
 from ..inputs.basis import Basis
 from ..inputs.contracts import Contract, split_by
@@ -39,7 +39,7 @@ _DRAWS_AT_ONCE = 10_000  # to bound memory
 def paid_if_dying(f: Block) -> tuple[Array, Array]:
     """Y for one leg: for a death at each Gauss point, and for a life that outlasts them all."""
     cells = f.cells
-    discounted = discounted_payments(cells, f.delta)  # the payments with no mortality
+    discounted = payments_alone(cells, np.zeros(f.mu.shape), f.delta)  # with no mortality
     if cells.leg.on_death:
         return discounted.cE, 0 * discounted.values
     paid_so_far = cells.integral_to_point(discounted.bE) + discounted.lumps.cumsum(axis=-1)

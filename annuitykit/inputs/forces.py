@@ -274,7 +274,8 @@ def _stack_by_move(forces: Sequence[ByMove]) -> ByMove:
     """`stack`, for multi-state models. The moves keep the order in which they first appear."""
     models = [force.members for force in forces]
     moves = dict.fromkeys(move for model in models for move in model)
-    return ByMove({move: stack([model.get(move, NO_FORCE) for model in models]) for move in moves})
+    stacks = {move: stack([model.get(move, NO_FORCE) for model in models]) for move in moves}
+    return ByMove(stacks, stacked=[tuple(model) for model in models])
 
 
 def _stack_mixed(forces: Sequence[Force], knots: Array, oldest: float, end: float) -> _MixedStack:
