@@ -14,16 +14,19 @@ import pandas as pd
 from .. import _checks as check
 from .._quadrature import NODES, WEIGHTS
 from .._types import Array, OtherLabel
+from ..engine.in_force import holdings_until_death
 from ..engine.totals import blocks
-from ..inputs.basis import Basis, require_basis
-from ..inputs.composite_forces import ByMove
-from ..inputs.contracts import Contract, groups_of, holdings
+from ..inputs.basis import Basis, forces_of, require_basis
+from ..inputs.composite_forces import ByMove, force_on
+from ..inputs.contracts import Contract, groups_of
 from ..inputs.dated import by_date
 from ..inputs.force_interface import force_of
+from ..inputs.forces import SLIVER_YEARS
 from ..inputs.groups import MortalitySeries, as_mortality, groups_by_date, of_group
 from ..inputs.interest import Interest, starting_at
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality, chain_of, on_calendar
+from ..inputs.parts import Holding
 from .decomposition import decompose
 from .reserves import contingent_force, reserve
 
@@ -96,19 +99,25 @@ def _lines(contract: Contract, before: Basis, after: Basis, start: float) -> pd.
     change = decompose(contract, before, after, money=True, at=end)
 
     interest = mortality_credit = paid = 0.0
-    for holding in holdings(contract):
+    bases = [forces_of(before), forces_of(after)]
+    for holding, death in holdings_until_death(contract, bases, end):
+        if death <= start:
+            continue
         leg, _, amount = holding
         part = Contract((holding,))
-        u, du = _gauss_points(part, before, start, end)
+        last_alive = min(end, death - SLIVER_YEARS)
+        u, du = _gauss_points(part, before, start, last_alive)
         V = reserve(part, before, u)
         mu = contingent_force(holding, before, u)
         b, c = leg.rates(u, force_of(before.interest))
         interest += (before.interest.forward_at(u) * V * du).sum()
         mortality_credit += (mu * V * du).sum()
         paid += amount * ((b + mu * c) * du).sum()
+        if death <= end:
+            paid += _claim_at_limit(holding, before, last_alive)
 
-        dates = leg.dates(end)
-        this_year = (dates + SAME_INSTANT >= start) & (dates + SAME_INSTANT < end)
+        dates = leg.dates(last_alive)
+        this_year = (dates + SAME_INSTANT >= start) & (dates + SAME_INSTANT < last_alive)
         paid += amount * leg.amount(dates)[this_year].sum()
 
     opening = reserve(contract, before, start)
@@ -123,6 +132,19 @@ def _lines(contract: Contract, before: Basis, after: Basis, start: float) -> pd.
         closing,
     ]
     return pd.Series(lines, pd.Index(_LINES, name="movement"), name="amount")
+
+
+def _claim_at_limit(holding: Holding, basis: Basis, time: float) -> float:
+    """The death benefit of a book's member who reaches the end of the table at this policy time."""
+    leg, age, amount = holding
+    mortality, interest = forces_of(basis)
+    _, (benefit,) = leg.rates(np.array([time]), interest)
+    if benefit and not force_on(leg, age, mortality).stepwise:
+        raise ValueError(
+            f"{leg.label.format(age)} reaches the end of its table in this year. Its force may be "
+            "infinite there, and so would a survivor's mortality credit. Use reserve for this year."
+        )
+    return amount * benefit
 
 
 def movements(

@@ -18,10 +18,11 @@ from .. import _checks as check
 from .._quadrature import gauss_legendre, smooth_cuts
 from .._types import Array, ArrayFunction, Function
 from ..engine.arrays import Future
+from ..engine.in_force import holdings_until_death
 from ..engine.totals import add_up
-from ..inputs.basis import Basis
+from ..inputs.basis import Basis, forces_of
 from ..inputs.composite_forces import force_on
-from ..inputs.contracts import Contract, holdings
+from ..inputs.contracts import Contract, ungrouped
 from ..inputs.force_interface import force_of
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import SAME_INSTANT
@@ -101,6 +102,8 @@ def reserve(
     """
     times = check.numbers("at", at, least=0)
     formula = present_value if include_due else after_payment
+    if not include_due:  # a model point may have moved a date of payment to today
+        contract = ungrouped(contract, [1])
     one_for_each_time = [valued_in(contract, state, basis)] * times.size
     totals = add_up({"V": formula}, one_for_each_time, basis, times.ravel().tolist())
     return check.plain(totals.sums["V"].reshape(times.shape))
@@ -209,8 +212,8 @@ def reserve_drift(
     u = times.to_numpy()
     paces = Paces.of(improvement, rate_change)
     totals = np.zeros((4, u.size))
-    for holding in holdings(contract):
-        in_force = u <= holding.leg.stop + SAME_INSTANT
+    for holding, death in holdings_until_death(contract, [forces_of(basis)], u.max()):
+        in_force = (u <= holding.leg.stop + SAME_INSTANT) & (u < death)
         if in_force.any():
             totals[:, in_force] += _drift_of_holding(holding, basis, paces, u[in_force])
     reserves, longevity, financial, mixed = totals

@@ -9,8 +9,8 @@ and Σₖ μⱼₖ Vₖ is subtracted too, since a life that moves to k needs th
 The solver starts from V = 0, at a time when nothing of value is left to pay. It restarts wherever a
 force or a payment jumps, and adds each lump sum to the reserve as it passes back over its date.
 
-This is a second route to `reserve`: it does not use the engine's arrays. With many states,
-it takes from the engine only the states to follow and the times at which to restart.
+This is a second route to `reserve`: it does not use the engine's arrays. With many states or a
+user's own benefit, it takes from the engine only the states to follow and the times to restart.
 """
 
 import math
@@ -22,11 +22,12 @@ import scipy
 from numpy.typing import ArrayLike
 
 from .._types import Array
-from ..engine.grouping import lay_out
+from ..engine.in_force import holdings_until_death
 from ..engine.state_grid import followed_states, incidence
-from ..inputs.basis import Basis, require_basis
+from ..engine.totals import blocks
+from ..inputs.basis import Basis, forces_of
 from ..inputs.composite_forces import ByMove, force_on
-from ..inputs.contracts import Contract, holdings, no_finite_value
+from ..inputs.contracts import Contract, no_finite_value
 from ..inputs.force_interface import Force, force_of
 from ..inputs.forces import NO_FORCE
 from ..inputs.legs import SAME_INSTANT, Leg
@@ -39,7 +40,6 @@ _MOST_JUMPS = 100_000
 _MOST_GROWTH = 690  # in the logarithm of a payment, which overflows soon after this
 # The solver starts where survival and discount have shrunk a payment by exp(−depth).
 _DEPTH = 40
-_DEPTH_FOR_OWN_BENEFIT = 120  # a user's function may grow
 _STIFF = 30  # the force of leaving a state times an interval's length, above which LSODA is used
 
 
@@ -92,20 +92,14 @@ def thiele(
     >>> terms[["reserve", "interest", "mortality_credit", "benefits"]].round(6).tolist()
     [20.0, 0.6, 0.4, 1.0]
     """
-    require_basis(basis)
     times = policy_times(at)
     u = times.to_numpy()
-    reserve, lump_sum, interest, mortality_credit, benefits = np.zeros((5, u.size))
-    for holding in holdings(valued_in(contract, state, basis)):
-        equations = _Equations.of(holding, basis)
-        V, due = _solve(equations, u)
-        mu, transfers, b, c = equations.rates(u, V)
-        amount, j = holding.amount, equations.first_state
-        reserve += amount * (V + due)[:, j]
-        lump_sum += amount * due[:, j]
-        interest += amount * basis.interest.forward_at(u) * V[:, j]
-        mortality_credit += amount * (mu * V - transfers)[:, j]
-        benefits += amount * (b + mu * c)[:, j]
+    terms = np.zeros((5, u.size))
+    contract = valued_in(contract, state, basis)
+    for holding, death in holdings_until_death(contract, [forces_of(basis)], u.max()):
+        if (u < death).any():
+            terms[:, u < death] += holding.amount * _terms_of_one_unit(holding, basis, u[u < death])
+    reserve, lump_sum, interest, mortality_credit, benefits = terms
     columns = {
         "reserve": reserve,
         "lump_sum": lump_sum,
@@ -115,6 +109,16 @@ def thiele(
         "slope": interest + mortality_credit - benefits,
     }
     return pd.DataFrame(columns, times)
+
+
+def _terms_of_one_unit(holding: Holding, basis: Basis, u: Array) -> Array:
+    """The first five columns of `thiele` for one unit of a holding's leg, as (column, time)."""
+    equations = _Equations.of(holding, basis)
+    V, due = _solve(equations, u)
+    mu, transfers, b, c = equations.rates(u, V)
+    delta = basis.interest.forward_at(u)[:, None]
+    by_state = np.array([V + due, due, delta * V, mu * V - transfers, b + mu * c])
+    return by_state[..., equations.first_state]
 
 
 class _Equations(NamedTuple):
@@ -301,16 +305,17 @@ def _restart_times(equations: _Equations, times: Array) -> Array:
     """`times`, and every jump in a force or a payment from then until nothing of value is left."""
     holding, basis = equations.holding, equations.basis
     interest = force_of(basis.interest)
-    if equations.has_states:
-        forces = [(force_of(basis.mortality), interest)]
-        first_and_last = [times.min(), times.max()]
-        layouts = lay_out([Contract([holding])] * 2, forces, first_and_last)
-        return np.unique(np.concatenate([times, *(cells.edges.ravel() for cells in layouts)]))
+    if equations.has_states or holding.leg.amount_varies:
+        futures = blocks([Contract([holding])] * 2, basis, [times.min(), times.max()])
+        edges = np.unique(np.concatenate([times, *(f.cells.edges.ravel() for f in futures)]))
+        _require_few_jumps(holding.leg, holding.age, edges[-1])
+        return edges
 
     leg, age, _ = holding
     (mortality,) = equations.forces
     mortality.require_entry(age, age)
-    mortality.require_alive(age + times.min(), age + times.max())
+    # Guaranteed payments may outlast a table: the life need only reach the guarantee.
+    mortality.require_alive(age + times.min(), age + min(times.max(), leg.certain_from))
     end = _horizon(leg, age, mortality, interest, times.max())
     jumps: list[ArrayLike] = [
         times,
@@ -333,18 +338,21 @@ def _horizon(leg: Leg, age: float, mortality: Force, interest: Force, last_time:
     stopping = NO_FORCE if leg.guaranteed else mortality  # the force that ends the payments
     begin = np.array(max(last_time, leg.start))
     fall = stopping.hazard(np.array(age), begin, _SPANS) + interest.integral(begin, _SPANS)
-    depth = _DEPTH_FOR_OWN_BENEFIT if leg.amount_varies else _DEPTH
-    still_matters = fall - leg.growth * _SPANS < depth
+    still_matters = fall - leg.growth * _SPANS < _DEPTH
     # Take the span after the last one at which a payment still matters.
     span = np.append(_SPANS, np.inf)[np.flatnonzero(still_matters).max(initial=-1) + 1]
     end = max(min(begin + span, leg.stop + SAME_INSTANT, stopping.end - age), last_time)
 
-    name = leg.label.format(age)
     if end == np.inf:
-        raise no_finite_value(name)
+        raise no_finite_value(leg.label.format(age))
+    _require_few_jumps(leg, age, end)
+    return float(end)
+
+
+def _require_few_jumps(leg: Leg, age: float, end: float) -> None:
+    """Refuse a leg that would need too many restarts before the policy time `end`."""
     if leg.has_jumps and (end - leg.start) * leg.per_year > _MOST_JUMPS:
         raise ValueError(
-            f"{name} has more than {_MOST_JUMPS:,} steps, which is the limit for thiele. Give it "
-            "a term, pay it less often, or use reserve."
+            f"{leg.label.format(age)} has more than {_MOST_JUMPS:,} steps, which is the limit for "
+            "thiele. Give it a term, pay it less often, or use reserve."
         )
-    return float(end)

@@ -25,6 +25,7 @@ from ..inputs.contracts import Contract, ungrouped
 from ..inputs.interest import FlatRate
 from ..inputs.legs import SAME_INSTANT
 from ..inputs.mortality import Mortality
+from ..inputs.multi_state import MultiState
 from ..inputs.products import life_annuity
 
 NO_INTEREST = FlatRate(force=0)
@@ -165,6 +166,11 @@ def life_expectancy(
     50.0
     """
     ages = check.numbers("age", age, least=0)
+    if isinstance(mortality, MultiState) and len({state for state, _ in mortality}) > 1:
+        raise ValueError(
+            "In a MultiState, the expectation of life depends on the state that the life is in. "
+            "Value life_annuity(age, start=...) on a basis with FlatRate(force=0)."
+        )
     timing = "immediate" if curtate else "continuous"
     annuities = [life_annuity(x, timing=timing) for x in ages.flat]
     expectations = values(annuities, Basis(mortality, NO_INTEREST), [0.0] * ages.size)

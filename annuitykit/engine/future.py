@@ -13,11 +13,13 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as check
 from .._types import Array, Indices
-from ..inputs.basis import Basis
-from ..inputs.contracts import Contract, split_by
+from ..inputs.basis import Basis, forces_of
+from ..inputs.contracts import Contract, holdings, split_by
+from ..inputs.lives import starts_that_tell_apart
 from .arrays import COLUMNS, Block, Future
 from .cell_integrals import Cells, Strands
 from .grid import Cuts
+from .in_force import as_valued
 from .totals import blocks
 
 _MOST_STEPS = 10_000_000  # about 2 GB while they are joined
@@ -69,12 +71,16 @@ def future(
     """
     now = check.number("at", at, least=0)
     cuts = Cuts(check.numbers("ages", ages).ravel(), check.numbers("terms", terms).ravel())
-    parts_by_life = split_by(contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose))
+    contract = as_valued(contract, [forces_of(basis)], now)
+    start_of = starts_that_tell_apart(holdings(contract))
+    parts_by_life = split_by(
+        contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose, start_of(part))
+    )
     f = Future()
     f.value = 0.0
     columns_by_life = []
     step_count = 0
-    for life in parts_by_life.values():
+    for life in parts_by_life.values() or [contract]:  # a book that has run off has no parts
         legs = _blocks_on_common_steps(life, basis, now, cuts)
         columns = _add_legs(legs)
         f.value += float(sum(block.values.sum() for block in legs))

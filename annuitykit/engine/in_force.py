@@ -44,12 +44,28 @@ def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Cont
     if all(contract.ages[-1] + now < force.oldest for force in _single_forces(bases)):
         return contract
 
-    left = only_holdings(contract, lambda part: now < ended_by_death(part, bases))
+    left = only_holdings(contract, lambda part: now < _ended_by_death(part, bases))
     is_book = not all(isinstance(leaf, Holding) for leaf in leaves_of(contract))
     return left if is_book or left.ages else contract  # `grouping` refuses the lives that are gone
 
 
-def ended_by_death(part: Holding, bases: Sequence[ForcePair]) -> float:
+def holdings_until_death(
+    contract: Contract, bases: Sequence[ForcePair], last_time: float
+) -> list[tuple[Holding, float]]:
+    """Each holding, with the policy time from which it is no longer `in_force`.
+
+    This is for a result that takes the holdings one by one, at times up to `last_time`. Such a
+    result reads the forces at an instant, which model points cannot stand for.
+    """
+    contract = ungrouped(contract)
+    loses_a_life = in_force(contract, bases, last_time) is not contract
+    return [
+        (part, _ended_by_death(part, bases) if loses_a_life else math.inf)
+        for part in holdings(contract)
+    ]
+
+
+def _ended_by_death(part: Holding, bases: Sequence[ForcePair]) -> float:
     """The policy time by which a death has surely ended a holding, on all of the `bases`.
 
     It is infinite if there is no such time. It is also infinite for a life that was past the end

@@ -93,7 +93,6 @@ def state_cells(
     moves = list(models[0].members)
     age, now = lives_by_leg[0].age, lives_by_leg[0].now
     starts = {route.start for route in routes}
-    _require_one_start(starts, moves, age.item())
     _require_rates(models, age.item(), (age + now).item(), starts)
 
     ends, jumps, decays_by_leg = [], [], []
@@ -146,16 +145,6 @@ def generator(mu: Array, leaves: Array, enters: Array) -> Array:
     """
     Q_of_unit_force = leaves[:, :, None] * (enters - leaves)[:, None, :]  # (move, state, state)
     return np.tensordot(mu, Q_of_unit_force, 1).astype(float)
-
-
-def _require_one_start(starts: set[str], moves: Sequence[Move], age: float) -> None:
-    """Refuse legs that put one life in two states. One that is never left adds no risk."""
-    uncertain = sorted(starts & {source for source, _ in moves})
-    if len(uncertain) > 1:
-        raise ValueError(
-            f"The life aged {age:g} starts in each of {uncertain}, but it can be in only one. "
-            "If these are different people, give them different groups."
-        )
 
 
 def _require_rates(

@@ -64,8 +64,8 @@ class ByGroup(NamedForces):
         whom = f"the group {group!r}" if group else "a life with no group"
         return (
             f"There is mortality for the groups {list(self.members)}, and none for {whom}. "
-            f"Name one in the contract, as in life_annuity(65, group={example!r}), "
-            f"or take mortality[{example!r}]."
+            f"Give each life one, as in life_annuity(65, group={example!r}) and, for a second "
+            f"life, joint(contract, 62, group={example!r}). Or take mortality[{example!r}]."
         )
 
 

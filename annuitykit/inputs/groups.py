@@ -5,21 +5,23 @@ A user gives a plain dictionary, which `as_mortality` turns into `Groups`. Its b
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Self, TypeAlias, cast
 
 from .. import _checks as check
-from .._types import Label
-from .composite_forces import ByGroup
+from .._types import Band, Function, Label
+from .composite_forces import ByGroup, Move
 from .dated import by_date
 from .force_interface import Force, force_of
 from .forces import NO_FORCE
+from .improvement import Rate
 from .mortality import Adjustment, Mortality
 
 _DATE = re.compile(r"\d{4}($|-\d\d)")  # "2019" or "2019-06...", which is not taken for a group
 
 # One mortality, or one for each date; or either of those for each group.
 MortalitySeries: TypeAlias = Mortality | Mapping[Label, Mortality | Mapping[Any, Mortality]]
+Moves: TypeAlias = Move | Sequence[Move]  # one move, or a list of them
 
 
 class UnknownName(KeyError, ValueError):
@@ -31,7 +33,8 @@ class UnknownName(KeyError, ValueError):
 class Collection(Mortality, Mapping[Label, Mortality]):
     """A read-only dictionary of mortalities that is itself a `Mortality`.
 
-    A change such as `scaled` or `improving` is made to every member.
+    A change such as `scaled` or `improving` is made to every member. In a `MultiState`, or in
+    groups of them, ``move=`` confines it to some of the moves.
     """
 
     _members: dict[Label, Mortality]
@@ -52,6 +55,109 @@ class Collection(Mortality, Mapping[Label, Mortality]):
     def base(self) -> Mortality:
         """A copy in which each mortality is without its improvement."""
         return self.each(lambda member: member.base)
+
+    def scaled(self, factor: float, *, ages: Band | None = None, move: Moves | None = None) -> Self:
+        """A copy with the force of some moves, or of every move, multiplied by `factor`.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`, or new groups.
+        """
+        return self._changed(move, lambda force: force.scaled(factor, ages=ages))
+
+    def scaled_q(self, factor: float, *, move: Moves | None = None) -> Self:
+        """A copy with the yearly chance q of some moves, or of every move, multiplied by `factor`.
+
+        The q of a move is the chance that it would happen within a year if no other move could.
+
+        Parameters
+        ----------
+        factor : the multiplier, which must be 0 or more.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`, or new groups.
+        """
+        return self._changed(move, lambda force: force.scaled_q(factor))
+
+    def shifted(
+        self, amount: float, *, ages: Band | None = None, move: Moves | None = None
+    ) -> Self:
+        """A copy with `amount` added to the force of some moves, or of every move.
+
+        Parameters
+        ----------
+        amount : the extra force, per year. It may be negative, but must not take a force below 0.
+        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`, or new groups.
+        """
+        return self._changed(move, lambda force: force.shifted(amount, ages=ages))
+
+    def select(self, factor: float | Function, years: float, *, move: Moves | None = None) -> Self:
+        """A copy in which some moves, or all, are select for the first `years` of the policy.
+
+        Parameters
+        ----------
+        factor, years : as for `Mortality.select`.
+        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
+
+        Returns
+        -------
+        A new `MultiState`, or new groups. Its `ultimate` is the model without selection.
+        """
+        return self._changed(move, lambda force: force.select(factor, years))
+
+    def improving(
+        self,
+        rate: Rate,
+        *,
+        long_term: float | None = None,
+        years: float | None = None,
+        base_year: int | None = None,
+        year: int | None = None,
+        move: Moves | None = None,
+    ) -> Self:
+        """A copy in which the force of some moves, or of every move, falls from year to year.
+
+        Parameters
+        ----------
+        rate, long_term, years, base_year, year : as for `Mortality.improving`.
+        move : the move to change, such as ``("well", "dead")``, or a list of moves. By default,
+            all, so that recoveries and lapses become rarer too.
+
+        Returns
+        -------
+        A new `MultiState`, or new groups. Its `base` is the model without improvement.
+
+        Examples
+        --------
+        >>> model = ak.MultiState({("in force", "dead"): 0.02, ("in force", "lapsed"): 0.05})
+        >>> improved = model.improving(0.02, move=("in force", "dead"))
+        >>> [round(force.force(40, at=1), 6) for force in improved.values()]
+        [0.0196, 0.05]
+        """
+
+        def improve(force: Mortality) -> Mortality:
+            return force.improving(
+                rate, long_term=long_term, years=years, base_year=base_year, year=year
+            )
+
+        return self._changed(move, improve)
+
+    def _changed(self, move: object, change: Callable[[Mortality], Mortality]) -> Self:
+        """A copy with `change` made to the force of each move that the user's `move` names."""
+        raise NotImplementedError
 
     def _derived(self, change: Callable[[Force], Force], step: Adjustment) -> Mortality:
         return self.each(lambda member: member._derived(change, step))
@@ -95,6 +201,19 @@ class Groups(Collection[str]):
             require_mortality(member, f"{name}[{group!r}]")
         forces = {group: force_of(member) for group, member in by_group.items()}
         self._set(_members=by_group, _force=ByGroup(forces))
+
+    def _changed(self, move: object, change: Callable[[Mortality], Mortality]) -> Self:
+        if move is None:
+            return self.each(change)
+        models = {}
+        for group, model in self.items():
+            if not isinstance(model, Collection):
+                raise ValueError(
+                    f"The group {group!r} has no moves, since its mortality is no MultiState. "
+                    "Leave out move=."
+                )
+            models[group] = model._changed(move, change)
+        return type(self)(models)
 
     def _cause_forces(self) -> Mapping[str, Force]:
         """Each cause's force by group. There are none unless every group has causes.

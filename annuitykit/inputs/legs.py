@@ -115,9 +115,9 @@ class Leg(ABC):
         return self.certain_from < math.inf
 
     @property
-    def whose(self) -> tuple[str, str, str, Life | tuple[()]]:
+    def whose(self) -> tuple[str, str, Life | tuple[()]]:
         """What tells the leg's life or couple from any other of the same age."""
-        return self.group, self.role, self.first_state, self.partner or ()
+        return self.group, self.role, self.partner or ()
 
     @property
     def pattern(self) -> tuple[Any, ...]:

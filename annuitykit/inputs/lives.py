@@ -4,13 +4,14 @@ An expected value does not depend on this, but a variance does. The rules are th
 
 - Each policy of a book is on a life of its own, or on a couple. Its member and its spouse are told
   apart by their roles, so they may have the same age and group.
-- Outside books, parts are on one life if they have the same age and group. Parts that start in
-  different states of a Markov model cannot be, since a life is in one state at a time.
+- Outside books, parts are on one life if they have the same age and group. In a Markov model, that
+  holds whether or not each part names the state that it starts in. Only parts that all do so, and
+  name different states, are on different lives, since a life is in one state at a time.
 - Two lives that a joint contract links are followed together, as a couple.
 - All other lives are independent.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 
 from .contracts import Contract, leaves_of
 from .legs import Life
@@ -24,14 +25,15 @@ def lives(contract: Contract) -> list[Policy]:
     such as bonds, are left out.
     """
     leaves = leaves_of(contract)
-    couples = _couples([leaf for leaf in leaves if isinstance(leaf, Holding)])
+    outside_books = [leaf for leaf in leaves if isinstance(leaf, Holding)]
+    couples, start_of = _couples(outside_books), starts_that_tell_apart(outside_books)
     policies: dict[Hashable, Policy] = {}
     for leaf in leaves:
         if isinstance(leaf, Holding):
             if leaf.leg.lifeless:
                 continue
             life = leaf.people[0]
-            policy = Policy((couples.get(life, life), leaf.leg.first_state), lives=1, parts=(leaf,))
+            policy = Policy((couples.get(life, life), start_of(leaf)), lives=1, parts=(leaf,))
         elif isinstance(leaf, ModelPoints) or not leaf.lives:
             raise ValueError("A grouped book has no separate lives. Leave out grouped=True.")
         else:
@@ -40,6 +42,12 @@ def lives(contract: Contract) -> list[Policy]:
             policy = policy._replace(parts=policies[policy.key].parts + policy.parts)
         policies[policy.key] = policy
     return list(policies.values())
+
+
+def starts_that_tell_apart(parts: Sequence[Holding]) -> Callable[[Holding], str]:
+    """A function that gives a part's first state if that may tell two lives apart, or else ""."""
+    by_default = {life for part in parts if not part.leg.first_state for life in part.people}
+    return lambda part: "" if by_default.intersection(part.people) else part.leg.first_state
 
 
 def insured_by(parts: Sequence[Holding]) -> list[Life]:

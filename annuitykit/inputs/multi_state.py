@@ -3,24 +3,19 @@
 `MultiState` is the model that a user builds. `routes` says what a contract means in it.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from itertools import combinations
 from numbers import Real
-from typing import TypeAlias
 
 from .. import _checks as check
-from .._types import Band, Function
 from .composite_forces import ByMove, Move
 from .force_interface import force_of
 from .forces import NO_FORCE
 from .groups import Collection, require_mortality
-from .improvement import Rate
 from .life_tables import LifeTable
 from .mortality import Mortality
 
 MAX_STATES = 20
-
-Moves: TypeAlias = Move | Sequence[Move]  # one move, or a list of them
 
 
 class MultiState(Collection[Move]):
@@ -81,111 +76,7 @@ class MultiState(Collection[Move]):
         """The names of the states, in the order in which the moves first name them."""
         return tuple(ByMove(dict.fromkeys(self, NO_FORCE)).states)
 
-    def scaled(
-        self, factor: float, *, ages: Band | None = None, move: Moves | None = None
-    ) -> "MultiState":
-        """A copy with the force of some moves, or of every move, multiplied by `factor`.
-
-        Parameters
-        ----------
-        factor : the multiplier, which must be 0 or more.
-        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
-        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
-
-        Returns
-        -------
-        A new `MultiState`.
-        """
-        return self._changed(move, lambda force: force.scaled(factor, ages=ages))
-
-    def scaled_q(self, factor: float, *, move: Moves | None = None) -> "MultiState":
-        """A copy with the yearly chance q of some moves, or of every move, multiplied by `factor`.
-
-        The q of a move is the chance that it would happen within a year if no other move could.
-
-        Parameters
-        ----------
-        factor : the multiplier, which must be 0 or more.
-        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
-
-        Returns
-        -------
-        A new `MultiState`.
-        """
-        return self._changed(move, lambda force: force.scaled_q(factor))
-
-    def shifted(
-        self, amount: float, *, ages: Band | None = None, move: Moves | None = None
-    ) -> "MultiState":
-        """A copy with `amount` added to the force of some moves, or of every move.
-
-        Parameters
-        ----------
-        amount : the extra force, per year. It may be negative, but must not take a force below 0.
-        ages : the band of ages to change, such as ``(65, 75)`` or ``(85, None)``. By default, all.
-        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
-
-        Returns
-        -------
-        A new `MultiState`.
-        """
-        return self._changed(move, lambda force: force.shifted(amount, ages=ages))
-
-    def select(
-        self, factor: float | Function, years: float, *, move: Moves | None = None
-    ) -> "MultiState":
-        """A copy in which some moves, or all, are select for the first `years` of the policy.
-
-        Parameters
-        ----------
-        factor, years : as for `Mortality.select`.
-        move : the move to change, such as ``("well", "ill")``, or a list of moves. By default, all.
-
-        Returns
-        -------
-        A new `MultiState`. Its `ultimate` is the model without selection.
-        """
-        return self._changed(move, lambda force: force.select(factor, years))
-
-    def improving(
-        self,
-        rate: Rate,
-        *,
-        long_term: float | None = None,
-        years: float | None = None,
-        base_year: int | None = None,
-        year: int | None = None,
-        move: Moves | None = None,
-    ) -> "MultiState":
-        """A copy in which the force of some moves, or of every move, falls from year to year.
-
-        Parameters
-        ----------
-        rate, long_term, years, base_year, year : as for `Mortality.improving`.
-        move : the move to change, such as ``("well", "dead")``, or a list of moves. By default,
-            all, so that recoveries and lapses become rarer too.
-
-        Returns
-        -------
-        A new `MultiState`. Its `base` is the model without improvement.
-
-        Examples
-        --------
-        >>> model = ak.MultiState({("in force", "dead"): 0.02, ("in force", "lapsed"): 0.05})
-        >>> improved = model.improving(0.02, move=("in force", "dead"))
-        >>> [round(force.force(40, at=1), 6) for force in improved.values()]
-        [0.0196, 0.05]
-        """
-
-        def improve(force: Mortality) -> Mortality:
-            return force.improving(
-                rate, long_term=long_term, years=years, base_year=base_year, year=year
-            )
-
-        return self._changed(move, improve)
-
     def _changed(self, move: object, change: Callable[[Mortality], Mortality]) -> "MultiState":
-        """A copy with `change` made to the force of each move that the user's `move` names."""
         if move is None:
             return self.each(change)
         moves = [move] if is_move(move) else move

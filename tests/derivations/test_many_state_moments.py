@@ -7,8 +7,6 @@ from markov_oracle import Constant
 from pytest import approx
 
 import annuitykit as ak
-from annuitykit.inputs.contracts import holdings
-from annuitykit.inputs.legs import Policy
 
 LEVEL = ak.LifeTable([0], [0.03])
 LAW = ak.Makeham(0.00022, 2.7e-6, 1.124)
@@ -177,18 +175,6 @@ def test_a_leg_that_has_stopped_does_not_go_on_growing():
 def test_what_is_infinite_is_refused(model, function, contract, delta, message):
     with pytest.raises(ValueError, match=message):
         function(contract, ak.Basis(model, ak.FlatRate(force=delta)))
-
-
-def test_the_legs_of_one_life_share_their_first_state():
-    def on_one_life(contract):
-        return ak.Contract([Policy("one life", 1, holdings(contract))])
-
-    lapsing = on({("in force", "dead"): 0.02, ("in force", "lapsed"): 0.05}, 0.04)
-    policy = ak.life_insurance(40) - 0.02 * ak.life_annuity(40, start="in force")
-    assert ak.variance(on_one_life(policy), lapsing) == approx(0.02 / 0.15)
-    both = ak.life_annuity(40, start="well") + ak.life_annuity(40, start="ill")
-    with pytest.raises(ValueError, match="can be in only one"):
-        ak.variance(on_one_life(both), on(SICKNESS, 0.04))
 
 
 def test_a_variance_that_overflows_is_refused():

@@ -168,3 +168,13 @@ def test_cover_needs_a_death_in_each_model():
     renamed = ak.Basis(ak.MultiState({("in force", "gone"): 0.02, LAPSE: 0.1}), THREE)
     with pytest.raises(ValueError, match='no move into "dead"'):
         ak.decompose(ak.life_insurance(40), renamed, OLD, money=True)
+
+
+def test_one_move_is_changed_in_each_group():
+    model = ak.MultiState(LAPSING)
+    groups = ak.Basis({"a": model, "b": model.scaled(2)}, THREE).mortality
+    assert groups.improving(0.01, move=DEATH)["b"] == model.scaled(2).improving(0.01, move=DEATH)
+    with pytest.raises(ValueError, match="'a' has no moves"):
+        ak.Basis({"a": ak.Gompertz(-11, 10)}, THREE).mortality.scaled(0.8, move=DEATH)
+    with pytest.raises(ValueError, match="depends on the state"):
+        ak.life_expectancy(NEW.mortality, 40)

@@ -1,3 +1,4 @@
+import numpy as np
 import oracle
 import pytest
 from pytest import approx
@@ -30,3 +31,12 @@ def test_thiele_refuses_what_has_no_end():
         ak.thiele(ak.life_annuity(65), basis, 0)
     with pytest.raises(ValueError, match="limit for thiele"):
         ak.thiele(ak.life_annuity(65, 900, timing="due", per_year=365), basis, 0)
+
+
+def test_a_users_benefit_is_followed_as_far_as_its_growth_needs():
+    basis = ak.Basis(ak.LifeTable([0], [0.05]), ak.FlatRate(force=-0.005))
+    growing = ak.life_annuity(60, benefit=lambda t: np.exp(0.04 * t))
+    assert ak.thiele(growing, basis, 0).reserve[0] == approx(1 / 0.005, rel=1e-9)
+    for too_fast in (lambda t: np.exp(0.044 * t), lambda t: 1.07**t):
+        with pytest.raises(ValueError, match="does not settle"):
+            ak.thiele(ak.life_annuity(60, benefit=too_fast), basis, 0)

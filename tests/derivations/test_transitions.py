@@ -124,6 +124,7 @@ def test_a_change_splits_by_move_and_age(name):
 
 
 @pytest.mark.parametrize("timing", ["continuous", "year-end"])
+@pytest.mark.filterwarnings("ignore:The value is negative")
 def test_stress_and_hedge(timing):
     (contract, _), model = mixed(timing), MODELS["tables"][0]
     basis = ak.Basis(model, CURVE)

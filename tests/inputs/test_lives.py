@@ -103,3 +103,27 @@ def test_a_contract_is_made_only_of_contracts(parts):
 def test_an_absurd_size_is_refused_before_anything_is_built(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_life_is_the_same_whether_or_not_a_part_names_its_start():
+    model = ak.MultiState({("in force", "dead"): 0.02, ("in force", "lapsed"): 0.05})
+    basis = ak.Basis(model, ak.FlatRate(force=0.04))
+    unnamed = ak.life_insurance(40) - 0.02 * ak.life_annuity(40)
+    mixed = ak.life_insurance(40) - 0.02 * ak.life_annuity(40, start="in force")
+    # The premium is the cost of cover, so the reserve is 0 and the sum at risk on a death is 1.
+    assert ak.variance(mixed, basis) == approx(0.02 / (0.07 + 2 * 0.04), rel=1e-10)
+    assert ak.future(mixed, basis).at_risk == approx(ak.future(unnamed, basis).at_risk)
+
+
+def test_parts_that_start_in_different_states_are_different_lives():
+    model = ak.MultiState({("well", "ill"): 0.1, ("well", "dead"): 0.02, ("ill", "dead"): 0.2})
+    basis = ak.Basis(model, ak.FlatRate(force=0.04))
+    well, ill = (ak.life_annuity(40, start=state) for state in ("well", "ill"))
+    apart = ak.variance(well, basis) + ak.variance(ill, basis)
+    assert ak.variance(well + ill, basis) == approx(apart, rel=1e-12)
+
+
+def test_a_second_life_with_no_group_is_told_where_to_name_one():
+    basis = ak.Basis({"male": STANDARD.mortality}, STANDARD.interest)
+    with pytest.raises(ValueError, match=r"joint\(contract, 62, group='male'\)"):
+        ak.value(ak.joint(ak.life_annuity(65, group="male"), 62), basis)

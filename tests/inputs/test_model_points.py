@@ -124,3 +124,11 @@ def test_a_changed_book_survives_pickling_with_its_members():
 def test_a_grouped_book_has_no_variance(at):
     with pytest.raises(ValueError, match="no separate lives"):
         ak.variance(ak.book(members(), grouped=True), OLD, at=at)
+
+
+def test_figures_at_an_instant_are_the_members_own():
+    grouped, exact = both(members(12, ages=(64, 65), spouse_share=0, term=3), "annual")
+    assert grouped != exact
+    after_payment = [ak.reserve(owed, OLD, 0, include_due=False) for owed in (grouped, exact)]
+    assert after_payment[0] == approx(after_payment[1], rel=1e-12)
+    assert ak.thiele(grouped, OLD, 0).to_numpy() == approx(ak.thiele(exact, OLD, 0).to_numpy())

@@ -88,6 +88,7 @@ def test_the_yearly_sums_against_full_revaluation(name, at):
 
 
 @pytest.mark.parametrize("kind", [ak.CairnsBlakeDowd, ak.AgePeriodCohort, ak.Spread])
+@pytest.mark.filterwarnings("ignore:The groups. models start")
 def test_every_model_and_groups(kind):
     large = []  # a Spread also needs a larger population's model and tables
     if kind is ak.Spread:

@@ -83,6 +83,7 @@ def test_a_crowd_is_paid_as_expected_in_the_year_that_nobody_survives(timing):
     assert run.chance.abs().max().max() < 1e-3 * run.longevity.abs().max().max()
 
 
+@pytest.mark.filterwarnings("ignore:A rate of improvement")  # it is large so that a slip shows
 def test_selection_and_improvement_keep_to_the_policy_s_years():
     # From the policy time 1.25, selection ends and mortality improves in the middle of a year.
     mortality = ak.LifeTable([0], [0.4]).select(0.1, 2).improving(0.3)
