@@ -1,0 +1,199 @@
+"""The split of a change between two bases, and the functions that are built on it."""
+
+import direct_sums as direct
+import numpy as np
+import pytest
+import random_bases as bases
+from oracle import points
+from pytest import approx
+from random_bases import pick
+from random_cases import BOOK, COUPLE, NO_STATES, ONE_LIFE, STATES, Case, seeded, shown
+
+import annuitykit as ak
+
+
+class Blend:
+    """The mortality whose force is the `share` of the way from `old` to `new`."""
+
+    def __init__(self, old, new, share):
+        self.ends = (old, 1 - share), (new, share)
+
+    def survival(self, age, term, at):
+        return np.prod([m.survival(age, term, at=at) ** share for m, share in self.ends], axis=0)
+
+    def force(self, age, at):
+        return sum(m.force(age, at=at) * share for m, share in self.ends)
+
+
+@seeded(24)
+def test_a_change_runs_between_the_two_values_and_its_parts_add_up(rng):
+    case = Case(rng)
+    change, before, after = case.decompose(), case.value(), case.value(case.other)
+    case.gross += abs(after)
+    assert [change.value_before, change.value_after] == case.near([before, after])
+    assert change.longevity + change.financial == case.near(after - before)
+    splits = [change.by_group, change.by_life, lambda: change.by_age([50, 67.5, 91])]
+    splits += [change.by_transition] if case.kind == STATES else []
+    assert pick(rng, *splits)().sum() == case.near(change.longevity)
+    assert change.by_term([0, 9.7, 21]).sum() == case.near(change.financial)
+    back = ak.decompose(case.contract, case.other, case.basis, True, at=case.at)
+    assert [-back.longevity, -back.financial] == case.near([change.longevity, change.financial])
+
+
+@seeded(8)
+def test_the_financial_part_equals_a_direct_integral_along_the_line(rng):
+    case = Case(rng, [ONE_LIFE])
+    (old, new), group = (case.basis, case.other), case.lives[0][1]
+    ends = [x.mortality[group] if group else x.mortality for x in (old, new)]
+
+    def pace(share):
+        _, date, size = direct.expected_payments(case.payments, Blend(*ends, share), case.at)
+        v, w = (x.interest.discount(date) / x.interest.discount(case.at) for x in (old, new))
+        return (size * v ** (1 - share) * w**share * np.log(w / v)).sum()
+
+    shares, weights = points(np.array([0, 0.003, 0.03, 0.2, 0.5, 0.8, 0.97, 0.997, 1]), order=5)
+    expected = weights.ravel() @ [pace(share) for share in shares.ravel()]
+    case.gross += abs(case.value(new))
+    assert case.decompose().financial == case.near(expected, 1e-4)
+
+
+@seeded(24)
+def test_an_unchanged_assumption_gets_no_part_of_a_change(rng):
+    case = Case(rng, NO_STATES)
+    unchanged = shown("unchanged", repr(pick(rng, "base table", "improvement", "interest")))
+    choices = {
+        "base table": [pick(rng, *bases.TABLES, *bases.LAWS) for _ in range(2)],
+        "improvement": [bases.draw_improvement(rng), pick(rng, "", bases.draw_improvement(rng))],
+        "interest": [bases.draw_interest(rng) for _ in range(2)],
+    }
+    choices[unchanged][1] = choices[unchanged][0]
+    afterwards = pick(rng, "", ".scaled(0.8)", ".shifted(0.01)", ".select(0.5, 3)")
+    case.basis, case.other = (
+        shown(name, f"ak.Basis({table}{improvement}{afterwards}, {interest})")
+        for name, table, improvement, interest in zip(
+            ["basis", "other"], *choices.values(), strict=True
+        )
+    )
+    change = case.decompose()
+    case.gross += abs(change.value_before) + abs(change.value_after)
+    parts = change.by_assumption()
+    assert parts.sum() == case.near(change.total)
+    assert change.by_group_and_assumption().sum().to_numpy() == case.near(parts.to_numpy())
+    assert parts[unchanged] == case.near(0)
+
+
+@seeded(8)
+def test_an_unchanged_cause_or_band_gets_no_part_of_a_change(rng):
+    case = Case(rng, NO_STATES)
+    case.basis = shown("basis", f"ak.Basis(CAUSES, {bases.draw_interest(rng)})")
+    mortality = case.basis.mortality.scaled(0.5, ages=(72.5, 95), cause="heart")
+    change = case.decompose(ak.Basis(mortality, case.basis.interest.shifted(0.01, terms=(10, 20))))
+    cells = change.by_age_and_cause([0, 72.5, 95])[["heart", "other"]].to_numpy().ravel()
+    assert cells == case.near([0, 0, change.longevity, 0, 0, 0])
+    assert change.by_cause()["heart"] == case.near(change.longevity)
+    assert change.by_term([0, 10, 20])["10 to 20"] == case.near(change.financial)
+    entropies = case.call(ak.entropy_by_cause, money=True)
+    assert entropies.sum() == case.near(case.call(ak.entropy, money=True))
+
+
+@seeded(14)
+def test_a_change_in_another_measure_runs_between_its_two_values(rng):
+    case, measure = Case(rng, [ONE_LIFE] * 4 + [COUPLE, STATES]), pick(rng, "sd", "entropy")
+    if case.kind != ONE_LIFE:
+        with pytest.raises(ValueError, match="single lives"):
+            case.decompose(measure=measure)
+        return
+    case.contract += ak.life_insurance(case.lives[0][0], group=case.lives[0][1])  # never certain
+    ends = [
+        ak.variance(case.contract, basis, at=case.at) ** 0.5
+        if measure == "sd"
+        else ak.entropy(case.contract, basis, money=True, at=case.at)
+        for basis in (case.basis, case.other)
+    ]
+    change = case.decompose(measure=measure)
+    case.gross += abs(ends[1])
+    assert [change.value_before, change.value_after] == case.near(ends)
+    assert change.longevity + change.financial == case.near(ends[1] - ends[0])
+    assert change.by_age([0, 70]).sum() == case.near(change.longevity)
+
+
+@seeded(10)
+def test_a_revision_of_benefits_is_a_part_of_its_own(rng):
+    case = Case(rng)
+    revised = ak.indexed(case.contract, 0.01)
+    on_old, on_new = (ak.value(revised, x, at=case.at) for x in (case.basis, case.other))
+    case.gross += abs(on_new)
+    alone = case.decompose(case.basis, revised=revised)
+    assert [alone.longevity, alone.financial] == case.near([0, 0])
+    assert alone.benefit == case.near(on_old - case.value())
+    change = case.decompose(revised=revised)
+    assert change.longevity + change.financial + change.benefit == case.near(on_new - case.value())
+
+
+def by_year(case):
+    """The mortality and the interest of three years, whose bases are the old, the new, the old."""
+    years = {2000: case.basis, 2001: case.other, 2003: case.basis}
+    rates = {year: basis.interest for year, basis in years.items()}
+    if isinstance(case.basis.mortality, ak.Mortality):
+        return {year: basis.mortality for year, basis in years.items()}, rates
+    groups = case.basis.mortality
+    return {g: {year: basis.mortality[g] for year, basis in years.items()} for g in groups}, rates
+
+
+@seeded(10)
+def test_a_history_is_a_chain_of_decompositions(rng):
+    case = Case(rng)
+    change, arguments = case.decompose(), (case.contract, *by_year(case))
+    case.gross += abs(change.value_after)
+    history = ak.history(*arguments, True, at=case.at)
+    values = [case.value(), case.value(case.other), case.value()]
+    assert history.value.to_numpy() == case.near(values)
+    assert history.entropy[2000] == case.near(case.call(ak.entropy, money=True))
+    assert history.longevity.to_numpy() == case.near(change.longevity * np.array([0, 1, -1]))
+    table = ak.attribution(*arguments, ages=[0, 70], terms=[0, 15], money=True, at=case.at)
+    assert table.contribution.sum(axis=1).to_numpy() == case.near(np.diff(values))
+
+
+@seeded(12)
+def test_a_movement_leads_from_one_reserve_to_the_next(rng):
+    case = Case(rng, NO_STATES)
+    lines = case.call(ak.movement, case.other)
+    closing = ak.reserve(case.contract, case.other, case.at + 1)
+    case.gross += abs(closing)
+    assert lines.iloc[[0, -1]].to_numpy() == case.near([case.value(), closing])
+    assert lines.iloc[:-1].sum() == case.near(closing)
+
+
+@seeded(6)
+def test_movements_on_one_basis_follow_its_reserve(rng):
+    case = Case(rng, [ONE_LIFE, COUPLE, BOOK])
+    basis = ak.Basis(case.basis.mortality, ak.FlatRate(force=pick(rng, -0.01, 0.04)))
+    table = ak.movements(case.contract, basis.mortality, basis.interest, 2021, 2024)
+    reserves = ak.reserve(case.contract, basis, [1, 2, 3])
+    assert table["closing reserve"].to_numpy() == case.near(reserves)
+    assert table.filter(like="change of").to_numpy() == case.near(0)
+
+
+def years_left(basis):
+    """For each group, the whole years that a life of 90 can live, up to 60."""
+    mortality = basis.mortality
+    if isinstance(mortality, ak.MultiState):
+        mortality = mortality["well", "dead"]
+    groups = [mortality] if isinstance(mortality, ak.Mortality) else mortality.values()
+    return np.array([np.isfinite(m.hazard(90, np.arange(60))).sum() for m in groups])
+
+
+@seeded(14)
+def test_surplus_adds_up_to_the_margin_in_the_reserve(rng):
+    case = Case(rng)
+    actual = case.value(case.other)
+    case.gross += abs(actual)
+    try:
+        surplus = case.call(ak.surplus, case.other)
+    except ValueError as refusal:
+        assert "nobody reaches" in str(refusal)
+        assert (years_left(case.other) > years_left(case.basis)).any()
+        return
+    assert surplus.sum().sum() == case.near(case.value() - actual, 1e-8)
+    same_interest = case.call(ak.surplus, ak.Basis(case.other.mortality, case.basis.interest))
+    assert same_interest["interest"].to_numpy() == approx(0, abs=1e-12 * case.gross)
