@@ -83,8 +83,9 @@ def cell_edges(payments, mortality, at, extra=()):
         t = np.union1d(np.arange(0, 600, 0.5) - life[0], np.arange(500))
         t = t[t > at]
         alive = Lives([life], mortality, at).survival(t + INSTANT)
-        last = t[np.argmax(alive * np.exp(0.3 * t) < 1e-16)]
-        times += [t, last - 0.5 ** np.arange(1, 27), [last + INSTANT]]  # a force may soar there
+        last = t[alive * np.exp(0.3 * t) < 1e-16].min(initial=500)  # 0.3 exceeds any squared growth
+        # A force may soar towards a limiting age, so the cells shrink there.
+        times += [t, last - np.arange(16) / 8, last - 0.5 ** np.arange(27), [last + INSTANT]]
         end = max(end, last + 1)
     times += [np.arange(end), *(x.dates(at, end) for x in payments if x.kind != "continuous")]
     times += [np.arange(end * x.per_year) / x.per_year for x in payments if x.kind == "year-end"]

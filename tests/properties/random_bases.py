@@ -10,12 +10,31 @@ TABLE = ak.LifeTable(AGES, RATES)
 CLOSED_Q = np.append(Q[:100], 1)  # nobody reaches 101
 FALLS = pd.DataFrame({2020: [0.02, 0.01, 0], 2021: [0.01, -0.005, 0], 2022: [0.015, 0.01, 0]})
 
+
+# These functions have names, since Python cannot pickle a lambda.
+def rising(t):
+    return 1.03**t
+
+
+def wearing_off(s):
+    return 0.9 ** (2 - s)
+
+
+def law_with_a_jump(x):
+    return 0.002 * (x > 70) + np.exp(0.1 * x - 11)
+
+
+def de_moivre(x):
+    return 1 / (105 - x)
+
+
 # The names that a drawn line may use.
 NAMES = {
     "ak": ak,
     "np": np,
     "pd": pd,
-    "inf": np.inf,
+    "rising": rising,
+    "wearing_off": wearing_off,
     "stepped": stepped,
     "TABLE": TABLE,
     "ABRIDGED": ak.LifeTable(*GROUPS),
@@ -24,8 +43,8 @@ NAMES = {
     "CLOSED_UNIFORM": ak.LifeTable.from_qx(AGES[:101], CLOSED_Q, between="udd"),
     "CAUSES": ak.LifeTable.from_causes(AGES, {"heart": RATES * AGES / 200, "other": RATES / 2}),
     "SELECTED": TABLE.with_select(AGES[:101], -np.expm1(-SELECT(AGES[:101]))),
-    "OWN_LAW": ak.Mortality.from_function(lambda x: 0.002 * (x > 70) + np.exp(0.1 * x - 11)),
-    "DE_MOIVRE": ak.Mortality.from_function(lambda x: 1 / (105 - x), limit=105),
+    "OWN_LAW": ak.Mortality.from_function(law_with_a_jump),
+    "DE_MOIVRE": ak.Mortality.from_function(de_moivre, limit=105),
     "SCALE": ak.ImprovementScale(FALLS.set_axis([0, 75, 100])),
     "CURVE": ak.YieldCurve(*CURVE),
 }
@@ -70,7 +89,7 @@ def draw_mortality(rng):
     elif rng.random() < 0.35:
         adjustments.append(draw_improvement(rng))
     if line != "SELECTED" and rng.random() < 0.15:
-        adjustments.append(pick(rng, ".select(0.5, 3)", ".select(lambda s: 0.9 ** (2 - s), 2)"))
+        adjustments.append(pick(rng, ".select(0.5, 3)", ".select(wearing_off, 2)"))
     return line + "".join(rng.permutation(adjustments))
 
 

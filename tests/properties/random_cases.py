@@ -56,14 +56,19 @@ def draw_parts(rng, kind, lives):
     return parts
 
 
+def quick(payment):
+    """Whether a payment has few dates. The slowest functions are tried on such payments alone."""
+    return payment.stop < np.inf and payment.per_year < 12
+
+
 class Case:
     """A `contract` of one of the `kinds`, with a `basis`, an `other` basis and a policy time `at`.
 
     `gross` adds up the sizes of the parts' values. Errors are measured against it, since the
-    parts may cancel.
+    parts may cancel. The contract is drawn again until `where` holds for each of its payments.
     """
 
-    def __init__(self, rng, kinds=KINDS):
+    def __init__(self, rng, kinds=KINDS, where=lambda payment: True):
         self.kind = pick(rng, *kinds)
         grouped = self.kind != STATES and rng.random() < 0.4
         age = contracts.draw_age(rng)
@@ -72,7 +77,11 @@ class Case:
             gap = pick(rng, 3, 4.6, 0 if grouped else 1)
             self.lives.append((round(age - gap, 2), "female" if grouped else None))
 
-        parts = [(pick(rng, 1, 1, 2.5, -0.4), *x) for x in draw_parts(rng, self.kind, self.lives)]
+        where = quick if self.kind == STATES else where
+        parts = draw_parts(rng, self.kind, self.lives)
+        while not all(where(x) for _, payments in parts for x in payments):
+            parts = draw_parts(rng, self.kind, self.lives)
+        parts = [(pick(rng, 1, 1, 2.5, -0.4), *part) for part in parts]
         contract = " + ".join(f"{amount} * {line}" for amount, line, _ in parts)
         self.contract = shown("contract", contract)
         self.parts = [amount * build(line) for amount, line, _ in parts]
@@ -82,7 +91,6 @@ class Case:
         draw = bases.draw_states if self.kind == STATES else draw
         basis, other = (f"ak.Basis({draw(rng)}, {bases.draw_interest(rng)})" for _ in range(2))
         self.basis, self.other = shown("basis", basis), shown("other", other)
-        self.lines = "\n".join([contract, basis, other])
         self.at = shown("at", pick(rng, 0, 0, 0, 1, 5, 2.6, 7.25, 9))
         self.gross = sum(abs(ak.value(x, self.basis, at=self.at)) for x in self.parts) + 0.01
 

@@ -12,7 +12,7 @@ def draw_age(rng):
 
 
 def draw_benefit(rng):
-    return pick(rng, None, None, None, None, "stepped", "lambda t: 1.03**t")
+    return pick(rng, None, None, None, None, "stepped", "rising")
 
 
 def annuity_payments(lives, term, deferral, timing, per_year, growth, guarantee=0, benefit=None):
@@ -90,16 +90,15 @@ def draw_joint(rng, life, partner):
 
 
 def draw_in_states(rng, age):
-    """A part on a model of sickness. Direct sums cannot value it, so it lists no payments."""
+    """A part on a model of sickness. Its payments give the dates, but not the states."""
     state = f", start='well', state={pick(rng, None, 'well', 'ill')!r}"
     on = f", start='well', on={pick(rng, None, ('well', 'ill'), ('ill', 'dead'))}"
-    line, _ = pick(
+    return pick(
         rng,
         draw_annuity(rng, (age, None), False, state),
         draw_insurance(rng, (age, None), on),
         draw_endowment(rng, (age, None), state),
     )
-    return line, []
 
 
 def draw_member(rng):

@@ -41,13 +41,28 @@ def test_scaling_and_shifting_act_on_the_force(rng):
         assert adjusted.force(age, at=t) == approx(expected, rel=1e-10)
 
 
+def yearly_q(mortality, age):
+    """Each year's chance of dying, less the two years in which a drawn force jumps half way."""
+    years = YEARS[~np.isin(age + YEARS, [62, 72])]
+    return years, 1 - mortality.survival(age, 1, at=years)
+
+
 @seeded(30)
 def test_scaled_q_multiplies_each_years_chance_of_dying(rng):
     mortality, age = draw(rng)
-    q, scaled = (
-        1 - m.survival(int(age), 1, at=YEARS) for m in (mortality, mortality.scaled_q(0.7))
+    _, q = yearly_q(mortality, int(age))
+    assert yearly_q(mortality.scaled_q(0.7), int(age))[1] == approx(0.7 * q, rel=1e-9)
+
+
+@seeded(8)
+def test_scaled_q_gives_the_table_of_the_scaled_chances(rng):
+    table, factor = (
+        shown("table", pick(rng, "TABLE", "CLOSED")),
+        shown("factor", pick(rng, 0.8, 1.2)),
     )
-    assert scaled == approx(0.7 * q, rel=1e-9)
+    rebuilt = ak.LifeTable.from_qx(table.ages, np.where(table.qx < 1, factor * table.qx, 1))
+    age, terms = shown("age", draw_age(rng)), np.arange(0, 90, 0.3)
+    assert table.scaled_q(factor).survival(age, terms) == approx(rebuilt.survival(age, terms))
 
 
 @seeded(30)
@@ -56,12 +71,10 @@ def test_improvement_acts_on_the_mortality_as_it_has_been_adjusted(rng):
     line += "".join(bases.draw_rescaling(rng) for _ in range(pick(rng, 0, 1, 2)))
     mortality, age = shown("mortality", line), shown("age", int(draw_age(rng)))
     improved = mortality.improving(0.02).force(age, at=YEARS + 0.45)
-    assert improved == approx(mortality.force(age + YEARS + 0.45) * 0.98**YEARS, rel=1e-10)
-    scale = ak.ImprovementScale(pd.Series({0: 0.02}))
-    q, on_scale = (
-        1 - m.survival(age, 1, at=YEARS) for m in (mortality, mortality.improving(scale))
-    )
-    assert on_scale == approx(q * 0.98**YEARS, rel=1e-9)
+    assert improved == approx(mortality.force(age, at=YEARS + 0.45) * 0.98**YEARS, rel=1e-10)
+    on_scale = mortality.improving(ak.ImprovementScale(pd.Series({0: 0.02})))
+    years, q = yearly_q(mortality, age)
+    assert yearly_q(on_scale, age)[1] == approx(q * 0.98**years, rel=1e-9)
 
 
 @seeded(20)

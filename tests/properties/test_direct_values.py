@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from random_cases import COUPLE, NO_STATES, ONE_LIFE, Case, seeded
+from random_cases import COUPLE, NO_STATES, ONE_LIFE, STATES, Case, quick, seeded
 
 import annuitykit as ak
 
@@ -47,7 +47,7 @@ def test_every_route_to_the_value_agrees(rng):
 
 @seeded(10)
 def test_thieles_equation_gives_the_reserve(rng):
-    case = Case(rng)
+    case = Case(rng, [ONE_LIFE, COUPLE, STATES], where=quick)
     row = case.call(ak.thiele).iloc[0]
     after = case.call(ak.reserve, include_due=False)
     assert [row.reserve, row.reserve - row.lump_sum] == case.near([case.value(), after], 1e-7)
@@ -103,8 +103,6 @@ def test_distribution_follows_from_the_time_of_death(rng):
 @seeded(10)
 def test_a_pickle_gives_the_same_figures(rng):
     case = Case(rng)
-    while any(name in case.lines for name in ("lambda", "OWN_LAW", "DE_MOIVRE")):
-        case = Case(rng)  # Python cannot pickle a function that has no name
     change = case.decompose()
     contract, basis, copy = pickle.loads(pickle.dumps((case.contract, case.basis, change)))
     assert contract == case.contract

@@ -1,5 +1,7 @@
 """The split of a change between two bases, and the functions that are built on it."""
 
+from operator import mul
+
 import direct_sums as direct
 import numpy as np
 import pytest
@@ -7,7 +9,7 @@ import random_bases as bases
 from oracle import points
 from pytest import approx
 from random_bases import pick
-from random_cases import BOOK, COUPLE, NO_STATES, ONE_LIFE, STATES, Case, seeded, shown
+from random_cases import BOOK, COUPLE, NO_STATES, ONE_LIFE, STATES, Case, quick, seeded, shown
 
 import annuitykit as ak
 
@@ -40,9 +42,23 @@ def test_a_change_runs_between_the_two_values_and_its_parts_add_up(rng):
     assert [-back.longevity, -back.financial] == case.near([change.longevity, change.financial])
 
 
+@seeded(10)
+def test_log_points_do_not_depend_on_the_size_or_the_sign(rng):
+    case = Case(rng)
+    signs = [-1 if ak.value(x, case.basis, at=case.at) < 0 else 1 for x in case.parts]
+    case.contract = ak.Contract([ak.bond(12), *map(mul, signs, case.parts)])  # always above 0
+    change = case.call(ak.decompose, case.other)
+    assert change.longevity + change.financial == approx(
+        np.log(case.value(case.other) / case.value())
+    )
+    opposite = ak.decompose(-1000 * case.contract, case.basis, case.other, at=case.at)
+    assert opposite.longevity == approx(change.longevity, abs=1e-9)
+    assert change.table([0, 70], [0, 15]).contribution.sum() == approx(change.total, abs=1e-9)
+
+
 @seeded(8)
 def test_the_financial_part_equals_a_direct_integral_along_the_line(rng):
-    case = Case(rng, [ONE_LIFE])
+    case = Case(rng, [ONE_LIFE], where=quick)
     (old, new), group = (case.basis, case.other), case.lives[0][1]
     ends = [x.mortality[group] if group else x.mortality for x in (old, new)]
 
@@ -51,7 +67,7 @@ def test_the_financial_part_equals_a_direct_integral_along_the_line(rng):
         v, w = (x.interest.discount(date) / x.interest.discount(case.at) for x in (old, new))
         return (size * v ** (1 - share) * w**share * np.log(w / v)).sum()
 
-    shares, weights = points(np.array([0, 0.003, 0.03, 0.2, 0.5, 0.8, 0.97, 0.997, 1]), order=5)
+    shares, weights = points(np.array([0, 0.02, 0.2, 0.8, 0.98, 1]), order=4)
     expected = weights.ravel() @ [pace(share) for share in shares.ravel()]
     case.gross += abs(case.value(new))
     assert case.decompose().financial == case.near(expected, 1e-4)

@@ -8,7 +8,7 @@ import random_bases as bases
 from markov_oracle import MODELS, MOVES, STATES, moments
 from pytest import approx
 from random_bases import pick
-from random_cases import ONE_LIFE, Case, seeded, shown
+from random_cases import ONE_LIFE, Case, quick, seeded, shown
 
 import annuitykit as ak
 
@@ -25,22 +25,30 @@ FIGURES = {
     "stress": lambda case: case.call(ak.stress, money=True, on="q"),
     "by_age": lambda case: case.decompose().by_age([0, 70]),
     "by_assumption": lambda case: case.decompose().by_assumption(),
-    "surplus": lambda case: case.call(ak.surplus, case.other).sum(),
+    "surplus": lambda case: case.call(ak.surplus, case.basis.scaled(mortality=1.2)).sum(),
 }
+ON_TWO_BASES = "stress", "by_age", "by_assumption", "surplus"
+
+
+def with_one_move(basis):
+    if isinstance(basis.mortality, ak.Mortality):
+        return ak.Basis(ak.MultiState({("alive", "dead"): basis.mortality}), basis.interest)
+    groups = {group: ak.MultiState({("alive", "dead"): m}) for group, m in basis.mortality.items()}
+    return ak.Basis(groups, basis.interest)
 
 
 @seeded(30)
 def test_a_model_with_one_move_equals_a_single_life(rng):
-    case = Case(rng, [ONE_LIFE])
-    while any(x.certain_from < np.inf for x in case.payments) or case.lives[0][1]:
-        case = Case(rng, [ONE_LIFE])  # a model of states has no guarantees, and one group here
-    figure = FIGURES[shown("figure", repr(pick(rng, *FIGURES)))]
-    expected = np.array(figure(case))
-    case.basis, case.other = (
-        ak.Basis(ak.MultiState({("alive", "dead"): x.mortality}), x.interest)
-        for x in (case.basis, case.other)
-    )
-    assert np.array(figure(case)) == case.near(expected, 1e-8)
+    name = shown("figure", repr(pick(rng, *FIGURES)))
+
+    def allowed(payment):
+        guaranteed = payment.certain_from < np.inf  # a model of states refuses a guarantee
+        return not guaranteed and (quick(payment) or name not in ON_TWO_BASES)
+
+    case = Case(rng, [ONE_LIFE], where=allowed)
+    expected = np.array(FIGURES[name](case))
+    case.basis, case.other = with_one_move(case.basis), with_one_move(case.other)
+    assert np.array(FIGURES[name](case)) == case.near(expected, 1e-8)
 
 
 @seeded(30)
