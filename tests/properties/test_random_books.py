@@ -11,6 +11,13 @@ from random_cases import seeded, shown
 import annuitykit as ak
 
 GROUPING_ERROR = 1e-4  # as a share of the gross value, for a handful of members
+RESERVES = {
+    "reserve": ak.reserve,
+    "future": lambda book, basis, at: ak.future(book, basis, at=at).value,
+    "thiele": lambda book, basis, at: ak.thiele(book, basis, at).reserve.iloc[0],
+    "reserve_drift": lambda book, basis, at: ak.reserve_drift(book, basis, at).reserve.iloc[0],
+    "movement": lambda book, basis, at: ak.movement(book, basis, basis, at - 1).iloc[:-1].sum(),
+}
 
 
 def draw(rng, size):
@@ -35,21 +42,26 @@ def test_the_policies_of_a_book_are_independent(rng):
         assert function(book, basis, at=at) == approx(sum(rows), rel=1e-9)
 
 
-@seeded(4)
+@seeded(10)
 def test_a_book_runs_off_after_its_oldest_member_has_reached_the_last_age(rng):
     young = contracts.draw_member(rng) | {"age": 50.5, "benefit": 0, "spouse_share": 0}
     members = pd.DataFrame(shown("members", [young, young | {"age": 85}]))
     table = pick(rng, "CLOSED", "CLOSED_UNIFORM", "DE_MOIVRE") + bases.draw_rescaling(rng)
     basis = shown("basis", f"ak.Basis({table}, {bases.draw_interest(rng)})")
     at = shown("at", pick(rng, 20, 25.5, 40))
+    figure = RESERVES[shown("function", repr(pick(rng, *RESERVES)))]
     expected = ak.value(ak.book(members[:1]), basis, at=at)
-    assert ak.value(ak.book(members), basis, at=at) == approx(expected, rel=1e-9)
+    assert figure(ak.book(members), basis, at) == approx(expected, rel=1e-7)
 
 
 @seeded(10)
 def test_a_grouped_book_equals_the_exact_one(rng):
-    members, timing, basis = draw(rng, 5)
-    exact, grouped = (ak.book(pd.DataFrame(members), timing, grouped=x) for x in (False, True))
+    members, timing, basis = draw(rng, 2)
+    # Policies are merged only with their neighbours, so each member gets some of nearly that age.
+    table = pd.DataFrame(members * 5)
+    table["age"] += shown("older", rng.uniform(0, 0.3, 10).round(3).tolist())
+    table["spouse_age"] += shown("spouse_older", rng.uniform(0, 0.3, 10).round(3).tolist())
+    exact, grouped = (ak.book(table, timing, grouped=x) for x in (False, True))
     gross = -ak.value(exact, basis)  # every amount is a payment to a member, so nothing cancels
     assert ak.value(grouped, basis) == approx(-gross, rel=GROUPING_ERROR)
 

@@ -1,5 +1,6 @@
 """The split of a change between two bases, and the functions that are built on it."""
 
+from collections.abc import Mapping
 from operator import mul
 
 import direct_sums as direct
@@ -119,7 +120,7 @@ def test_a_change_in_another_measure_runs_between_its_two_values(rng):
         with pytest.raises(ValueError, match="single lives"):
             case.decompose(measure=measure)
         return
-    case.contract += ak.life_insurance(case.lives[0][0], group=case.lives[0][1])  # never certain
+    case.contract += ak.life_annuity(case.lives[0][0], group=case.lives[0][1])  # never certain
     ends = [
         ak.variance(case.contract, basis, at=case.at) ** 0.5
         if measure == "sd"
@@ -150,7 +151,7 @@ def by_year(case):
     """The mortality and the interest of three years, whose bases are the old, the new, the old."""
     years = {2000: case.basis, 2001: case.other, 2003: case.basis}
     rates = {year: basis.interest for year, basis in years.items()}
-    if isinstance(case.basis.mortality, ak.Mortality):
+    if not isinstance(case.basis.mortality, Mapping):
         return {year: basis.mortality for year, basis in years.items()}, rates
     groups = case.basis.mortality
     return {g: {year: basis.mortality[g] for year, basis in years.items()} for g in groups}, rates
@@ -195,7 +196,7 @@ def years_left(basis):
     mortality = basis.mortality
     if isinstance(mortality, ak.MultiState):
         mortality = mortality["well", "dead"]
-    groups = [mortality] if isinstance(mortality, ak.Mortality) else mortality.values()
+    groups = mortality.values() if isinstance(mortality, Mapping) else [mortality]
     return np.array([np.isfinite(m.hazard(90, np.arange(60))).sum() for m in groups])
 
 

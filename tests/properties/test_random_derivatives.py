@@ -23,12 +23,8 @@ def curvature(function, step):
 
 def moved(case, mortality=0, interest=0, ages=None, terms=None):
     """The value once mortality is scaled by 1 + `mortality`, and `interest` is added to delta."""
-    basis = case.basis
-    if isinstance(basis.mortality, ak.Mortality):
-        scaled = basis.mortality.scaled(1 + mortality, ages=ages)
-    else:
-        scaled = {k: m.scaled(1 + mortality, ages=ages) for k, m in basis.mortality.items()}
-    return case.value(ak.Basis(scaled, basis.interest.shifted(interest, terms=terms)))
+    scaled = case.basis.mortality.scaled(1 + mortality, ages=ages)
+    return case.value(ak.Basis(scaled, case.basis.interest.shifted(interest, terms=terms)))
 
 
 @seeded(14)

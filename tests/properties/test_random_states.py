@@ -1,5 +1,6 @@
 """Many states against a single life, against linear algebra, and against forward equations."""
 
+from collections.abc import Mapping
 from types import SimpleNamespace
 
 import numpy as np
@@ -31,7 +32,7 @@ ON_TWO_BASES = "stress", "by_age", "by_assumption", "surplus"
 
 
 def with_one_move(basis):
-    if isinstance(basis.mortality, ak.Mortality):
+    if not isinstance(basis.mortality, Mapping):
         return ak.Basis(ak.MultiState({("alive", "dead"): basis.mortality}), basis.interest)
     groups = {group: ak.MultiState({("alive", "dead"): m}) for group, m in basis.mortality.items()}
     return ak.Basis(groups, basis.interest)
