@@ -151,7 +151,7 @@ def by_year(case):
     """The mortality and the interest of three years, whose bases are the old, the new, the old."""
     years = {2000: case.basis, 2001: case.other, 2003: case.basis}
     rates = {year: basis.interest for year, basis in years.items()}
-    if not isinstance(case.basis.mortality, Mapping):
+    if case.kind == STATES or not isinstance(case.basis.mortality, Mapping):
         return {year: basis.mortality for year, basis in years.items()}, rates
     groups = case.basis.mortality
     return {g: {year: basis.mortality[g] for year, basis in years.items()} for g in groups}, rates

@@ -24,7 +24,7 @@ def test_on_a_fixed_basis_nothing_changes(rng):
     assert simulation.total.to_numpy() == case.near(0)
 
 
-@seeded(8)
+@seeded(14)
 def test_each_scenario_is_a_revaluation(rng):
     case = Case(rng, NO_STATES)
     table = shown("table", pick(rng, "TABLE", "ABRIDGED", "CLOSED", "CAUSES"))
