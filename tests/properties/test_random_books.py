@@ -72,10 +72,5 @@ def test_a_grouped_book_equals_the_exact_one(rng):
         lambda book: ak.cash_flows(book, basis).reindex(range(30), fill_value=0).to_numpy(),
     ):
         expected = figure(exact)
-        try:
-            figures = figure(grouped)
-        except ValueError as refusal:
-            assert "grouped" in str(refusal)
-        else:
-            size = max(gross, np.abs(expected).max())
-            assert figures == approx(expected, abs=GROUPING_ERROR * size)
+        size = max(gross, np.abs(expected).max())
+        assert figure(grouped) == approx(expected, abs=GROUPING_ERROR * size)
