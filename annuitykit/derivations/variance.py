@@ -108,4 +108,11 @@ def variance(contract: Contract, basis: Basis, *, at: float = 0) -> float:
     """
     now = check.number("at", at, least=0)
     futures = lives_at_risk(contract, basis, now, power=2)
-    return float(sum(hattendorff(f).sum() for f in futures))
+    with np.errstate(over="ignore", invalid="ignore"):  # we look for overflow in the result
+        total = float(sum(hattendorff(f).sum() for f in futures))
+    if not np.isfinite(total):
+        raise ValueError(
+            f"The variance of {contract!r} is too large to compute. Check its amounts, its growth "
+            "and the interest, or give it a shorter term."
+        )
+    return total

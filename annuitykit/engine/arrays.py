@@ -142,13 +142,13 @@ class Block(Future):
         net_delta = self.delta - leg.growth if leg.growth else self.delta
         if leg.on_survival_dates:
             total_force = cells.until_certain(self.mu) + net_delta
-            self._cell_values = cells.payment * np.exp(-cells.integral_to_cell(total_force))
+            self._cell_values = _paid_times(cells, np.exp(-cells.integral_to_cell(total_force)))
             self.lumps = cells.at_first_point(self._cell_values)
             return
         if cells.closed_form:
             benefit_E = self._mean_benefit_E(net_delta)
         else:
-            benefit_E = cells.payment * np.exp(-self.accumulated(self.mu, net_delta))
+            benefit_E = _paid_times(cells, np.exp(-self.accumulated(self.mu, net_delta)))
         if leg.on_death:
             self.cE = benefit_E
             self._rate = self.mu * benefit_E
@@ -263,6 +263,12 @@ class WeightedPayments(Block):
             self._cell_values = f._cell_values * W[..., :: NODES.size]
         else:
             self._rate = f._rate * W - w * f.cE
+
+
+def _paid_times(cells: Cells, E: Array) -> Array:
+    """Each payment times its E. Long after a growing leg has stopped, E may have overflowed."""
+    paid_E = cells.payment * E
+    return np.where(cells.payment == 0, 0, paid_E) if cells.leg.growth > 0 else paid_E
 
 
 def mean_decay(z: Array) -> Array:

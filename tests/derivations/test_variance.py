@@ -184,3 +184,22 @@ def test_history_of_another_measure(measure):
 def test_a_measure_that_cannot_be_split(contract, measure, message):
     with pytest.raises(ValueError, match=message):
         ak.decompose(contract, BASIS, ak.Basis(TABLE, ak.FlatRate(force=0)), measure=measure)
+
+
+@pytest.mark.parametrize("timing", ["continuous", "due"])
+def test_a_short_leg_that_grows_fast_beside_one_for_life(timing):
+    table = ak.LifeTable([0], [0.03])
+    short = ak.life_annuity(40, 20, timing=timing, growth=0.3)
+    variances = [
+        ak.variance(short + ak.life_annuity(40), ak.Basis(mortality, ak.FlatRate(force=-0.01)))
+        for mortality in (table, ak.MultiState({("alive", "dead"): table}))
+    ]
+    assert variances[0] == approx(variances[1], rel=1e-9)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_variance_too_large_for_floating_point_is_refused():
+    basis = ak.Basis(ak.LifeTable([0], [0.03]), ak.FlatRate(force=-0.04))
+    for contract in (ak.life_annuity(40, 2e4), 1e200 * ak.life_annuity(40, 10)):
+        with pytest.raises(ValueError, match="too large"):
+            ak.variance(contract, basis)
