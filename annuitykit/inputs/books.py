@@ -117,15 +117,15 @@ def _policies(columns: Mapping[str, Any], annual: bool) -> list[Policy]:
 class _PolicyRow(NamedTuple):
     """A row of the checked table, in the order of `_COLUMNS`."""
 
-    age: float
-    spouse_age: float
-    deferral: float
     term: float  # infinite for life
+    deferral: float
     growth: float
     guarantee: float
     per_year: float  # 0 if the table does not say
     group: str
+    age: float
     spouse_group: str
+    spouse_age: float
     benefit: float
     premium: float
     pension: float

@@ -40,11 +40,15 @@ import pandas as pd
 from .._types import Array, Indices
 from .policy_columns import AMOUNTS
 
+# The columns that say when a policy pays and on whose life, and those that say how much. A book's
+# policies are sorted by them, so their order decides which deaths a seed draws.
+TERMS = ["term", "deferral", "growth", "guarantee", "per_year", "group", "age"]
+TERMS += ["spouse_group", "spouse_age"]
 MONEY = [*AMOUNTS, "spouse_amount"]
+
 _COORDINATES = ["age", "spouse_age", "deferral"]
 _SIGNS = np.array([1, 1, -1])  # the deferral counts backward, as it falls when the age rises
-_OTHER_TERMS = ["term", "growth", "guarantee", "per_year", "group", "spouse_group"]
-TERMS = _COORDINATES + _OTHER_TERMS  # when a policy pays, and on whose life
+_OTHER_TERMS = [name for name in TERMS if name not in _COORDINATES]
 
 _FEWEST_GROUPED = 3  # fewer policies in one tetrahedron are quicker to value than its model points
 _MOST_UNITS = 12  # payments that come more often than this are as good as continuous

@@ -35,6 +35,8 @@ from .likelihood import (
 )
 from .mortality_projection import CountedModel
 
+_PLAIN_TABLE = "a LifeTable with no selection or improvement, such as LifeTable(ages, mu)"
+
 
 class LeeCarter(CountedModel):
     """Lee and Carter's model, in which one index k moves the death rates at all ages.
@@ -93,7 +95,7 @@ class LeeCarter(CountedModel):
         self, table: LifeTable, b: ArrayLike, drift: float, volatility: float, years: float | None
     ) -> None:
         """Check and keep the parameters, whether they were given or fitted."""
-        check.instance("table", table, LifeTable, "a LifeTable")
+        check.instance("table", table, LifeTable, _PLAIN_TABLE)
         if table.between != "constant":
             raise ValueError(
                 "table has uniform deaths, but the model moves a constant force at each age. "
@@ -136,7 +138,7 @@ class LeeCarter(CountedModel):
         """
         fitted, tables = tables_for_fit(mortality, leave_out)
         years = fitted.dates
-        check.instance(f"mortality[{years[-1]}]", tables[-1], LifeTable, "a LifeTable")
+        check.instance(f"mortality[{years[-1]}]", tables[-1], LifeTable, _PLAIN_TABLE)
         from_age = check.number("from_age", from_age, least=0)
         ages = tables[-1].ages[_first_row(tables[-1], from_age) :]
         edges = _observed_age_edges(tables, ages)

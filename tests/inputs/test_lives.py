@@ -13,12 +13,13 @@ CONSTANT = ak.Basis(ak.LifeTable([0], [0.1]), ak.FlatRate(force=0))
 
 def widows_pension(joint_age, own_age):
     his = ak.life_annuity(64.1)
-    return his + ak.life_annuity(own_age) - ak.joint(his, joint_age)
+    return his + (ak.life_annuity(own_age) - ak.joint(his, joint_age)) / 2
 
 
 def test_ages_that_differ_by_rounding_are_one_life():
     assert 64.1 - 3 != 61.1
     exact = widows_pension(61.1, 61.1)
+    assert ak.variance(exact, STANDARD) == approx(5.294, abs=5e-4)
     for rounded in (widows_pension(64.1 - 3, 61.1), widows_pension(61.1, 64.1 - 3)):
         assert rounded.ages == (61.1, 64.1) and rounded == exact
         assert ak.variance(rounded, STANDARD) == ak.variance(exact, STANDARD)
