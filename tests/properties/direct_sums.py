@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from oracle import CURVE, points
 
+ORDER = 7  # Gauss points in each cell
 INSTANT = 1e-9  # times that differ by less than this are the same date
 JUMPS = [*CURVE[0], 7.3]  # where a drawn curve or benefit jumps between whole years
 
@@ -67,7 +68,7 @@ class Lives:
 
         Each cell ends with the deaths that the force does not explain, as at a limiting age.
         """
-        t, dt = points(edges)
+        t, dt = points(edges, ORDER)
         living = self.survival(t + 2 * INSTANT) > 0
         chance = self.survival(t) * dt * living
         chance[living] *= sum(m.force(age, at=t[living]) for age, m in self.lives)

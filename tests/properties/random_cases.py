@@ -77,7 +77,7 @@ class Case:
             gap = pick(rng, 3, 4.6, 0 if grouped else 1)
             self.lives.append((round(age - gap, 2), "female" if grouped else None))
 
-        where = quick if self.kind == STATES else where
+        where = quick if self.kind == STATES else where  # many states are slow in every function
         parts = draw_parts(rng, self.kind, self.lives)
         while not all(where(x) for _, payments in parts for x in payments):
             parts = draw_parts(rng, self.kind, self.lives)

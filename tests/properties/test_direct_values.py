@@ -88,11 +88,11 @@ def test_distribution_follows_from_the_time_of_death(rng):
     )
     Y, distribution = sum(parts.values()), case.call(ak.distribution)
     assert distribution.mean == case.near(chance @ Y)
-    likely = chance > 1e-6
-    likely[7::8] = False  # these times are too near the end of a cell to say which side they are on
+    # The last time of each cell stands for a limiting age, and the others are Gauss points.
+    likely = (chance > 1e-6) & (np.arange(t.size) % (direct.ORDER + 1) < direct.ORDER)
     assert distribution.if_death_at(t[likely]) == case.near(Y[likely], 1e-7)
     # Each time stands for the deaths around it, so the chances are only as fine as the largest.
-    coarseness, slack = 2 * chance.reshape(-1, 8)[:, :7].max() + 1e-9, 1e-6 * case.gross
+    coarseness, slack = 2 * chance[likely].max() + 1e-9, 1e-6 * case.gross
     for p in (0.05, 0.5, 0.9):
         x = distribution.quantile(p)
         assert chance[x - slack > Y].sum() - coarseness <= p
