@@ -25,6 +25,7 @@ def seeded(count):
     numbers = range(int(os.environ.get("ANNUITYKIT_TEST_CASES", count)))
 
     def decorate(test):
+        @pytest.mark.filterwarnings("ignore:A shift of")  # it rightly drops a table's causes
         @pytest.mark.parametrize("number", numbers)
         def run(number):
             test(np.random.default_rng([zlib.crc32(test.__name__.encode()), number]))
