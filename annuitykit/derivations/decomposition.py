@@ -8,7 +8,7 @@ A "slope" here is a part of dV/dλ, where λ runs from 0 on the old basis to 1 o
 """
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -23,7 +23,7 @@ from ..engine.cell_integrals import LifeTest
 from ..inputs.base_and_improvement import improved_like
 from ..inputs.basis import Basis, require_basis
 from ..inputs.composite_forces import ByGroup
-from ..inputs.contracts import Contract, groups_of, holdings, youngest
+from ..inputs.contracts import Contract, groups_of, holdings, is_grouped, ungrouped, youngest
 from ..inputs.force_interface import Force
 from ..inputs.forces import NO_FORCE
 from ..inputs.groups import of_group
@@ -258,6 +258,10 @@ class Change(Summary):
         A Series labelled (age, group), with each life's age at policy time 0.
         """
         contract = self._splitter.with_revision
+        if is_grouped(contract):  # its model points are nobody's lives
+            old, new = self._splitter.contract, self._splitter.revised
+            exact = replace(self._splitter, contract=ungrouped(old), revised=new and ungrouped(new))
+            return replace(self, _splitter=exact).by_life()
         people = (life for holding in holdings(contract) for life in holding.people)
         lives = sorted({(life.age, life.group) for life in people})
         if len(lives) > _MOST_LIVES:

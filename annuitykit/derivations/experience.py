@@ -97,6 +97,7 @@ def experience(
     if not 0 < check.number("level", level) < 1:
         raise ValueError(f"level is {level:g}, but it must be between 0 and 1, as 0.95 is.")
     _require_same_cells(deaths, exposures)
+    deaths, exposures = deaths.sort_index(), exposures.sort_index()
     x = check.increasing("ages", deaths.index)
     actual = check.numbers("deaths", deaths, least=0).reshape(x.size, -1).sum(axis=1)
     exposure = check.numbers("exposures", exposures, least=0).reshape(x.size, -1).sum(axis=1)
@@ -123,7 +124,7 @@ def _require_same_cells(
     """Refuse deaths and exposures that are not tables of the same ages and years."""
     for name, table in [("deaths", deaths), ("exposures", exposures)]:
         check.instance(name, table, (pd.Series, pd.DataFrame), "a Series or DataFrame by age")
-    if not deaths.index.equals(exposures.index):
+    if not deaths.index.sort_values().equals(exposures.index.sort_values()):
         raise ValueError("deaths and exposures must have the same ages.")
     same_years = deaths.size == exposures.size
     if same_years and deaths.size > len(deaths):  # both have several columns

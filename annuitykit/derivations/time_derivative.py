@@ -27,6 +27,10 @@ from ..inputs.products import life_insurance
 from .sensitivity import SENSITIVITIES, proportional_entropy
 from .value import NO_INTEREST
 
+# A yearly pace as large as this is probably a per cent figure.
+_PER_CENT_IMPROVEMENT = 0.11
+_PER_CENT_RATE_CHANGE = 0.25
+
 
 def longevity_drift(f: Future, rho: ArrayFunction) -> Array:
     """−∫ μ̇ (T − cE) ds, where μ̇ = −ρ μ."""
@@ -64,8 +68,8 @@ class Paces(NamedTuple):
     @classmethod
     def of(cls, improvement: float | Function, rate_change: float | Function) -> "Paces":
         """The paces that a user gave, each as a number or as a function."""
-        rho = _as_function("improvement", improvement)
-        delta_dot = _as_function("rate_change", rate_change)
+        rho = _as_function("improvement", improvement, _PER_CENT_IMPROVEMENT)
+        delta_dot = _as_function("rate_change", rate_change, _PER_CENT_RATE_CHANGE)
         cuts = Cuts(
             of_age=rho if callable(improvement) else None,
             of_term=delta_dot if callable(rate_change) else None,
@@ -297,11 +301,12 @@ def unit_insurance_on(contract: Contract) -> Contract:
     return life_insurance(contract.ages[0], group=groups[0] or None)
 
 
-def _as_function(name: str, pace: float | Function) -> ArrayFunction:
+def _as_function(name: str, pace: float | Function, per_cent_from: float) -> ArrayFunction:
     """The argument `name`, a number or a user's function, as a checked function of arrays."""
     if callable(pace):
         return check.vectorised(name, pace)
-    constant = check.rate(name, pace)
+    constant = check.number(name, pace)
+    check.decimals(name, constant, per_cent_from)
     return lambda points: np.full(points.shape, constant)
 
 

@@ -30,6 +30,7 @@ Modules
 Laying out the cells:
 
 - `in_force` says which of a contract's lives are valued at a policy time.
+- `grouped_books` says whether a grouped book's model points can stand for those lives.
 - `grouping` gathers those lives into blocks.
 - `life_columns` describes the lives of one block.
 - `grid` cuts their future into cells, and says what is paid at each point.

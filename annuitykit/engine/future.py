@@ -19,7 +19,7 @@ from ..inputs.lives import starts_that_tell_apart
 from .arrays import COLUMNS, Block, Future
 from .cell_integrals import Cells, Strands
 from .grid import Cuts
-from .in_force import as_valued
+from .grouped_books import as_valued
 from .totals import blocks
 
 _MOST_STEPS = 10_000_000  # about 2 GB while they are joined
@@ -71,7 +71,7 @@ def future(
     """
     now = check.number("at", at, least=0)
     cuts = Cuts(check.numbers("ages", ages).ravel(), check.numbers("terms", terms).ravel())
-    contract = as_valued(contract, [forces_of(basis)], now)
+    contract = as_valued(contract, [forces_of(basis)], now, cuts)
     start_of = starts_that_tell_apart(holdings(contract))
     parts_by_life = split_by(
         contract, lambda part: (part.leg.lifeless, part.age, part.leg.whose, start_of(part))

@@ -71,8 +71,8 @@ def cells_for_leg(leg: Leg, lives: LifeColumns, bases: Sequence[ForcePair], cuts
     end = horizon.end_time(leg, lives, bases, last_tail=cuts.last_tail)
     edges = sorted_edges(jump_times(leg, lives, bases, cuts, end), lives.now, end)
     # The closed form is exact in a cell of any length. Lump sums are paid at the edges, so for them
-    # only the forces are integrated, and not the steep exponential.
-    if not (closed_form or leg.on_survival_dates):
+    # only the forces are integrated, and not the steep exponential, unless a formula says so.
+    if cuts.smooth or not (closed_form or leg.on_survival_dates):
         edges = halve_steep_cells(edges, leg, lives, bases, cuts.smooth, cuts.last_tail)
     return fill_cells(leg, lives, edges, closed_form)
 

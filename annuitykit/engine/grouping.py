@@ -26,7 +26,8 @@ from ..inputs.lives import insured_by, lives
 from ..inputs.parts import Holding
 from .cell_integrals import Cells
 from .grid import NO_CUTS, Cuts, cells_for_leg, shared_cells
-from .in_force import as_valued, in_force
+from .grouped_books import as_valued
+from .in_force import in_force
 from .life_columns import ForcePair, LifeColumns
 from .state_grid import state_cells
 
@@ -61,7 +62,7 @@ def lay_out(
     for owner, (contract, now) in enumerate(zip(contracts, at, strict=True)):
         # A book's many lives share a few leg objects, so find the pattern of each only once.
         amounts_by_leg: dict[int, dict[_Row, float]] = {}
-        for leg, age, amount in holdings(as_valued(contract, bases, now)):
+        for leg, age, amount in holdings(as_valued(contract, bases, now, cuts)):
             if id(leg) not in amounts_by_leg:
                 pattern = _register_pattern(leg, now, longest_legs)
                 if pattern:

@@ -5,8 +5,6 @@ their table one after another, and the book goes on without them. So a life that
 then is taken to be dead. Its own payments have ended, apart from any that are guaranteed, and its
 spouse's pension is being paid. The same holds in any other sum of contracts, unless no life at all
 is left. That is refused, since the age or the time is then likely to be a mistake.
-
-This is also where a grouped book gives way to its policies, if its model points cannot serve.
 """
 
 import math
@@ -16,24 +14,15 @@ from ..inputs.composite_forces import ByMove, NamedForces
 from ..inputs.contracts import (
     Contract,
     holdings,
-    is_grouped,
     leaves_of,
     only_holdings,
     require_contract,
     ungrouped,
 )
 from ..inputs.force_interface import Force
-from ..inputs.forces import SLIVER_YEARS, jumps_between_birthdays
+from ..inputs.forces import SLIVER_YEARS
 from ..inputs.parts import Holding
 from .life_columns import ForcePair
-
-
-def as_valued(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
-    """The contract `in_force`, with model points only if they can stand for a book's policies."""
-    contract = ungrouped(contract, [now])
-    if is_grouped(contract) and not _suits_model_points(contract, bases, now):
-        contract = ungrouped(contract)
-    return in_force(contract, bases, now)
 
 
 def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Contract:
@@ -41,7 +30,7 @@ def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Cont
     require_contract(contract)
     if now == 0 or not contract.ages:
         return contract
-    if all(contract.ages[-1] + now < force.oldest for force in _single_forces(bases)):
+    if all(contract.ages[-1] + now < force.oldest for force in single_forces(bases)):
         return contract
 
     left = only_holdings(contract, lambda part: now < _ended_by_death(part, bases))
@@ -91,29 +80,7 @@ def _age_of_certain_death(force: Force) -> float:
     return force.end - SLIVER_YEARS if force.shape else force.oldest
 
 
-def _suits_model_points(contract: Contract, bases: Sequence[ForcePair], now: float) -> bool:
-    """Whether each mortality has rates for its model points, and jumps only at whole ages.
-
-    A model point can be up to a year older or younger than any member, and so be off the table.
-    """
-    ages_by_group: dict[str, list[float]] = {}
-    for part in holdings(contract):
-        for life in part.people:
-            ages_by_group.setdefault(life.group, []).append(life.age)
-    for group, ages in ages_by_group.items():
-        youngest, oldest = min(ages), max(ages)
-        for force in _single_forces([(mu.of(group), delta) for mu, delta in bases]):
-            try:
-                force.require_entry(youngest, oldest)
-                force.require_alive(youngest + now, oldest + now)
-            except ValueError:
-                return False
-            if jumps_between_birthdays(force).size:
-                return False
-    return True
-
-
-def _single_forces(bases: Sequence[ForcePair]) -> Iterator[Force]:
+def single_forces(bases: Sequence[ForcePair]) -> Iterator[Force]:
     """The mortality of each basis, or that of each of its groups and moves."""
     forces = [mortality for mortality, _ in bases]
     while forces:

@@ -99,6 +99,10 @@ def solve_by_exponentials(
     """
     n = initial.size
     front = G.shape[:-2]
+    # Only the product ρ B matters. In a cell of many thousand years, ρ h would dwarf the rest of
+    # A h and cost the exponential its digits, so the factor h is moved into B.
+    years = np.maximum(width, 1)
+    unit_rate, benefit = unit_rate / years[..., None], benefit * years
     A = np.zeros((*front, n + 1, n + 1))
     A[..., :n, :n] = G
     A[..., :n, n] = unit_rate
@@ -126,7 +130,7 @@ def solve_by_exponentials(
     van_loan[..., first_half, columns_of_P] = C
     upper_right = _expm(van_loan)[..., first_half, columns_of_P]
     means = upper_right.swapaxes(-1, -2) * (y_size * P_size)[..., None]
-    return P, means[..., :-1], means[..., -1]
+    return P, means[..., :-1], means[..., -1] / years[..., None]
 
 
 def _expm(matrices: Array) -> Array:

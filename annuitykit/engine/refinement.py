@@ -74,7 +74,8 @@ def halve_steep_cells(
         width = edges[:, 1:] - edges[:, :-1]
         middle = edges[:, :-1] + 0.5 * width
         # Nothing is paid before the leg starts, so the cells there may be as steep as they like.
-        paying_width = width * (middle > lives.start) if leg.start > 0 else width
+        # But a formula with a factor of its own, such as the surplus, may count the deaths there.
+        paying_width = width * (middle > lives.start) if leg.start > 0 and not has_factor else width
         steep_by_basis = []
         for mortality, interest in bases:
             mu = mortality.along(lives.age, middle)

@@ -72,10 +72,10 @@ def book(
     grouped : if true, value the book by *model points* on a grid of ages, among which each
         policy's amounts are shared. A large book is then far quicker to value, and its value
         differs by less than one part in a million. Spouses' pensions that are paid in quarters or
-        half-years may add a few parts. Model points cannot tell what is left to pay between two
-        anniversaries, or at any later time if they have moved a date of payment. For such a
-        question the policies are valued one by one, which is exact but slow.
-        A grouped book has no variance, since its lives are merged.
+        half-years may add a few parts. Where model points would be less accurate, the policies are
+        valued one by one, which is exact but slow. That happens for a reserve between two
+        anniversaries, for example, and for yearly pensions on a table that ends while many are
+        still alive. A grouped book has no variance, and its `ages` are those of its model points.
 
     Returns
     -------

@@ -81,6 +81,12 @@ class Force(ABC):
                 f"Age {youngest:g} is below the table's first age, {self.knots[0]:g}. "
                 "Use an older age, or a table that starts earlier."
             )
+        if self.shape and self.oldest <= oldest < self.end - 1e-6 < math.inf:
+            raise ValueError(
+                f"Nobody is alive at age {oldest:g} on one of these mortalities, which ends at "
+                f"{self.oldest:.5g}, but another goes on to {self.end:g}. A change needs the same "
+                "lives on each. Value them apart, or give the tables the same last age."
+            )
         if oldest >= self.oldest:
             raise ValueError(
                 f"Nobody is alive at age {oldest:g} on this mortality, which ends at "

@@ -59,7 +59,8 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
     """A smaller table with the same total amounts as `policies`, and almost the same value.
 
     `policies` comes from `checked_policies`. The result has the columns `TERMS` and `MONEY`, and a
-    `count` of 1 in each row. Policies that have hardly any neighbours are left as they are.
+    `count` of 1 in each row. A policy is left as it is if it has hardly any neighbours, or if its
+    term or its guarantee is not whole.
     """
     table = _own_and_spouses_apart(policies)
     units = _units_in_a_year(table)[:, None] * _SIGNS
@@ -74,10 +75,12 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
     keys = [*(table[name] for name in _OTHER_TERMS), units[:, 0], *first_corner.T, *rising.T]
     tetrahedron = table.groupby(keys).ngroup().to_numpy()
     _, example, crowd = np.unique(tetrahedron, return_index=True, return_counts=True)
-    crowded = crowd >= _FEWEST_GROUPED
+    # A term or a guarantee that is not whole ends between birthdays, and adds a kink of its own.
+    ends_are_whole = ~(table[["term", "guarantee"]].iloc[example] % 1 > 0).any(axis=1).to_numpy()
+    grouped = (crowd >= _FEWEST_GROUPED) & ends_are_whole
     corners = _corners(first_corner[example], rising[example])
 
-    pieces = [table[~crowded[tetrahedron]]]
+    pieces = [table[~grouped[tetrahedron]]]
     for i, j in combinations_with_replacement(range(len(corners)), 2):
         w_i, w_j = weights[:, i], weights[:, j]
         share = w_i * (2 * w_i - 1) if i == j else 4 * w_i * w_j
@@ -85,21 +88,19 @@ def model_points(policies: pd.DataFrame) -> pd.DataFrame:
         points[_COORDINATES] = (corners[i] + corners[j]) / 2 / units[example] + 0.0  # no minus zero
         for name in MONEY:
             points[name] = np.bincount(tetrahedron, share * table[name])
-        pieces.append(points[crowded & points[MONEY].any(axis=1)])
+        pieces.append(points[grouped & points[MONEY].any(axis=1)])
     return pd.concat(pieces).groupby(TERMS, as_index=False)[MONEY].sum().assign(count=1.0)
 
 
 def serve_whole_years(policies: pd.DataFrame, annual: bool) -> bool:
     """Whether the model points of `policies` have almost their reserve at each anniversary.
 
-    They do not if they move a date on which something is paid, or at which an income ends, from one
-    side of an anniversary to the other. Only a deferral that is not whole can move a date.
-    `annual` says whether every pension is paid on dates, and not only those with a `per_year`.
+    They do not if they move a date of payment from one side of an anniversary to the other. Only a
+    deferral that is not whole can do that. `annual` says whether every pension is paid on dates,
+    and not only those with a `per_year`.
     """
-    moved = policies[policies.deferral % 1 != 0]
-    on_dates = annual | (moved.per_year > 0)
-    ends_in_a_year = (moved.term % 1 > 0) | (moved.guarantee % 1 > 0)
-    return not (on_dates | ends_in_a_year).any()
+    on_dates = annual | (policies.per_year > 0)
+    return not (on_dates & (policies.deferral % 1 != 0)).any()
 
 
 def _own_and_spouses_apart(policies: pd.DataFrame) -> pd.DataFrame:

@@ -105,7 +105,8 @@ class Mortality(HasForce):
         force = force_of(self)
         reached = ages + times
         force.require_alive(reached.min(initial=math.inf), reached.max(initial=0))
-        terms = check.numbers("term", check.in_order_of(age, term), least=0)
+        leader = age if isinstance(age, pd.Series) else at
+        terms = check.numbers("term", check.in_order_of(leader, term), least=0)
         # The engine's sliver has a large hazard in place of an infinite one.
         reaches_limit = reached + terms > force.end - SLIVER_YEARS
         return check.plain(np.where(reaches_limit, np.inf, force.hazard(ages, times, terms)))
@@ -193,7 +194,8 @@ class Mortality(HasForce):
             `long_term`, and reaches it `years` after the table's own year.
         base_year, year : the calendar year of this table's rates, and that of policy time 0. The
             years between them are improved too. If only one is given, it stands for both. Without
-            either, a function's years count from 0.
+            either, a function's years count from 0. In `movements` and `realised`, policy time 0 is
+            the year that they are given, and improvement runs up to it from `base_year`.
 
         Returns
         -------

@@ -134,7 +134,8 @@ def realised(mortality: MortalitySeries, year: int, then: float | Mortality = 0)
     year : the calendar year at policy time 0.
     then : what follows the last table. A number is the yearly rate at which that table improves,
         so the default of 0 keeps it as it is. Or give a generational mortality whose year 0 is the
-        year of that table, such as a projection from it.
+        year of that table, such as a projection from it. If it has a `base_year`, it improves from
+        that year instead.
 
     Returns
     -------

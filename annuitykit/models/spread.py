@@ -22,7 +22,12 @@ from ..inputs.mortality import Mortality
 from .age_groups import central_rates, middle_ages
 from .counts import Counts, counts_for_fit
 from .fitted_years import Years, are_successive
-from .fitting_tools import covariance_square_root, lag_one_autocorrelation, two_factors
+from .fitting_tools import (
+    common_age_edges,
+    covariance_square_root,
+    lag_one_autocorrelation,
+    two_factors,
+)
 from .likelihood import Derivatives, Estimate, maximise_likelihood
 from .mortality_projection import MortalityModel
 
@@ -156,6 +161,7 @@ class Spread(MortalityModel):
         deaths, exposures : the small population's tables, with ages down and successive years
             across, as from `read_counts`. A row may be an age group, labelled with its youngest
             age. It is compared with the large population's deaths over years lived at its ages.
+            If the large population's tables have wider groups, the counts are added up into those.
         large : the large population's model. It must start in the last year of the counts.
         reference : the large population's table for each fitted year. It need not be given if
             `large` was fitted to counts itself, and its fitted rates are then used.
@@ -174,10 +180,12 @@ class Spread(MortalityModel):
         """
         _require_model(large)
         counts, extent = counts_for_fit(deaths, exposures, from_age, to_age, leave_out)
-        counts.require_two_ages_in_every_year()
         _require_same_start(large, extent.last_year)
+        tables = _large_population_tables(counts, extent.end_age, large, reference)
+        counts = _in_age_groups_of(tables, counts)
+        counts.require_two_ages_in_every_year()
         edges = np.append(counts.ages, extent.end_age)
-        log_mu_large = np.log(_large_population_rates(counts, edges, large, reference))
+        log_mu_large = np.log(_large_population_rates(tables, edges, counts.years))
         age_range = [edges[0], edges[-1] - 1]
         z = np.interp(middle_ages(edges), age_range, [-1, 1])[:, None]
 
@@ -262,12 +270,12 @@ def _fit_autoregressions(spreads: Array, years: Array) -> tuple[Array, Array, Ar
     return mean, kept, np.cov(shocks[is_pair].T)
 
 
-def _large_population_rates(
-    counts: Counts, edges: Array, large: MortalityModel, reference: object
-) -> Array:
-    """The large population's death rates between `edges`, by (age group, year of `counts`)."""
+def _large_population_tables(
+    counts: Counts, end_age: float, large: MortalityModel, reference: object
+) -> list[Mortality]:
+    """The large population's table for each year of `counts`, whose ages go up to `end_age`."""
     if reference is None:
-        tables = _fitted_tables(large, edges)
+        tables = _fitted_tables(large, np.append(counts.ages, end_age))
         remedy = "give its tables as reference"
     else:
         tables = _tables_by_year(reference)
@@ -279,14 +287,33 @@ def _large_population_rates(
                 f"or {remedy}."
             )
         require_mortality(tables[year], f"reference[{year:g}]")
+    return [tables[year] for year in counts.years]
+
+
+def _in_age_groups_of(tables: list[Mortality], counts: Counts) -> Counts:
+    """The counts, with their rows added up wherever one of the `tables` has one rate for them.
+
+    Within such a group the small population's rates rise with age and the table's do not, which
+    would be taken for a spread.
+    """
+    ages = np.union1d(counts.ages[0], common_age_edges(tables, counts.ages))
+    rows = counts.ages.searchsorted(ages)
+    deaths, exposures = (np.add.reduceat(x, rows) for x in (counts.deaths, counts.exposures))
+    for array in (ages, deaths, exposures):
+        array.flags.writeable = False
+    return Counts(ages, counts.years, deaths, exposures)
+
+
+def _large_population_rates(tables: list[Mortality], edges: Array, years: Array) -> Array:
+    """The death rates of `tables`, one for each of `years`, between `edges`: (age group, year)."""
     ages = np.arange(edges[0], edges[-1])
-    mu = np.array([tables[year].hazard(ages, 1) for year in counts.years]).T
+    mu = np.array([table.hazard(ages, 1) for table in tables]).T
     has_no_logarithm = (mu == 0) | np.isinf(mu)
     if has_no_logarithm.any():
         row, column = np.argwhere(has_no_logarithm)[0]
         raise ValueError(
             f"The large population has a death rate of {mu[row, column]:g} at age {ages[row]:g} in "
-            f"{counts.years[column]:g}. Smooth it, or fit other ages."
+            f"{years[column]:g}. Smooth it, or fit other ages."
         )
     return central_rates(mu, edges)
 

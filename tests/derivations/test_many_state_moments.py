@@ -195,3 +195,10 @@ def test_thiele_with_growth_and_a_distant_time(model):
     assert reserves.tolist() == approx([100, 100 * np.exp(50)], rel=1e-9)
     with pytest.raises(ValueError, match="grows for too long"):
         ak.thiele(income, basis.shifted(interest=-0.009), 0)
+
+
+@pytest.mark.parametrize("gap", [4e-4, 1e-4, 1e-5])
+def test_a_value_that_is_nearly_infinite(gap):
+    moves = {("well", "ill"): 0.02, ("well", "dead"): 0.031, ("ill", "dead"): 0.05}
+    income = ak.life_annuity(40, start="well", state="ill")
+    assert ak.value(income, on(moves, gap - 0.05)) == approx(0.02 / (gap + 0.001) / gap, rel=1e-8)

@@ -44,3 +44,10 @@ def test_covariance_is_the_covariance():
     form = ak.covariance_form(ANNUITY, basis, lambda x: 0.05 - 0.0004 * x, money=True)
     assert form.mean_improvement == approx(f @ rho, rel=1e-10)
     assert form.covariance == approx(f @ ((rho - f @ rho) * (w - f @ w)), rel=1e-9)
+
+
+@pytest.mark.parametrize("pace", [{"improvement": 0.9}, {"rate_change": -0.5}])
+def test_a_pace_in_per_cent_gets_a_warning(pace):
+    basis = ak.Basis(ak.Gompertz(-11, 10), ak.FlatRate(force=0.04))
+    with pytest.warns(UserWarning, match="Rates are decimals"):
+        ak.time_derivative(ak.life_annuity(65), basis, **pace)

@@ -58,7 +58,7 @@ def test_a_member_who_was_never_on_the_table_is_refused():
 
 def test_a_member_who_is_alive_on_only_one_of_two_bases_is_refused():
     longer = ak.Basis(ak.LifeTable([0, 90], [0.02, 0.2], limit=110), BASIS.interest)
-    with pytest.raises(ValueError, match="Nobody is alive"):
+    with pytest.raises(ValueError, match="ends at 100, but another goes on to 110"):
         ak.decompose(OWED, BASIS, longer, at=10)
 
 

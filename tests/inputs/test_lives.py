@@ -128,3 +128,9 @@ def test_a_second_life_with_no_group_is_told_where_to_name_one():
     basis = ak.Basis({"male": STANDARD.mortality}, STANDARD.interest)
     with pytest.raises(ValueError, match=r"joint\(contract, 62, group='male'\)"):
         ak.value(ak.joint(ak.life_annuity(65, group="male"), 62), basis)
+
+
+def test_joining_a_policy_of_a_book_gets_a_warning():
+    policy = -ak.book(pd.DataFrame({"age": [65], "pension": [1]}))
+    with pytest.warns(UserWarning, match="out of its book"):
+        assert ak.joint(policy, 60) == ak.joint(ak.life_annuity(65), 60)

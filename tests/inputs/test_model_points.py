@@ -103,7 +103,7 @@ def test_model_points_that_are_off_the_table_give_way_to_the_members(ages):
         (ak.LifeTable([0, 64.25], [0.01, 0.1]), False),
         (STANDARD.mortality.scaled(2, ages=(64.25, None)), False),
         (STANDARD.mortality.scaled(2, ages=(64, None)), True),
-        (ak.LifeTable.from_qx([0, 80, 90], [0.3, 0.7, 1], between="udd"), True),
+        (ak.LifeTable.from_qx([0, 80, 90], [0.3, 0.7, 0.9], between="udd"), True),
     ],
 )
 def test_a_jump_between_birthdays_is_not_interpolated(mortality, keeps_model_points):
@@ -132,3 +132,42 @@ def test_figures_at_an_instant_are_the_members_own():
     after_payment = [ak.reserve(owed, OLD, 0, include_due=False) for owed in (grouped, exact)]
     assert after_payment[0] == approx(after_payment[1], rel=1e-12)
     assert ak.thiele(grouped, OLD, 0).to_numpy() == approx(ak.thiele(exact, OLD, 0).to_numpy())
+
+
+AGES = np.arange(20, 101)
+Q = 1 - STANDARD.mortality.survival(AGES, 1)
+OPEN = ak.LifeTable.from_qx(AGES, Q)
+CLOSED = ak.LifeTable.from_qx(AGES, np.append(Q[:-1], 1))
+
+
+@pytest.mark.parametrize(
+    ("mortality", "timing", "columns"),
+    [
+        (CLOSED, "annual", {"age": np.linspace(85, 95, 200), "pension": 1}),
+        (CLOSED, "annual", {"benefit": 1}),
+        (CLOSED, "continuous", {"pension": 1, "per_year": 12}),
+        (OPEN, "continuous", {"benefit": 1, "term": 0.5}),
+        (OPEN, "annual", {"pension": 1, "guarantee": 2.5}),
+        (OPEN.select(0.3, 0.5), "continuous", {"benefit": 1, "term": 1}),
+    ],
+)
+def test_values_that_are_not_smooth_between_birthdays(mortality, timing, columns):
+    basis = ak.Basis(mortality, STANDARD.interest)
+    grouped, exact = both(pd.DataFrame({"age": np.linspace(60, 65, 200)} | columns), timing)
+    assert ak.value(grouped, basis) == approx(ak.value(exact, basis), rel=1e-6)
+
+
+def test_a_limiting_age_that_hardly_anyone_reaches_keeps_the_model_points():
+    ages = np.arange(20, 121)
+    q = np.append(1 - STANDARD.mortality.survival(ages[:-1], 1), 1)
+    old = ak.Basis(ak.LifeTable.from_qx(ages, q), STANDARD.interest)
+    changes = [ak.decompose(x, old, old.scaled(mortality=0.9)) for x in both(members(), "annual")]
+    assert 1e-12 < abs(changes[0].longevity / changes[1].longevity - 1) < 1e-5
+
+
+def test_bands_that_end_between_birthdays_and_the_parts_by_life():
+    basis = ak.Basis(OPEN, STANDARD.interest)
+    grouped, exact = both(pd.DataFrame({"age": np.linspace(60.1, 61.9, 12), "pension": 1}))
+    quick, full = (ak.decompose(x, basis, basis.scaled(mortality=0.8)) for x in (grouped, exact))
+    assert quick.by_age([60, 60.5]).tolist() == approx(full.by_age([60, 60.5]).tolist(), rel=1e-9)
+    pd.testing.assert_series_equal(quick.by_life(), full.by_life())

@@ -114,3 +114,12 @@ def test_repeated_labels_keep_every_row():
 def test_a_repeated_date_is_refused(call):
     with pytest.raises(ValueError, match="has 2006 twice"):
         call(pd.Series(RATES).rename({2007: 2006}))
+
+
+def test_two_series_are_paired_by_their_labels():
+    law = ak.Gompertz(-11, 10)
+    paired = law.survival(65, pd.Series({"b": 1, "a": 20}), at=pd.Series({"a": 0, "b": 25}))
+    assert paired.tolist() == law.survival(65, [20, 1], at=[0, 25]).tolist()
+    deaths, exposures = pd.Series({71: 30, 70: 10}), pd.Series({70: 900, 71: 1000})
+    table = ak.experience(deaths, exposures, law, [70, 71])
+    assert table.equals(ak.experience(deaths.sort_index(), exposures, law, [70, 71]))

@@ -1,6 +1,7 @@
 """A spread's scale of ages, and its shocks."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
@@ -27,3 +28,15 @@ def test_two_spreads_share_their_shocks_unless_one_is_on_the_other():
     assert np.corrcoef(first[:, -2], second[:, -2])[0, 1] == approx(1)
     assert (nested[:, :3] == first).all()
     assert np.corrcoef(first[:, -2], nested[:, -2])[0, 1] == approx(0, abs=3 / 4000**0.5)
+
+
+@pytest.mark.parametrize("model", [ak.LeeCarter, ak.CairnsBlakeDowd])
+def test_a_population_has_no_spread_on_its_own_fit_to_age_groups(model):
+    ages, years = np.arange(60, 96), np.arange(1990, 2022)
+    mu = np.exp(-10 + 0.095 * ages[:, None] - 0.02 * (years - 1990) + 0.01 * np.sin(years))
+    exposures = pd.DataFrame(1e6 * np.exp(mu / 2 - mu.cumsum(axis=0)), ages, years)
+    deaths = exposures * mu
+    large = model.fit_counts(*(x.groupby(ages // 5 * 5).sum() for x in (deaths, exposures)))
+    spread = ak.Spread.fit_counts(deaths, exposures, large)
+    assert spread.table.mu == approx(large.table.mu, rel=0.01)
+    assert spread.estimate.rates.index.tolist() == list(range(60, 95, 5))
