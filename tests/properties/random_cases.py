@@ -26,6 +26,7 @@ def seeded(count):
 
     def decorate(test):
         @pytest.mark.filterwarnings("ignore:A shift of .* belongs to no cause")
+        @pytest.mark.filterwarnings("ignore:Policy time 0 is in")  # each basis draws its own year
         @pytest.mark.parametrize("number", numbers)
         def run(number):
             test(np.random.default_rng([zlib.crc32(test.__name__.encode()), number]))

@@ -56,12 +56,12 @@ def test_movements_on_one_basis_follow_its_reserve(rng):
 
 
 def years_left(basis):
-    """For each group, the whole years that a life of 90 can live, up to 60."""
+    """For each group, the whole years that a life of 90 can live, up to 110."""
     mortality = basis.mortality
     if isinstance(mortality, ak.MultiState):
         mortality = mortality["well", "dead"]
     groups = mortality.values() if isinstance(mortality, Mapping) else [mortality]
-    return np.array([np.isfinite(m.hazard(90, np.arange(60))).sum() for m in groups])
+    return np.array([(m.survival(90, np.arange(110)) > 0).sum() for m in groups])
 
 
 @seeded(14)
