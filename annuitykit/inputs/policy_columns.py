@@ -205,6 +205,11 @@ def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
         )
 
     # A retirement age counts only for a pension, and only where no deferral is stated.
+    reader.warn(
+        ~has_pension & (years_to_retirement > 0) & (columns["benefit"] + columns["premium"] > 0),
+        "has a retirement age but no pension, so that age is not used. To end its premium or its "
+        "cover then, give it a term.",
+    )
     implied_deferral = np.where(has_pension, years_to_retirement, 0)
     deferral = np.where(has_deferral, stated_deferral, implied_deferral)
     reader.refuse(

@@ -182,6 +182,7 @@ def test_a_bad_row_is_named(change, message):
         ({"age": 70, "spouse_age": [67, None]}, "Row 0 .* gets nothing"),
         ({"age": 40, "retirement_age": [65, None]}, "Row 1 .* paid from today"),
         ({"birth": ["1950-01-01", "2022-03-20"]}, "Row 1 .* century"),
+        ({"age": [40], "pension": 0, "premium": 1, "retirement_age": 65}, "age is not used"),
         ({"age": 70, "group": ["M"], "spouse_share": 1, "spouse_age": 67}, "that same group"),
         (
             {"age": [70], "pension": 0, "guarantee": 5, "spouse_pension": 1, "spouse_age": 67},
