@@ -23,13 +23,12 @@ from ..engine.grid import Cuts
 from ..engine.totals import Formula, add_up, total_of
 from ..inputs.basis import Basis, require_basis
 from ..inputs.contracts import Contract, groups_of, holdings
+from ..inputs.interest import PER_CENT_SHIFT
 from ..inputs.products import life_insurance
 from .sensitivity import SENSITIVITIES, proportional_entropy
 from .value import NO_INTEREST
 
-# A yearly pace as large as this is probably a per cent figure.
-_PER_CENT_IMPROVEMENT = 0.11
-_PER_CENT_RATE_CHANGE = 0.25
+_PER_CENT_IMPROVEMENT = 0.11  # a yearly pace as large as this is probably a per cent figure
 
 
 def longevity_drift(f: Future, rho: ArrayFunction) -> Array:
@@ -69,7 +68,7 @@ class Paces(NamedTuple):
     def of(cls, improvement: float | Function, rate_change: float | Function) -> "Paces":
         """The paces that a user gave, each as a number or as a function."""
         rho = _as_function("improvement", improvement, _PER_CENT_IMPROVEMENT)
-        delta_dot = _as_function("rate_change", rate_change, _PER_CENT_RATE_CHANGE)
+        delta_dot = _as_function("rate_change", rate_change, PER_CENT_SHIFT)
         cuts = Cuts(
             of_age=rho if callable(improvement) else None,
             of_term=delta_dot if callable(rate_change) else None,

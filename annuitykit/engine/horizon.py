@@ -115,7 +115,7 @@ def _horizon_of_own_benefit(
     if if_level.max() == math.inf:  # a benefit that shrinks may still have a finite value
         if_level = np.full(if_level.shape, first_payment + _YEARS_TO_MEASURE)
 
-    growth = late_growth(leg, first_payment, if_level.max())
+    growth = _late_growth(leg, first_payment, if_level.max())
     if_growing = horizon_for(leg.growth + growth, _DEPTH)
     last_payment = min(if_growing.max(), leg.stop)
     needs_longer = growth > 0 and last_payment > if_level.max()
@@ -124,7 +124,7 @@ def _horizon_of_own_benefit(
     return np.maximum(if_level, if_growing)
 
 
-def late_growth(leg: Leg, since: float, until: float) -> float:
+def _late_growth(leg: Leg, since: float, until: float) -> float:
     """The force at which the leg's `scale` grows over the later half of a stretch of time.
 
     It compares the largest amounts in the last two quarters, so that an amount which goes up and

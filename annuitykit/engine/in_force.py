@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from ..inputs.composite_forces import ByMove, NamedForces
 from ..inputs.contracts import (
     Contract,
+    has_book,
     holdings,
-    leaves_of,
     only_holdings,
     require_contract,
     ungrouped,
@@ -34,8 +34,8 @@ def in_force(contract: Contract, bases: Sequence[ForcePair], now: float) -> Cont
         return contract
 
     left = only_holdings(contract, lambda part: now < _ended_by_death(part, bases))
-    is_book = not all(isinstance(leaf, Holding) for leaf in leaves_of(contract))
-    return left if is_book or left.ages else contract  # `grouping` refuses the lives that are gone
+    # A sum with no life left is returned whole, so that `grouping` refuses its lives.
+    return left if has_book(contract) or left.ages else contract
 
 
 def holdings_until_death(

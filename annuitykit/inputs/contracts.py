@@ -7,7 +7,7 @@ needs to know which payments are on the same life, and the module `lives` says t
 
 import math
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, Literal, TypeAlias
 
@@ -225,6 +225,11 @@ def leaves_of(contract: Contract) -> tuple[Leaf, ...]:
     return contract._listed
 
 
+def has_book(contract: Contract) -> bool:
+    """Whether any part of the contract comes from a book, grouped or not."""
+    return not all(isinstance(leaf, Holding) for leaf in leaves_of(contract))
+
+
 def is_grouped(contract: Contract) -> bool:
     """Whether the contract has the model points of a grouped book among its parts."""
     require_contract(contract)
@@ -276,18 +281,6 @@ def only_holdings(contract: Contract, keep: Callable[[Holding], bool]) -> Contra
         elif parts := tuple(filter(keep, leaf.parts)):
             kept.append(leaf._replace(parts=parts))
     return Contract(kept)
-
-
-def starting_in(contract: Contract, state: str | None) -> Contract:
-    """The same payments, for a life that is in `state` when it is valued. None changes nothing."""
-    if state is None:
-        return contract
-    check.instance("state", state, str, "a state's name")
-    return map_holdings(contract, partial(_starting_in, state))
-
-
-def _starting_in(state: str, part: Holding) -> Holding:
-    return part._replace(leg=part.leg.replace(first_state=state))
 
 
 def youngest(*contracts: Contract) -> float:

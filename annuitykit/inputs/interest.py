@@ -29,7 +29,7 @@ COMPOUNDING = {
 }
 _TODAY = np.zeros(())  # the term 0
 _LONGEST_BOND = 1000  # years
-_PER_CENT_SHIFT = 0.25  # a shift as large as this is probably in percentage points
+PER_CENT_SHIFT = 0.25  # a shift as large as this is probably in percentage points
 
 
 class Interest(HasForce, Noted):
@@ -105,7 +105,7 @@ class Interest(HasForce, Noted):
         A `FlatRate` if the result has only one forward rate, and otherwise a `YieldCurve`.
         """
         amount = check.number("amount", amount)
-        check.decimals("amount", amount, _PER_CENT_SHIFT)
+        check.decimals("amount", amount, PER_CENT_SHIFT)
         return self._adjusted(terms, 1, amount)
 
     def _adjusted(self, terms: Band | None, factor: float, amount: float) -> "Interest":

@@ -12,7 +12,7 @@ from functools import partial
 from .. import _checks as check
 from .._types import Function
 from .composite_forces import Move
-from .contracts import Contract, from_holdings, holdings, leaves_of, map_holdings, require_contract
+from .contracts import Contract, from_holdings, has_book, holdings, map_holdings, require_contract
 from .legs import (
     MOST_DATES,
     SAME_INSTANT,
@@ -336,7 +336,7 @@ def joint(contract: Contract, age: float, *, group: str | None = None) -> Contra
     )
     if not on_one_life:
         raise ValueError(f"joint needs a contract on one life, and {contract!r} is not.")
-    if not all(isinstance(leaf, Holding) for leaf in leaves_of(contract)):
+    if has_book(contract):
         check.warn(
             "joint takes this policy out of its book, so in a variance its life is not that of the "
             "book itself. Write the policy with life_annuity, or give the book a spouse's pension."

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from .. import _checks as check
 from .basis import Basis, require_basis
 from .composite_forces import ByMove, Move
-from .contracts import Contract, map_holdings, starting_in
+from .contracts import Contract, map_holdings
 from .force_interface import force_of
 from .legs import Leg
 from .parts import Holding
@@ -87,16 +87,19 @@ def valued_in(contract: Contract, state: str | None, basis: Basis) -> Contract:
     check.instance("state", state, str, "a state's name")
     require_basis(basis)
 
-    def with_states_named(part: Holding) -> Holding:
-        leg = part.leg
+    def paying_places(leg: Leg) -> tuple[str | Move, ...]:
         if leg.lifeless or leg.on_death or leg.paying or leg.first_state == state:
-            return part
+            return leg.paying
         model = force_of(basis.mortality).of(leg.group)
         if not isinstance(model, ByMove) or state in _can_be_left(model.members):
-            return part
-        return part._replace(leg=leg.replace(paying=_can_be_left(model.members)))
+            return leg.paying
+        return _can_be_left(model.members)
 
-    return starting_in(map_holdings(contract, with_states_named), state)
+    def in_state(part: Holding) -> Holding:
+        leg = part.leg.replace(first_state=state, paying=paying_places(part.leg))
+        return part._replace(leg=leg)
+
+    return map_holdings(contract, in_state)
 
 
 def reachable(states: Iterable[str], moves: Sequence[Move]) -> set[str]:
