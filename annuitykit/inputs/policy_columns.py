@@ -6,7 +6,7 @@ policy files uses the same names to find its columns.
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -78,13 +78,16 @@ _EARLY_RETIREMENT = 50
 
 
 def checked_policies(
-    policies: pd.DataFrame, valuation_date: Day | None, spouse_gap: float | None
+    policies: pd.DataFrame,
+    valuation_date: Day | None,
+    spouse_gap: float | None,
+    status: Mapping[Any, str] | None = None,
 ) -> pd.DataFrame:
     """The user's table of policies, checked, and with every column that a book uses filled in.
 
     Parameters
     ----------
-    policies, valuation_date, spouse_gap : as for `book`.
+    policies, valuation_date, spouse_gap, status : as for `book`.
 
     Returns
     -------

@@ -32,6 +32,7 @@ def read_mortality(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
     insist: bool = False,
@@ -54,6 +55,9 @@ def read_mortality(
     sheet : the sheet of a workbook. By default it is found from the file.
     decimal : the decimal mark, "." or ",". By default it is found from the figures.
     encoding : the encoding of a text file, such as "cp1252". By default it is detected.
+    cells : where the figures are, as a spreadsheet's ranges, if the layout is not recognised:
+        ``{"age": "A5:A115", "qx": "E5:E115"}``. In a text file, A1 is the first field of the first
+        line. Units, conventions and the check of sense still apply.
     columns : what labels mean, in any language: ``{"ikä": "age"}``. A value of None leaves that
         column out.
     where : the rows of one population: ``{"Location": "Togo"}``.
@@ -79,6 +83,7 @@ def read_mortality(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        cells=cells,
         columns=columns,
         where=where,
         insist=insist,
@@ -112,6 +117,7 @@ def read_counts(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
     insist: bool = False,
@@ -129,7 +135,7 @@ def read_counts(
     sheet : the sheet of a workbook. By default it is found from the file.
     decimal : the decimal mark, "." or ",". By default it is found from the figures.
     encoding : the encoding of a text file, such as "cp1252". By default it is detected.
-    columns, where, insist : as for `read_mortality`.
+    cells, columns, where, insist : as for `read_mortality`.
 
     Returns
     -------
@@ -141,6 +147,7 @@ def read_counts(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        cells=cells,
         columns=columns,
         where=where,
         insist=insist,

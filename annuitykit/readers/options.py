@@ -28,6 +28,7 @@ class Options:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    cells: Any = None
     columns: Any = None
     where: Any = None
     insist: bool = False
