@@ -15,6 +15,7 @@ from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
+from .inputs.products import RISES
 from .readers.files import Source, read_sheet
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.sheet import NoHeader, Sheet
@@ -27,6 +28,7 @@ __all__ = [
     "DATA",
     "KINDS",
     "ON_DEMAND_VARIABLE",
+    "RISES",
     "UNITS",
     "Array",
     "NoHeader",

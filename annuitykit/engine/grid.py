@@ -5,8 +5,8 @@ wherever something may jump or have a kink:
 
 - the mortality: at each of its knots, such as a table's ages, and at each year of a select period;
 - the interest: at each knot of the curve;
-- the payments: where a leg starts, stops or becomes guaranteed, on each of its dates, and wherever
-  a user's own benefit is not smooth;
+- the payments: where a leg starts, stops or becomes guaranteed, on each of its dates, at each
+  yearly rise, and wherever a user's own benefit is not smooth;
 - the formula: at the edges of its bands, and wherever else its `Cuts` say.
 
 When several bases are given, the cells end at the jumps of them all. The same points then serve for
@@ -201,6 +201,8 @@ def fill_cells(leg: Leg, lives: LifeColumns, edges: Array, closed_form: bool) ->
         if leg.start > 0 or leg.stop < math.inf:
             payment = payment * ((term > lives.start) & (term < lives.stop))
         payment = payment * leg.scale(term)
+        if leg.yearly_rise:
+            payment = payment * leg.awaiting_rise(lives.start, term)
     if leg.growth:  # only the growth up to now: `Block` counts the rest as negative interest
         payment = payment * np.exp(leg.growth * (lives.now - lives.start))
 
@@ -248,4 +250,6 @@ def _lump_sums(leg: Leg, lives: LifeColumns, left: Array, width: Array) -> Array
     due &= date <= lives.stop + 2 * SAME_INSTANT
     amounts = np.zeros(left.shape)
     amounts[due] = leg.scale(date[due])
+    if leg.yearly_rise:
+        amounts *= leg.awaiting_rise(lives.start, date)
     return amounts

@@ -19,7 +19,7 @@ from .legs import SPOUSE, Leg, Life
 from .model_points import MONEY, TERMS, model_points, serve_whole_years
 from .parts import Holding, ModelPoints, Policy
 from .policy_columns import Day, checked_policies
-from .products import life_annuity, life_insurance, on_first_death
+from .products import RISES, life_annuity, life_insurance, on_first_death
 
 _COLUMNS = [*TERMS, *MONEY, "count"]
 
@@ -31,6 +31,8 @@ def book(
     valuation_date: Day | None = None,
     spouse_gap: float | None = None,
     grouped: bool = False,
+    rises: str = "smooth",
+    status: Mapping[Any, str] | None = None,
 ) -> Contract:
     """A table of policies as one contract, valued from the insurer's side.
 
@@ -51,6 +53,10 @@ def book(
     - `sex` or `group`: which mortality the life has, on a basis with several.
     - `deferral` or `retirement_age`: when the pension starts. Its `term` counts from then, and so
       do its `growth` (a yearly rate) and its `guarantee` (in years).
+    - `revaluation`: the yearly rate at which a deferred pension grows until it starts. `pension`
+      is then today's amount, and the spouse's pension grows with it.
+    - `status`: whether the member is "paid" from today, whatever the retirement age; "deferred";
+      or "gone", and so left out. Ordinary words such as "Pensioner" and "Died" are understood.
     - `per_year`: how many times a year pensions and premiums are paid, in advance.
     - `spouse_share` or `spouse_pension`: the spouse's pension, as a share of the member's or as an
       amount. It goes with `spouse_age` (or `spouse_birth`), and perhaps `spouse_sex`. It is paid
@@ -76,6 +82,11 @@ def book(
         valued one by one, which is exact but slow. That happens for a reserve between two
         anniversaries, for example, and for yearly pensions on a table that ends while many are
         still alive. A grouped book has no variance, and its `ages` are those of its model points.
+    rises : "smooth", or "yearly" if pensions take their `growth` in one step a year, as in
+        `life_annuity`. A pension that is being paid then first rises a year from today, and a
+        deferred one a year after it starts. A spouse's pension rises on the member's dates.
+    status : what the values in the column of status mean, where they are not ordinary words:
+        ``{"P": "paid", "D": "deferred", "X": "gone"}``.
 
     Returns
     -------
@@ -88,25 +99,26 @@ def book(
     24 * life_annuity(45) - 2000 * life_insurance(45)
     """
     annual = check.choice("timing", timing, ("continuous", "annual")) == "annual"
-    table = checked_policies(policies, valuation_date, spouse_gap)
+    check.choice("rises", rises, RISES)
+    table = checked_policies(policies, valuation_date, spouse_gap, status)
     if not (table[MONEY].any(axis=1) & (table["count"] > 0)).any():
         raise ValueError("Every policy has a count of 0 or pays nothing, so the book is empty.")
     columns = {name: table[name].to_numpy() for name in _COLUMNS}
     if not grouped:
-        return Contract(_policies(columns, annual))
-    legs = _SharedLegs(annual)
+        return Contract(_policies(columns, annual, rises))
+    legs = _SharedLegs(annual, rises)
     points = (part for row in _rows(model_points(table)) for part in _holdings(row, legs))
-    make_policies = partial(_policies, columns, annual)
+    make_policies = partial(_policies, columns, annual, rises)
     return Contract([ModelPoints(tuple(points), make_policies, serve_whole_years(table, annual))])
 
 
-def _policies(columns: Mapping[str, Any], annual: bool) -> list[Policy]:
+def _policies(columns: Mapping[str, Any], annual: bool, rises: str = "smooth") -> list[Policy]:
     """A policy for each distinct row. The pickle of a grouped book names this function."""
     table = pd.DataFrame(columns).groupby(TERMS + MONEY, as_index=False)["count"].sum()
     # A policy's lives are identified by this hash and the number of their row. So two books from
     # equal tables are on the same lives, and books from different tables are on different lives.
     table_hash = hashlib.sha256(pd.util.hash_pandas_object(table).to_numpy().tobytes()).digest()
-    legs = _SharedLegs(annual)
+    legs = _SharedLegs(annual, rises)
     policies = [
         Policy((table_hash, number), row.lives, _holdings(row, legs))
         for number, row in enumerate(_rows(table))
@@ -143,8 +155,9 @@ class _SharedLegs:
     `annuity` and `insurance` remember their results, since making a leg is slow.
     """
 
-    def __init__(self, annual: bool) -> None:
+    def __init__(self, annual: bool, rises: str) -> None:
         self.annual = annual
+        self.rises = rises
         self.annuity = cache(self._annuity)
         self.insurance = cache(self._insurance)
 
@@ -165,6 +178,7 @@ class _SharedLegs:
             timing="due" if self.annual or per_year else "continuous",
             per_year=int(per_year or 1),
             growth=growth,
+            rises=self.rises,
             guarantee=guarantee,
             group=group or None,
         )

@@ -37,6 +37,7 @@ from .force_interface import Force
 SAME_INSTANT = 1e-10  # in years: two dates this close differ only by rounding
 MOST_DATES = 500_000  # on which one leg can be followed
 SPOUSE = "spouse"
+_ROUNDING = 1e-15  # the most that a few sums can lose, as a share of the ages and times in them
 _BEYOND_REACH = 1e9  # in years: the engine refuses to follow dated payments for anything like this
 
 
@@ -60,7 +61,8 @@ class Life(NamedTuple):
 class Leg(ABC):
     """What every kind of leg has. All its times are policy times.
 
-    A payment at the time t is ``size * exp(growth * (t - start)) * benefit(t)``.
+    A payment at the time t is ``size * exp(growth * (t - start)) * benefit(t)``. If some of that
+    growth is granted only once a year, the payment is also multiplied by `awaiting_rise`.
 
     Attributes
     ----------
@@ -80,6 +82,8 @@ class Leg(ABC):
     first_state : in a Markov model, the state that the life is in when it is valued.
     paying : in a Markov model, the states in which the leg pays, or the moves on which it does.
     role : that of the leg's own `Life`.
+    yearly_rise : the part of `growth` that is saved up, and granted in one step each year.
+    since_rise : the years from the last such step to `start`.
     """
 
     start: float
@@ -97,6 +101,8 @@ class Leg(ABC):
     first_state: str = ""
     paying: tuple[str | tuple[str, str], ...] = ()
     role: str = ""
+    yearly_rise: float = 0.0
+    since_rise: float = 0.0
 
     # These three tell the engine how to integrate a kind of leg. The four kinds below set them.
     on_death: ClassVar[bool] = False  # a death triggers the payment, and not survival
@@ -149,12 +155,12 @@ class Leg(ABC):
     @property
     def has_jumps(self) -> bool:
         """Whether `jumps` gives any times, so that the work grows with the length of the term."""
-        return self.on_dates or self.amount_varies
+        return self.on_dates or self.amount_varies or bool(self.yearly_rise)
 
     @property
     def stepwise(self) -> bool:
-        """Whether `scale` is constant between the `jumps`, so that closed forms apply."""
-        return not self.amount_varies
+        """Whether `scale` and `awaiting_rise` are constant between `jumps`, as closed forms need."""
+        return not (self.amount_varies or self.yearly_rise)
 
     def scale(self, times: Array) -> Array:
         """The amount of a payment that is triggered at each of `times`, before its growth."""
@@ -163,9 +169,21 @@ class Leg(ABC):
         in_term = np.clip(times, self.start, self.stop)
         return self.size * check.vectorised("benefit", self.benefit)(in_term)
 
+    def awaiting_rise(self, start: Array | float, times: Array) -> Array:
+        """The factor that takes back the growth since the last yearly rise, for legs from `start`.
+
+        After k whole years and a fraction f of the next, smooth growth at the force g has made a
+        payment exp(g (k + f)). This factor is exp(−g f), which leaves exp(g k). It stays close to
+        1, so the engine can go on treating all of `growth` as negative interest.
+        """
+        years = times - start + self.since_rise
+        rounding = _ROUNDING * (100 + times)  # so that an anniversary itself has the new amount
+        return np.exp(-self.yearly_rise * (years - np.floor(years + rounding)))
+
     def amount(self, times: Array) -> Array:
         """The amount of a payment that is triggered at each of `times`, growth included."""
-        return self.scale(times) * np.exp(self.growth * (times - self.start))
+        grown = self.scale(times) * np.exp(self.growth * (times - self.start))
+        return grown * self.awaiting_rise(self.start, times)
 
     @abstractmethod
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
@@ -201,10 +219,13 @@ class Leg(ABC):
         -------
         Any number of arrays. Each is (life, time), or just (time,) if all lives share it.
         """
-        if not self.amount_varies:
-            return []
-        years = whole_years(self.start, min(end.max(), self.stop))
-        return [smooth_cuts("benefit", self.scale, years)]
+        jumps = []
+        if self.yearly_rise:
+            jumps.append(start - self.since_rise + np.arange(1, (end - start).max() + 1))
+        if self.amount_varies:
+            years = whole_years(self.start, min(end.max(), self.stop))
+            jumps.append(smooth_cuts("benefit", self.scale, years))
+        return jumps
 
     def followed_until(self, stop: Array, horizon: Array) -> Array:
         """How far a valuation must look, to see the last payment made.
@@ -231,7 +252,7 @@ class LumpSums(Leg):
 
     @property
     def stepwise(self) -> bool:
-        return True  # `scale` is read only on the dates
+        return True  # the amount is read only on the dates
 
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
         return np.zeros(times.shape), np.zeros(times.shape)

@@ -8,6 +8,7 @@ prints as it was written. A leg has no age, so its label has "{:g}" where the ag
 import math
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from .. import _checks as check
 from .._types import Function
@@ -27,6 +28,8 @@ from .lives import lives
 from .multi_state import is_move
 from .parts import Holding
 
+RISES = ("smooth", "yearly")
+
 
 def life_annuity(
     age: float,
@@ -36,6 +39,7 @@ def life_annuity(
     per_year: int = 1,
     growth: float = 0,
     *,
+    rises: str = "smooth",
     benefit: Function | None = None,
     guarantee: float = 0,
     group: str | None = None,
@@ -60,7 +64,10 @@ def life_annuity(
     timing : "continuous", "due" (at the start of each period) or "immediate" (at its end).
     per_year : the number of payments in a year, each of 1 / `per_year`, for "due" and "immediate".
     growth : the effective yearly rate at which the income grows. A payment at the time t is
-        multiplied by ``(1 + growth) ** (t - deferral)``.
+        multiplied by ``(1 + growth) ** (t - deferral)``, if the rises are smooth.
+    rises : "smooth", or "yearly" for one rise on each anniversary of the end of the deferral. The
+        first year's payments then add up to 1, the next year's to ``1 + growth``, and so on. An
+        "immediate" payment on an anniversary belongs to the year that it ends.
     benefit : your own function of the policy time t, which multiplies the payment at t.
     guarantee : the payments of this many years are made even if the life dies, provided that it
         reaches the end of the deferral.
@@ -82,7 +89,8 @@ def life_annuity(
     >>> ak.life_annuity(55, deferral=10, timing="due", per_year=12)
     life_annuity(55, deferral=10, timing='due', per_year=12)
     """
-    income = _income_leg("life_annuity({:g}", term, deferral, timing, per_year, growth, benefit)
+    terms = deferral, timing, per_year, growth, rises, benefit
+    income = _income_leg("life_annuity({:g}", term, *terms)
     if start is not None or state is not None:
         income = _with_states(income, start, "state", state)
     guaranteed_years = check.number("guarantee", guarantee, least=0)
@@ -100,7 +108,7 @@ def life_annuity(
 
     # A guarantee needs two legs: the guaranteed payments, and the later ones that need survival.
     label = _extend_label(income.label, f", guarantee={guaranteed_years:g}")
-    guaranteed = _income_leg("", guaranteed_years, deferral, timing, per_year, growth, benefit)
+    guaranteed = _income_leg("", guaranteed_years, *terms)
     guaranteed = guaranteed.replace(
         first_state=income.first_state, label=label, certain_from=float(deferral), listed=False
     )
@@ -110,6 +118,8 @@ def life_annuity(
         delay = guaranteed.dates(math.inf).size / income.per_year
     grown_size = income.size * _grown(income.growth, delay)
     later = income.replace(start=income.start + delay, size=grown_size, label=label)
+    if later.yearly_rise:
+        later = later.replace(since_rise=delay % 1)
     return _contract(age, later, guaranteed, group=group)
 
 
@@ -120,6 +130,7 @@ def annuity_certain(
     per_year: int = 1,
     growth: float = 0,
     *,
+    rises: str = "smooth",
     benefit: Function | None = None,
 ) -> Contract:
     """An income of 1 a year for `term` years, whoever lives or dies.
@@ -136,7 +147,8 @@ def annuity_certain(
     timing : "continuous", "due" (at the start of each period) or "immediate" (at its end).
     per_year : the number of payments in a year, each of 1 / `per_year`, for "due" and "immediate".
     growth : the effective yearly rate at which the income grows. A payment at the time t is
-        multiplied by ``(1 + growth) ** (t - deferral)``.
+        multiplied by ``(1 + growth) ** (t - deferral)``, if the rises are smooth.
+    rises : "smooth" or "yearly", as for `life_annuity`.
     benefit : your own function of the policy time t, which multiplies the payment at t.
 
     Returns
@@ -150,7 +162,7 @@ def annuity_certain(
     8.1078
     """
     opening = "annuity_certain(None" if term is None else "annuity_certain("
-    leg = _income_leg(opening, term, deferral, timing, per_year, growth, benefit)
+    leg = _income_leg(opening, term, deferral, timing, per_year, growth, rises, benefit)
     label = leg.label.replace(", term=", "")  # the term comes first here, and needs no name
     return _contract(0, leg.replace(label=label, certain_from=0.0, lifeless=True))
 
@@ -408,6 +420,7 @@ def _income_leg(
     timing: str,
     per_year: int,
     growth: float,
+    rises: str,
     benefit: Function | None,
 ) -> Leg:
     """The leg of an income of 1 a year.
@@ -421,6 +434,7 @@ def _income_leg(
     per_year = check.whole("per_year", per_year)
     growth = check.rate("growth", growth, above=-1)
     growth_force = math.log1p(growth)
+    yearly_rise = growth_force if check.choice("rises", rises, RISES) == "yearly" else 0.0
     label = _label(
         opening,
         benefit,
@@ -429,7 +443,13 @@ def _income_leg(
         timing=(timing, "continuous"),
         per_year=(per_year, 1),
         growth=(growth, 0),
+        rises=(rises if growth else "smooth", "smooth"),
     )
+    growing: dict[str, Any] = {
+        "growth": growth_force,
+        "benefit": benefit,
+        "yearly_rise": yearly_rise,
+    }
     end = deferral + years
     if timing == "continuous":
         if per_year != 1:
@@ -437,7 +457,7 @@ def _income_leg(
                 f"per_year is {per_year}, but a continuous annuity has no payment dates. "
                 "Add timing='due' or timing='immediate'."
             )
-        return ContinuousIncome(deferral, end, label, per_year, 1.0, growth_force, benefit)
+        return ContinuousIncome(deferral, end, label, **growing)
     if timing == "due":
         first_date = deferral
         stop = end - 10 * SAME_INSTANT  # a payment at the very end belongs to the next period
@@ -445,8 +465,9 @@ def _income_leg(
     else:
         first_date = deferral + 1 / per_year
         stop = end
-        first_size = math.exp(growth_force / per_year) / per_year  # it has grown for one period
-    return PeriodicSums(first_date, stop, label, per_year, first_size, growth_force, benefit)
+        # The first payment has had one period of any growth that is smooth.
+        first_size = math.exp((growth_force - yearly_rise) / per_year) / per_year
+    return PeriodicSums(first_date, stop, label, per_year, first_size, **growing)
 
 
 def _with_states(leg: Leg, start: str | None, argument: str, paying: object) -> Leg:
@@ -523,7 +544,7 @@ def _label(opening: str, benefit: object, **arguments: tuple[object, object]) ->
     label = opening
     for name, (value, default) in arguments.items():
         if value != default:
-            label += f", {name}={value!r}" if name == "timing" else f", {name}={value:g}"
+            label += f", {name}={value!r}" if isinstance(value, str) else f", {name}={value:g}"
     if benefit is not None:
         label += ", benefit=..."
     return label + ")"

@@ -89,6 +89,7 @@ def cell_edges(payments, mortality, at, extra=()):
         times += [t, last - np.arange(16) / 8, last - 0.5 ** np.arange(27), [last + INSTANT]]
         end = max(end, last + 1)
     times += [np.arange(end), *(x.dates(at, end) for x in payments if x.kind != "continuous")]
+    times += [x.origin + np.arange(end) for x in payments if x.origin % 1]  # any yearly rises
     times += [np.arange(end * x.per_year) / x.per_year for x in payments if x.kind == "year-end"]
     return np.unique(np.clip(np.concatenate([*times, [at, end]]), at, end).round(10))
 

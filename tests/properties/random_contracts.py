@@ -15,11 +15,16 @@ def draw_benefit(rng):
     return pick(rng, None, None, None, None, "stepped", "rising")
 
 
-def annuity_payments(lives, term, deferral, timing, per_year, growth, guarantee=0, benefit=None):
+def annuity_payments(
+    lives, term, deferral, timing, per_year, growth, guarantee=0, benefit=None, rises="smooth"
+):
     """The payments of `life_annuity` as its docstring states them, or of `annuity_certain`."""
 
     def amount(t):
-        return (1 + growth) ** (t - deferral) * (benefit(t) if benefit else 1)
+        years = t - deferral
+        if rises == "yearly":  # an instalment in arrears belongs to the year that it ends
+            years = np.floor(years + (-1e-11 if timing == "immediate" else 1e-11))
+        return (1 + growth) ** years * (benefit(t) if benefit else 1)
 
     stop = deferral + (term or np.inf)
     income = Payment(lives, timing, deferral, stop, amount, per_year, origin=deferral)
@@ -37,13 +42,14 @@ def draw_annuity(rng, life=None, guarantees=True, options=""):
     terms = term, pick(rng, 0, 0, 5, 2.6), timing, per_year, pick(rng, 0, 0, 0.02, 0.06, -0.03)
     benefit = draw_benefit(rng)
     guarantee = pick(rng, 0, 0, 0, 5, 7.5) if life and guarantees else 0
-    arguments = f"{str(terms)[1:-1]}, benefit={benefit}"
+    rises = pick(rng, "smooth", "yearly") if terms[-1] else "smooth"
+    arguments = f"{str(terms)[1:-1]}, rises={rises!r}, benefit={benefit}"
     line = f"ak.annuity_certain({arguments})"
     if life:
         arguments += f", guarantee={guarantee}, group={life[1]!r}{options}"
         line = f"ak.life_annuity({life[0]}, {arguments})"
     lives = (life,) if life else ()
-    return line, annuity_payments(lives, *terms, guarantee, benefit and build(benefit))
+    return line, annuity_payments(lives, *terms, guarantee, benefit and build(benefit), rises)
 
 
 def draw_insurance(rng, life, options=""):
@@ -117,7 +123,7 @@ def draw_member(rng):
     }
 
 
-def book_payments(members, timing):
+def book_payments(members, timing, rises):
     """The payments of `book` as its docstring states them, with the insurer's signs."""
     payments = []
     for row in members:
@@ -129,9 +135,9 @@ def book_payments(members, timing):
         reversion = pension * row["spouse_share"]
         cover = Payment((member,), "year-end" if timing == "annual" else "death", 0, np.inf)
         for amount, parts in [
-            (-pension, annuity_payments((member,), *terms, row["guarantee"])),
-            (-reversion, annuity_payments((spouse,), *terms)),
-            (reversion, annuity_payments((member, spouse), *terms)),
+            (-pension, annuity_payments((member,), *terms, row["guarantee"], rises=rises)),
+            (-reversion, annuity_payments((spouse,), *terms, rises=rises)),
+            (reversion, annuity_payments((member, spouse), *terms, rises=rises)),
             (-row["count"] * row["benefit"], [cover]),
         ]:
             payments += [part.times(amount) for part in parts if amount]
@@ -141,4 +147,6 @@ def book_payments(members, timing):
 def draw_book(rng):
     members = [draw_member(rng) for _ in range(pick(rng, 1, 2, 4))]
     timing = pick(rng, "continuous", "annual")
-    return f"ak.book(pd.DataFrame({members}), {timing!r})", book_payments(members, timing)
+    rises = pick(rng, "smooth", "yearly")
+    line = f"ak.book(pd.DataFrame({members}), {timing!r}, rises={rises!r})"
+    return line, book_payments(members, timing, rises)

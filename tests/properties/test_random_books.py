@@ -61,7 +61,8 @@ def test_a_grouped_book_equals_the_exact_one(rng):
     table = pd.DataFrame(members * 5)
     table["age"] += shown("older", rng.uniform(0, 0.3, 10).round(3).tolist())
     table["spouse_age"] += shown("spouse_older", rng.uniform(0, 0.3, 10).round(3).tolist())
-    exact, grouped = (ak.book(table, timing, grouped=x) for x in (False, True))
+    rises = shown("rises", repr(pick(rng, "smooth", "yearly")))
+    exact, grouped = (ak.book(table, timing, grouped=x, rises=rises) for x in (False, True))
     gross = -ak.value(exact, basis)  # every amount is a payment to a member, so nothing cancels
     assert ak.value(grouped, basis) == approx(-gross, rel=GROUPING_ERROR)
 
