@@ -159,7 +159,7 @@ class Leg(ABC):
 
     @property
     def stepwise(self) -> bool:
-        """Whether `scale` and `awaiting_rise` are constant between `jumps`, as closed forms need."""
+        """Whether the amount, apart from `growth`, is constant between the `jumps`."""
         return not (self.amount_varies or self.yearly_rise)
 
     def scale(self, times: Array) -> Array:
