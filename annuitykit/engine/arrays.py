@@ -168,6 +168,8 @@ class Block(Future):
         else:
             self._fall = (cells.until_certain(self.mu) + net_delta) * cells.ds
             exponent = sum_before(self._fall)
+            if cells.leg.yearly_rise:  # that part of the growth comes between cells, not in them
+                self._fall = self._fall + cells.leg.yearly_rise * cells.ds
         self._mean_decay = mean_decay(self._fall)
         return cells.payment * np.exp(-exponent) * self._mean_decay
 

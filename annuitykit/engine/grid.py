@@ -203,6 +203,8 @@ def fill_cells(leg: Leg, lives: LifeColumns, edges: Array, closed_form: bool) ->
         payment = payment * leg.scale(term)
         if leg.yearly_rise:
             payment = payment * leg.awaiting_rise(lives.start, term)
+            if closed_form:  # it wants the factor as the cell begins, and not in the middle
+                payment = payment * np.exp(leg.yearly_rise * width / 2)
     if leg.growth:  # only the growth up to now: `Block` counts the rest as negative interest
         payment = payment * np.exp(leg.growth * (lives.now - lives.start))
 

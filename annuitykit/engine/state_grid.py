@@ -104,8 +104,10 @@ def state_cells(
         jumps.append(jump_times(leg, life, bases, cuts, end))
         decays_by_leg.append(decays)
     edges = sorted_edges(np.concatenate(jumps, axis=1), now, reduce(np.maximum, ends))
-    # Claims that are not yet paid are found by `Cells.still_owed`, which needs Gauss points.
-    closed_form = all(has_closed_form(leg, bases, cuts) and not leg.paid_late for leg in legs)
+    # Claims that are not yet paid are found by `Cells.still_owed`, which needs Gauss points. So do
+    # yearly rises, since the closed form for many states takes all growth to be smooth.
+    needs_points = any(leg.paid_late or leg.yearly_rise for leg in legs)
+    closed_form = not needs_points and all(has_closed_form(leg, bases, cuts) for leg in legs)
     if not closed_form:
         edges = _graded_edges(edges, age, bases, power, max(abs(leg.growth) for leg in legs))
         for leg, decays, end in zip(legs, decays_by_leg, ends, strict=True):

@@ -159,8 +159,8 @@ class Leg(ABC):
 
     @property
     def stepwise(self) -> bool:
-        """Whether the amount, apart from `growth`, is constant between the `jumps`."""
-        return not (self.amount_varies or self.yearly_rise)
+        """Whether `scale` is constant between the `jumps`, so that closed forms apply."""
+        return not self.amount_varies
 
     def scale(self, times: Array) -> Array:
         """The amount of a payment that is triggered at each of `times`, before its growth."""
@@ -252,7 +252,7 @@ class LumpSums(Leg):
 
     @property
     def stepwise(self) -> bool:
-        return True  # the amount is read only on the dates
+        return True  # `scale` is read only on the dates
 
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:
         return np.zeros(times.shape), np.zeros(times.shape)

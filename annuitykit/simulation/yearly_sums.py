@@ -238,7 +238,8 @@ def _payment_times(f: Block) -> Array:
     # The point stands for a whole cell, and `term` is its middle. Across the cell the payments'
     # value falls by the factor exp(−fall), so their mean time is earlier, by about fall / 12 of the
     # cell's width. The clip keeps it inside the cell when the fall is steep.
-    fall = (cells.until_certain(f.mu) + f.delta - cells.leg.growth) * f.ds
+    smooth_growth = cells.leg.growth - cells.leg.yearly_rise
+    fall = (cells.until_certain(f.mu) + f.delta - smooth_growth) * f.ds
     return f.term - f.ds * np.clip(fall / 12, -0.5, 0.5)
 
 

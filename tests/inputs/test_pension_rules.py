@@ -149,7 +149,7 @@ def test_a_grouped_book_keeps_both_rules_through_a_pickle(per_year):
 def test_the_rule_is_printed_and_a_wrong_one_is_refused():
     pension = ak.life_annuity(65, growth=0.03, rises="yearly")
     assert repr(pension) == "life_annuity(65, growth=0.03, rises='yearly')"
-    with pytest.raises(ValueError, match="rises is 'annual'.*'yearly'"):
+    with pytest.raises(ValueError, match=r"rises is 'annual'.*'yearly'"):
         ak.life_annuity(65, growth=0.03, rises="annual")
-    with pytest.raises(ValueError, match="rises is 'annual'.*'yearly'"):
+    with pytest.raises(ValueError, match=r"rises is 'annual'.*'yearly'"):
         ak.book(MEMBERS[["age", "pension"]], rises="annual")
