@@ -96,7 +96,8 @@ def test_a_hedged_position_has_no_slope(rng):
     case = Case(rng)
     age, group = case.lives[0]
     start = "'well'" if case.kind == STATES else None
-    endowment = f"ak.pure_endowment({age}, 12, group={group!r}, start={start})"
+    term = max(12, round(70 - age))  # one of the tables has no deaths in middle age
+    endowment = f"ak.pure_endowment({age}, {term}, group={group!r}, start={start})"
     instruments = shown("instruments", f"[{endowment}, ak.bond(30)]")
     hedge = ak.hedge(case.contract, instruments, case.basis, ["level", "duration"], at=case.at)
     case.gross += hedge.weights.abs().sum()
