@@ -15,9 +15,12 @@ from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
-from .readers.files import Source, read_sheet
+from .readers.files import Source
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
+from .readers.preview import preview
+from .readers.roles import ROLES
 from .readers.sheet import NoHeader, Sheet
+from .readers.sheet_choice import read_sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
@@ -27,6 +30,7 @@ __all__ = [
     "DATA",
     "KINDS",
     "ON_DEMAND_VARIABLE",
+    "ROLES",
     "UNITS",
     "Array",
     "NoHeader",
@@ -39,6 +43,7 @@ __all__ = [
     "checks",
     "groups_of",
     "in_years",
+    "preview",
     "read_sheet",
     "tail_measures",
     "typed_pairs",

@@ -6,23 +6,20 @@ The format is told from the file's contents, not from its name. `workbooks`, `te
 
 import os
 import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import IO, Any, TypeAlias, TypeVar
+from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
 from .cells import words
-from .reshape import same_label
-from .sheet import DataError, NoHeader, Sheet, SheetLoaders, clean_rows
+from .sheet import DataError, Sheet, SheetLoaders, clean_rows
 from .soa import soa_sheets
 from .text_files import decode_text, text_sheet
 from .workbooks import WORKBOOK_SIGNATURES, workbook_sheets
 from .xtbml import SoaFile, from_soa_csv, from_xtbml
 
 Source: TypeAlias = str | os.PathLike[str] | IO[Any] | pd.DataFrame
-Parsed = TypeVar("Parsed")
 
 MAX_FILE_BYTES = 50_000_000
 
@@ -33,80 +30,34 @@ _UNREADABLE_FORMATS = {
 }
 
 
-def read_sheet(
-    source: Source,
-    parse: Callable[[Sheet], Parsed],
-    sheet: str | None = None,
-    encoding: str | None = None,
-    prefer: Callable[[str], bool] | None = None,
-    join: Callable[[dict[str, Parsed]], Parsed | None] | None = None,
-) -> Parsed:
-    """Open a source, and parse the sheet that holds its data.
+def open_sheets(
+    source: Source, encoding: str | None, is_pointed: bool
+) -> tuple[str, SheetLoaders, SheetLoaders]:
+    """Return the source's name, its sheets as the user sees them, and its sheets for recognising.
 
-    Parameters
-    ----------
-    source : a path, an open file or a DataFrame.
-    parse : reads one sheet. It raises `NoHeader` if the sheet does not hold its kind of table, and
-        that sheet is then passed over.
-    sheet : the title of the sheet to read, if the user named one.
-    encoding : the encoding of a text file, or None to detect it.
-    prefer : says from its title whether a sheet is likely to be the right one. If no sheet is
-        named, the likely ones are tried, or all of them if none is likely.
-    join : if several sheets can be parsed, it is given their results by title. It returns one
-        combined result, or None if they do not belong together.
-
-    Returns
-    -------
-    What `parse` returned for the only sheet that it could read, or what `join` made of several.
-    """
-    name, loaders = open_sheets(source, encoding)
-    if sheet is not None:
-        # A Society of Actuaries table has a title such as "2: Retirees", and "2" is enough.
-        titles = [
-            title for title in loaders if same_label(title, sheet) or title.startswith(f"{sheet}:")
-        ]
-        if not titles:
-            raise DataError(f"{name} has no sheet {sheet!r}. Its sheets are {list(loaders)}.")
-    else:
-        preferred = [title for title in loaders if prefer and prefer(title)]
-        titles = preferred or list(loaders)
-
-    results = {}
-    refusals = []
-    for title in titles:
-        try:
-            results[title] = parse(loaders[title]())
-        except NoHeader as refusal:
-            refusals.append(refusal)
-    if not results:
-        raise refusals[0]
-    if len(results) == 1:
-        return next(iter(results.values()))
-    joined = join(results) if join else None
-    if joined is None:
-        raise DataError(f"{name} has data on the sheets {list(results)}. Choose one with sheet=.")
-    return joined
-
-
-def open_sheets(source: Source, encoding: str | None) -> tuple[str, SheetLoaders]:
-    """Return the source's name, and a loader for each of its sheets by title.
-
-    A DataFrame or an ordinary text file is one sheet, whose title is "".
+    The two differ only for a DataFrame and for the Society of Actuaries' files. The tables of
+    such a file have no cells, unless `is_pointed` asks for its CSV export as plain text.
     """
     if isinstance(source, pd.Series):
         source = source.to_frame("value" if source.name is None else source.name)
     if isinstance(source, pd.DataFrame):
-        return "The DataFrame", {"": partial(_frame_sheet, source)}
+        as_seen: SheetLoaders = {"": partial(_frame_as_seen, source)}
+        return "The DataFrame", as_seen, {"": partial(_frame_sheet, source)}
     name, data = _read_bytes(source)
     if data.startswith(WORKBOOK_SIGNATURES):
-        return name, workbook_sheets(name, data)
+        as_seen = workbook_sheets(name, data)
+        return name, as_seen, as_seen
     for signature, description in _UNREADABLE_FORMATS.items():
         if data.startswith(signature):
             raise DataError(f"{name} is {description}. Save the table as .xlsx or CSV.")
     text, notes = decode_text(name, data, encoding)
-    if soa_file := _as_soa_file(name, text):
-        return name, soa_sheets(name, soa_file)
-    return name, {"": partial(text_sheet, name, text, notes)}
+    as_seen = {"": partial(text_sheet, name, text, notes)}
+    soa_file = _as_soa_file(name, text)
+    if soa_file and not is_pointed:
+        return name, {}, soa_sheets(name, soa_file)
+    if soa_file and text.lstrip().startswith("<"):
+        raise DataError(f"{name} is XTbML, which has no cells to show. Read it without cells=.")
+    return name, as_seen, as_seen
 
 
 def open_soa_file(source: Source, encoding: str | None) -> tuple[str, SoaFile | None]:
@@ -176,8 +127,29 @@ def _frame_sheet(frame: pd.DataFrame) -> Sheet:
     if any(frame.index.names) or not (index_counts_rows or has_key_column):
         index_names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=index_names, allow_duplicates=True)
+    return _sheet_of_frame(frame, header_row=0)
+
+
+def _frame_as_seen(frame: pd.DataFrame) -> Sheet:
+    """Turn a DataFrame into the sheet that `cells=` points at, whose row 1 holds the labels.
+
+    Columns that are merely numbered from 0 have no such row. The index becomes column A, unless it
+    is whole numbers without a name, as it is after rows have been filtered.
+    """
+    is_numbered = list(frame.columns) == list(range(frame.shape[1]))
+    if any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+        index_names = [name or "" for name in frame.index.names]
+        frame = frame.reset_index(names=index_names, allow_duplicates=True)
+    sheet = _sheet_of_frame(frame, header_row=0 if is_numbered else 1)
+    sheet.rows = [(number, cells) for number, cells in sheet.rows if number > 0]
+    return sheet
+
+
+def _sheet_of_frame(frame: pd.DataFrame, header_row: int) -> Sheet:
     header = [
         " ".join(map(str, label)) if isinstance(label, tuple) else label for label in frame.columns
     ]
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    return Sheet("The DataFrame", clean_rows("The DataFrame", enumerate([header, *body])))
+    return Sheet(
+        "The DataFrame", clean_rows("The DataFrame", enumerate([header, *body], header_row))
+    )

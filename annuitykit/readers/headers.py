@@ -22,7 +22,7 @@ _AGE_LABELS = (
 _YEAR_LABELS = ("year", "years", "yr", "period", "calendaryear", "time", "timeperiod", "date")
 _SEX_LABELS = ("sex", "gender")
 _CAUSE_LABELS = ("cause", "causes", "causeofdeath")
-_KEY_LABELS = {"age": _AGE_LABELS, "year": _YEAR_LABELS, "sex": _SEX_LABELS, "cause": _CAUSE_LABELS}
+KEY_LABELS = {"age": _AGE_LABELS, "year": _YEAR_LABELS, "sex": _SEX_LABELS, "cause": _CAUSE_LABELS}
 
 # Tried in this order, on a label's words joined by spaces. "other" catches labels such as "expected
 # deaths" before they are mistaken for a measure. A "rate" could be mx or qx.
@@ -125,7 +125,7 @@ def key_columns(sheet: Sheet) -> dict[str, int]:
     and ages otherwise.
     """
     keys = {}
-    for key, labels in _KEY_LABELS.items():
+    for key, labels in KEY_LABELS.items():
         position = sheet.find_column(labels)
         if position is not None:
             keys[key] = position

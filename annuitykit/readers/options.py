@@ -12,6 +12,7 @@ from typing import Any
 from .. import _checks as check
 from ..inputs.interest import COMPOUNDING
 from .cells import as_sex
+from .ranges import checked_ranges
 
 KINDS = ("deaths", "mx", "qx", "lx")
 CURVES = ("spot", "forward", "par")
@@ -23,6 +24,7 @@ class Options:
     """A reader's arguments, as `read_mortality` and `read_rates` describe them.
 
     None means "as the file says". `columns` and `where` are stored as dictionaries, empty for None.
+    So is `cells`, with a `Range` for each role.
     """
 
     sheet: str | None = None
@@ -45,6 +47,7 @@ class Options:
     changes: bool | None = None
     # Whether `columns` and `where` may name columns that only the other file of a pair has.
     paired: bool = False
+    is_second_file: bool = False  # whether the file in hand is that of the exposures
 
     def __post_init__(self) -> None:
         if self.sex is not None and as_sex(str(self.sex)) is None:
@@ -65,6 +68,7 @@ class Options:
             argument = getattr(self, name)
             mapping = {} if argument is None else check.mapping(name, argument, f"like {example}")
             object.__setattr__(self, name, mapping)
+        object.__setattr__(self, "cells", checked_ranges(self.cells))
 
     def with_defaults(self, conventions: Mapping[str, Any]) -> "Options":
         """Return a copy in which a publisher's conventions fill in what the user left as None."""
@@ -73,7 +77,7 @@ class Options:
 
 
 def typed_pairs(texts: Iterable[str]) -> dict[str, Any]:
-    """Turn what a user typed for `columns` or `where` into a dictionary.
+    """Turn what a user typed for `cells`, `columns` or `where` into a dictionary.
 
     Each text is either ``name=value``, where an empty value means None, or a dictionary pasted from
     an error message, such as ``where={'Location': 'Togo'}``. Blank texts are skipped.
@@ -84,7 +88,7 @@ def typed_pairs(texts: Iterable[str]) -> dict[str, Any]:
             continue
         name, equals, value = (part.strip() for part in text.partition("="))
         try:
-            if pasted := re.fullmatch(r"(?:where=|columns=)?(\{.*\})", text):
+            if pasted := re.fullmatch(r"(?:cells=|where=|columns=)?(\{.*\})", text):
                 pairs |= ast.literal_eval(pasted[1])
             elif name and equals:
                 pairs[name] = value or None

@@ -23,11 +23,13 @@ from ..inputs.policy_columns import (
 )
 from .cells import as_sex, is_missing, looks_like_data
 from .dates import Date, as_date, resolve_dates
-from .files import Source, read_sheet
+from .files import Source
 from .options import Options
 from .policy_labels import WORDS_FOR_NONE, require_clear_labels, require_known_payments
 from .reshape import filter_rows, rename_columns
+from .roles import ROLES
 from .sheet import Sheet, find_columns, is_total
+from .sheet_choice import read_table
 from .units import as_counts, stated_scale
 
 _DATE_COLUMNS = ("birth", "spouse_birth", "valuation_date")
@@ -100,7 +102,9 @@ def read_policies(
         insist=insist,
         dayfirst=dayfirst,
     )
-    frame = read_sheet(path, partial(_sheet_policies, options=options), sheet, encoding)
+    frame = read_table(
+        path, partial(_sheet_policies, options=options), options, ROLES["read_policies"]
+    )
     if valuation_date is not None:
         if "valuation_date" in frame and (frame.valuation_date != str(valuation_date)).any():
             frame.attrs["notes"] += (f"The valuation date is {valuation_date}, not the file's.",)

@@ -36,6 +36,12 @@ _YEAR_LABELS = ("year", "years", "yr", "calendaryear")
 _CALENDAR_LABELS = (*_DATE_LABELS, *_YEAR_LABELS, "month")
 _TERM_LABELS = ("term", "maturity", "tenor", "termyears", "maturityyears", "yearstomaturity")
 _SERIES_LABELS = ("key", "series", "seriesid", "serieskey")
+RATE_KEY_LABELS = {
+    "date": _DATE_LABELS,
+    "year": _YEAR_LABELS,
+    "month": ("month",),
+    "term": _TERM_LABELS,
+}
 
 
 class RateTable(NamedTuple):

@@ -15,13 +15,15 @@ from .. import _checks as check
 from ..inputs.dated import Dated
 from ..inputs.interest import Interest
 from ..inputs.notes import Assumption
-from .files import Source, read_sheet
+from .files import Source
 from .options import Options
 from .plausibility import check_observations
 from .rate_conventions import read_yields
 from .rate_series import to_series
 from .rate_tables import find_rate_table
+from .roles import ROLES
 from .sheet import DataError, Sheet
+from .sheet_choice import read_table
 
 # Patterns for the titles of sheets: the Bank of England's two kinds of curve, and EIOPA's curve
 # without its volatility adjustment.
@@ -127,7 +129,7 @@ def _read_file(source: Any, options: Options) -> tuple[pd.DataFrame, list[str]]:
         def is_preferred(title: str) -> bool:
             return bool(re.search(title_pattern, title))
 
-        return read_sheet(source, parse, options.sheet, options.encoding, is_preferred)
+        return read_table(source, parse, options, ROLES["read_rates"], is_preferred)
 
     # An open file may have to be read a second time, from the same place.
     start = source.tell() if hasattr(source, "tell") and source.seekable() else None

@@ -7,6 +7,7 @@ its columns, and `column_choice` picks a sex and a measure. The result, `Records
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ import pandas as pd
 from .._types import Array
 from .cells import LEFT_OUT, as_age, as_sex, as_year, plain_words, words
 from .column_choice import choose_measure, choose_sex
-from .files import Source, read_sheet
+from .files import Source
 from .headers import (
     Column,
     figure_columns,
@@ -38,7 +39,9 @@ from .reshape import (
     same_label,
     year_headings_to_column,
 )
+from .roles import ROLES
 from .sheet import Sheet, listed
+from .sheet_choice import read_table
 from .units import as_counts, as_rates
 
 NO_YEAR = 0  # the year of every record, in a file that names none
@@ -72,6 +75,7 @@ def read_records(
     `causes` says whether the figures are by cause of death.
     """
     wanted_sex = as_sex(options.sex or "male")
+    options = replace(options, is_second_file=required_measure == "exposure")
 
     def is_likely_sheet(title: str) -> bool:
         if options.sheet is not None:
@@ -84,11 +88,8 @@ def read_records(
     def parse(sheet: Sheet) -> Records:
         return _sheet_records(sheet, options, required_measure, causes)
 
-    # `sheet=` names the sheet of deaths. The exposures' file need not have one of that name.
-    required_sheet = None if required_measure == "exposure" else options.sheet
-    return read_sheet(
-        source, parse, required_sheet, options.encoding, is_likely_sheet, _join_yearly_sheets
-    )
+    roles = ROLES["read_causes" if causes else "read_mortality"]
+    return read_table(source, parse, options, roles, is_likely_sheet, _join_yearly_sheets)
 
 
 def _join_yearly_sheets(records_by_title: dict[str, Records]) -> Records | None:

@@ -29,6 +29,8 @@ _PLACE_SYNONYMS = (*_PLACE_LABELS, "name")
 
 def rename_columns(sheet: Sheet, options: Options) -> None:
     """Apply `columns=` to the opening rows, before the header is looked for."""
+    if sheet.ranges:  # the roles have taken the place of the labels
+        return
     for old, new in options.columns.items():
         matches = [
             (cells, i)
@@ -45,15 +47,20 @@ def rename_columns(sheet: Sheet, options: Options) -> None:
             raise sheet.no_table_error(
                 f"has no column {old!r}. Its labels are: {listed(widest_row, 30)}."
             )
-        # A label in several rows is the name of a cause, which `records` renames later.
-        rows_with_label = {id(cells) for cells, _ in matches}
-        if len(rows_with_label) == 1:
+        # A label in several rows is the name of a cause, which `records` renames later. But rows
+        # without figures are a header, or a list of the labels above it.
+        rows_with_label = {id(cells): cells for cells, _ in matches}.values()
+        rows_of_data = [cells for cells in rows_with_label if any(map(looks_like_data, cells))]
+        if len(rows_with_label) == 1 or not rows_of_data:
             for cells, i in matches:
+                sheet.original_labels[new or LEFT_OUT] = str(cells[i])
                 cells[i] = new or LEFT_OUT
 
 
 def filter_rows(sheet: Sheet, options: Options) -> None:
     """Keep the rows that `where=` picks. It may name a column by its old label or its new one."""
+    if sheet.ranges:  # `point_at` has chosen the rows already
+        return
     for name, wanted in options.where.items():
         new_name = options.columns.get(name)
         positions = [

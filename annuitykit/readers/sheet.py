@@ -19,6 +19,7 @@ from ..inputs.mortality import Mortality
 from ..inputs.notes import Assumption
 from .cells import Percent, is_missing, looks_like_data, words
 from .number_formats import SIGN_DIVISORS, parse_number, possible_decimal_marks, strip_symbols
+from .ranges import Range, address
 
 Row = tuple[int, list[Any]]  # the row's number in the file, and its cells
 Key = TypeVar("Key")
@@ -45,10 +46,24 @@ _FOOTNOTE_START = re.compile(
 
 
 class DataError(ValueError):
-    """A file that cannot be read as it is. The message names the file, the row and the remedy."""
+    """A file that cannot be read as it is. The message names the file, the row and the remedy.
+
+    Attributes
+    ----------
+    row : the number of the row at fault, or None if the fault is not in one row.
+    cells : if the layout was not understood, the `cells=` that the message suggests; else None. It
+        has a ? wherever the user must choose.
+    """
+
+    row: int | None = None
+    cells: dict[str, str] | None = None
 
 
-class NoHeader(DataError):
+class LayoutError(DataError):
+    """The table was not found, or not understood. The user will be shown the sheet."""
+
+
+class NoHeader(LayoutError):
     """The sheet does not hold the kind of table that is wanted, though another sheet may."""
 
 
@@ -86,6 +101,11 @@ class Sheet:
         of a pair may have.
     shows_percent : false if the workbook's format hides which cells are shown as per cent.
     add_select_rates : if the file has select rates, joins them to its ultimate table.
+    original_labels : the file's own label for each column that `columns=` or `cells=` has named.
+    ranges : the range of each role, if the user pointed at the table with `cells=`.
+    labels_above, headings : for each of those roles, the text in the range's own column, and the
+        texts above it and to its left. `grid` explains the difference.
+    own_title : the part of a pointed table's `title` that is not above an earlier table.
     """
 
     name: str
@@ -101,6 +121,11 @@ class Sheet:
     missing_columns: set[str] = field(default_factory=set)
     shows_percent: bool = True
     add_select_rates: Callable[[LifeTable], Mortality] | None = None
+    original_labels: dict[str, str] = field(default_factory=dict)
+    ranges: dict[str, Range] = field(default_factory=dict)
+    labels_above: dict[str, str] = field(default_factory=dict)
+    headings: dict[str, list[str]] = field(default_factory=dict)
+    own_title: str = ""
 
     def assume(self, note: str) -> None:
         """Record something that the sheet left open, and on which the result depends."""
@@ -112,7 +137,21 @@ class Sheet:
 
     def error(self, row: int, problem: str) -> DataError:
         """Make an error that names this sheet and a row of it."""
-        return DataError(f"{self.name}, row {row}: {problem}")
+        error = DataError(f"{self.name}, row {row}: {problem}")
+        error.row = row
+        return error
+
+    def layout_error(self, row: int, problem: str) -> LayoutError:
+        """Make an error for a row that may be sound, in a table that was not understood."""
+        error = LayoutError(f"{self.name}, row {row}: {problem}")
+        error.row = row
+        return error
+
+    def quote(self, row: int, column: int, cell: Any) -> str:
+        """Write a cell for a message, with its address if the user pointed at its column."""
+        area = self.ranges.get(self.header[column]) if column < len(self.header) else None
+        text = repr(cell[:80] if isinstance(cell, str) else cell)
+        return f"{text} in {address(row, area.left)}" if area and area.shape[1] == 1 else text
 
     def find_header(self, is_header: Callable[[list[Any]], bool], wanted: str) -> None:
         """Find the header, add the text above it to the title, and keep the rows below it.
@@ -123,13 +162,9 @@ class Sheet:
         opening = self.rows[:HEADER_SEARCH_ROWS]
         candidates = [i for i, (_, cells) in enumerate(opening) if is_header(cells)]
         if not candidates:
-            first_row = ""
-            if self.rows:
-                number, cells = self.rows[0]
-                first_row = f" Row {number} reads {cells[:6]}."
             raise self.no_table_error(
-                f"has no header row with {wanted}. Add one, or say what your labels mean, "
-                f"as in columns={{'ikä': 'age', 'vuosi': 'year'}}.{first_row}"
+                f"has no header row with {wanted}, under names that are known. Say what your "
+                "labels mean, as in columns={'ikä': 'age', 'vuosi': 'year'}, or point at the cells."
             )
         position = self._choose_header(candidates)
         text_above = [str(cell) for _, cells in self.rows[:position] for cell in cells]
@@ -170,27 +205,41 @@ class Sheet:
             cells = cells + [""] * (width - len(cells))
             if not is_key(cells[key_column]) or (split_at_spaces and _is_prose(cells, width)):
                 if not self._is_note(cells, key_column):
-                    raise self.error(
-                        number, f"{cells[key_column]!r} is not {what}. Correct or delete the row."
-                    )
+                    raise self._keyless_row_error(number, key_column, cells, what, bool(kept))
                 skipped.append(number)
             elif len(cells) > width:
-                raise self.error(
-                    number,
-                    f"there are {len(cells)} cells under a header of {width}. Name every column, "
-                    "and put quotes round any number or label that holds the separator.",
-                )
+                problem = f"there are {len(cells)} cells under a header of {width}."
+                if self.delimiter:
+                    problem += " If a number or a label holds the separator, put quotes round it."
+                raise self.layout_error(number, problem)
             elif split_at_spaces and cells[-1] == "":
-                raise self.error(number, "a cell is missing. Write . where there is no value.")
+                raise self.layout_error(
+                    number, "a cell is missing. Write . where there is no value."
+                )
             else:
                 kept.append((number, cells))
         if not kept:
             raise self.no_table_error(
-                f"has no data under its header in row {self.header_row}. Add some."
+                f"has no data under row {self.header_row}, which was taken for its header."
             )
         if skipped:
             self.notes.append(f"{self.name}: left out as notes or totals: row {listed(skipped)}.")
         self.rows = kept
+
+    def _keyless_row_error(
+        self, number: int, key_column: int, cells: list[Any], what: str, follows_data: bool
+    ) -> LayoutError:
+        """Make the error for a row that has figures, but no key where the header has one."""
+        fault = f"{self.quote(number, key_column, cells[key_column])} is not {what}"
+        if follows_data:
+            return self.layout_error(
+                number, f"{fault}. Correct it, unless the row is not part of the table."
+            )
+        return self.layout_error(
+            number,
+            f"the layout was not understood. Row {self.header_row} was taken for the header, "
+            f"but below it {fault}.",
+        )
 
     def _is_note(self, cells: list[Any], key_column: int) -> bool:
         """Say whether a row without a key is a total, a repeated header or a remark."""
@@ -211,8 +260,9 @@ class Sheet:
         positions = find_columns(self.header, names)
         if len(positions) > 1:
             labels = [self.header[i] for i in positions]
-            raise self.error(
-                self.header_row, f"the columns {labels} mean the same. Delete or rename one."
+            raise self.layout_error(
+                self.header_row,
+                f"the columns {labels} mean the same, so it is not clear which to read.",
             )
         return positions[0] if positions else None
 
@@ -222,7 +272,8 @@ class Sheet:
         for number, cells in self.rows:
             key = parse(cells[column])
             if key is None:
-                raise self.error(number, f"{cells[column]!r} is not {what}. Correct it.")
+                cell = self.quote(number, column, cells[column])
+                raise self.layout_error(number, f"{cell} is not {what}. Correct it if it is wrong.")
             keys.append(key)
         return keys
 
@@ -257,11 +308,12 @@ class Sheet:
                 if not math.isfinite(values[i]) or isinstance(cell, bool):
                     raise ValueError
             except (TypeError, ValueError):
-                label = self.header[columns[i % width]]
-                raise self.error(
-                    row_of(cell),
-                    f"{cell!r} under {label!r} is not a number with {mark!r} as its decimal mark. "
-                    "Correct it, or leave it blank.",
+                column = columns[i % width]
+                row, _ = self.rows[i // width]
+                raise self.layout_error(
+                    row,
+                    f"{self.quote(row, column, cell)} under {self.header[column]!r} is not a "
+                    f"number with {mark!r} as its decimal mark. Correct it if it should be one.",
                 ) from None
         return Numbers(values.reshape(-1, width), has_percent_sign.reshape(-1, width))
 

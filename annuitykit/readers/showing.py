@@ -1,0 +1,126 @@
+"""Showing the user a sheet whose layout was refused, with a `cells=` to copy.
+
+`read_table` sends every `LayoutError` here, so that no other module has to describe the sheet.
+"""
+
+import datetime
+from collections.abc import Sequence
+from typing import Any
+
+from .cells import Percent
+from .grid import Grid, is_figure
+from .options import Options
+from .ranges import TO_CHOOSE, letters
+from .roles import EXPOSURE_KEYS
+from .sheet import LayoutError, Sheet, listed
+from .suggestion import Draft, draft_cells
+
+_OPENING_ROWS = 3  # shown from the top of the sheet
+_HEADER_ROWS = 5  # shown from just above the figures
+_FIGURE_ROWS = 3
+_MOST_COLUMNS = 9
+_MOST_CHOICES = 24
+_CELL_WIDTH, _LINE_WIDTH = 18, 76  # letters
+
+
+def with_sheet_shown(
+    refusal: LayoutError,
+    sheet: Sheet,
+    other_titles: list[str],
+    roles: Sequence[str],
+    options: Options,
+) -> LayoutError:
+    """Return the refusal with the sheet's first rows added, and a `cells=` if none was given.
+
+    `sheet` is as it was loaded. `other_titles` names the other sheets, if the user chose none.
+    """
+    grid = Grid.of(sheet)
+    draft = draft_cells(grid, roles, options, is_sure=not other_titles)
+    lines = [str(refusal)]
+    if grid.rows:
+        which = f"The sheet {sheet.title!r}" if other_titles else "It"
+        size = f"{grid.height:,} rows and {grid.width:,} columns"
+        lines += ["", f"{which} has {size}, and starts:", *_first_rows(grid, draft)]
+    if sheet.name == "The DataFrame" and refusal.row is not None and not options.cells:
+        lines.append("Here, and in cells=, a DataFrame's labels count as row 1.")
+    if other_titles:
+        others = listed([repr(shortened(title, 40)) for title in other_titles], 12)
+        lines.append(f"To see or read another sheet, pass sheet= with one of: {others}.")
+    suggested = None
+    if grid.rows and not options.cells:
+        suggested = draft.cells if draft else None
+        if suggested and options.is_second_file:
+            names = {key: name for name, key in EXPOSURE_KEYS.items()}
+            suggested = {names.get(role, role): area for role, area in suggested.items()}
+        chosen_sheet = f"sheet={sheet.title!r}, " if other_titles and not options.paired else ""
+        lines += _advice(draft, suggested, chosen_sheet, roles)
+    shown = type(refusal)("\n".join(lines))
+    shown.row = refusal.row
+    shown.cells = suggested
+    return shown
+
+
+def shortened(cell: Any, most: int) -> str:
+    """Write a cell on one line, in at most `most` letters."""
+    if isinstance(cell, Percent):
+        cell = f"{100 * cell:.6g}%"
+    elif isinstance(cell, float):
+        cell = f"{cell:.10g}"
+    elif isinstance(cell, datetime.datetime):
+        cell = cell.date()
+    printable = (letter if letter.isprintable() else " " for letter in str(cell)[: 4 * most])
+    text = " ".join("".join(printable).split())
+    return text if len(text) <= most else text[: most - 3] + "..."
+
+
+def _first_rows(grid: Grid, draft: Draft | None) -> list[str]:
+    """Draw the top of the sheet, the header and the first figures, under the columns' letters."""
+    numbers = list(grid.rows)
+    with_figures = (row for row in numbers if sum(map(is_figure, grid.rows[row].values())) > 1)
+    start = numbers.index(draft.first_row if draft else next(with_figures, numbers[0]))
+    near_figures = numbers[max(start - _HEADER_ROWS, 0) : start + _FIGURE_ROWS]
+    rows = sorted({*numbers[:_OPENING_ROWS], *near_figures})
+    used = sorted({column for row in rows for column in grid.rows[row]})
+    columns = used[:_MOST_COLUMNS]
+
+    table = {"": [letters(column) for column in columns]}
+    for row in rows:
+        # As in a spreadsheet, a title runs on over the empty cells beside it.
+        most = _LINE_WIDTH if len(grid.rows[row]) == 1 else _CELL_WIDTH
+        table[str(row)] = [shortened(grid.cell(row, column), most) for column in columns]
+    widths = [min(max(map(len, texts)), _CELL_WIDTH) for texts in zip(*table.values(), strict=True)]
+    margin = len(str(rows[-1])) + 2
+    lines = [
+        "  ".join([number.rjust(margin), *map(str.ljust, texts, widths)]).rstrip()
+        for number, texts in table.items()
+    ]
+    if len(used) > len(columns):
+        lines[0] += f"  ... to {letters(used[-1])}"
+    return lines
+
+
+def _advice(
+    draft: Draft | None, cells: dict[str, str] | None, chosen_sheet: str, roles: Sequence[str]
+) -> list[str]:
+    """Write the lines that tell the user how to point at the table."""
+    all_roles = f"The roles are: {', '.join(roles)}."
+    if draft is None or cells is None:
+        example = {roles[0]: f"{TO_CHOOSE}2:{TO_CHOOSE}9"}
+        return [
+            "If the table is on this sheet, give a range for each role, as in "
+            f"{chosen_sheet}cells={example}, with a column's letter for each {TO_CHOOSE}. "
+            + all_roles
+        ]
+    call = f"  {chosen_sheet}cells={cells}"
+    if TO_CHOOSE not in str(cells):
+        return ["If these ranges hold the table that you want, pass:", call]
+    lines = ["The ranges beside and below its labels are:"]
+    for area, label in draft.choices[:_MOST_CHOICES]:
+        lines.append(f"  {area}  {shortened(label, _LINE_WIDTH)}".rstrip())
+    if len(draft.choices) > _MOST_CHOICES:
+        lines.append(f"  and so on, to {draft.choices[-1][0]}")
+    lines += [f"Point at those that you want. Adjust this, replacing each {TO_CHOOSE}:", call]
+    lines.append(all_roles)
+    if "rate" in roles or "mx" in roles:
+        lines.append("A block of figures needs both its margins, each as a range with its role.")
+    return lines

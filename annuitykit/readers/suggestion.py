@@ -1,0 +1,234 @@
+"""Drafting a `cells=` for a sheet that was refused. Nothing here decides how a file is read.
+
+A draft may be pasted without thought, so a range is filled in only where the labels leave no
+choice. Elsewhere it has a ? in place of the column's letter, and is refused until that is replaced.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from ..inputs.policy_columns import AMOUNTS, NAMES
+from .cells import as_age, as_term, as_year, looks_like_data, words
+from .dates import as_date
+from .grid import LABEL_JOINER, Grid, is_figure, is_text
+from .headers import KEY_LABELS, measure_in
+from .options import Options
+from .ranges import TO_CHOOSE, Range, letters
+from .rate_tables import RATE_KEY_LABELS
+from .roles import ANY_CAUSE
+from .sheet import find_columns
+
+_MOST_COLUMNS = 300  # no more than this many are examined
+_TESTS: dict[str, Callable[[Any], Any]] = {
+    "age": as_age,
+    "date": as_date,
+    "term": lambda cell: as_term(cell) is not None,
+    "birth": as_date,
+}
+
+
+class Draft(NamedTuple):
+    """A suggested `cells=`, and what the user needs to complete it.
+
+    Attributes
+    ----------
+    cells : a range for each role.
+    choices : the range and the label of each column that has figures.
+    first_row : the row in which the figures start.
+    """
+
+    cells: dict[str, str]
+    choices: list[tuple[str, str]]
+    first_row: int
+
+
+class _Table(NamedTuple):
+    """The rows that seem to hold a table, and the label of each of its columns."""
+
+    grid: Grid
+    top: int
+    bottom: int
+    labels: dict[int, list[str]]
+    is_transposed: bool
+
+    def range(self, column: int | None) -> str:
+        """Write the range of a column, or one with a ? if the column is None."""
+        if column is not None:
+            area = Range(self.top, column, self.bottom, column)
+            return str(area.transposed() if self.is_transposed else area)
+        if self.is_transposed:
+            return f"{letters(self.top)}{TO_CHOOSE}:{letters(self.bottom)}{TO_CHOOSE}"
+        return f"{TO_CHOOSE}{self.top}:{TO_CHOOSE}{self.bottom}"
+
+    def column(self, column: int) -> list[Any]:
+        """List a column's filled cells."""
+        rows = (cells for row, cells in self.grid.rows.items() if self.top <= row <= self.bottom)
+        return [cells[column] for cells in rows if column in cells]
+
+    def labelled(self, names: Sequence[str]) -> list[int]:
+        """List the columns that have one of `names` in their labels."""
+        return [column for column, label in self.labels.items() if find_columns(label, names)]
+
+
+def draft_cells(grid: Grid, roles: Sequence[str], options: Options, is_sure: bool) -> Draft | None:
+    """Draft a `cells=` for a reader that takes `roles`, or return None if there is no table.
+
+    `is_sure` is false if the user may want another sheet. The figures are then left to choose.
+    """
+    if "pension" in roles:
+        keys = ["birth", "age"]
+    else:
+        keys = ["date", "term"] if "term" in roles else ["age"]
+    found = _find_table(grid, keys, may_run_across="pension" not in roles)
+    if found is None:
+        return None
+    table, key, key_column = found
+    if "pension" in roles:
+        columns = _member_columns(table, key)
+    else:
+        columns = _key_columns(table, roles, key, key_column)
+        figures = [
+            column
+            for column in table.labels
+            if column not in columns.values() and any(map(looks_like_data, table.column(column)))
+        ]
+        is_sure = is_sure and None not in columns.values()
+        for role, column in _figure_columns(table, figures, roles, options).items():
+            columns[role] = column if is_sure else None
+    choices = [(table.range(i), LABEL_JOINER.join(label)) for i, label in table.labels.items()]
+    cells = {role: table.range(column) for role, column in columns.items()}
+    return Draft(cells, choices, min(table.labels) if table.is_transposed else table.top)
+
+
+def _find_table(
+    grid: Grid, keys: list[str], may_run_across: bool
+) -> tuple[_Table, str, int] | None:
+    """Find the line with the most keys, such as ages. Return its table, its role and its column."""
+    views = [grid, grid.transposed()] if may_run_across else [grid]
+    lines = [
+        (rows, view, key, column)
+        for view in views
+        for key in keys
+        for column, rows in _rows_with_keys(view, key).items()
+        if view is grid or any(find_columns([cell], _names(key)) for cell in _line(view, column))
+    ]
+    if not lines:
+        return None
+
+    def merit(line: tuple[list[int], Grid, str, int]) -> tuple[bool, bool, int, int]:
+        rows, view, key, column = line
+        is_named = bool(find_columns(_line(view, column), _names(key)))
+        return len(rows) > 1, is_named and view is grid, len(rows), -column
+
+    rows, view, key, key_column = max(lines, key=merit)
+    top, bottom = rows[0], rows[-1]
+    # A last key in unknown words, such as "85 ja yli", must not be left out without a word.
+    while (cell := view.cell(bottom + 1, key_column)) != "" and "total" not in words(cell):
+        if not any(map(looks_like_data, view.rows[bottom + 1].values())):
+            break
+        bottom += 1
+    used = {column for row in rows for column in view.rows[row]}
+    labels = {column: _label(view, column, top, bottom) for column in sorted(used)[:_MOST_COLUMNS]}
+    return _Table(view, top, bottom, labels, view is not grid), key, key_column
+
+
+def _names(key: str) -> Sequence[str]:
+    return {**NAMES, **RATE_KEY_LABELS, **KEY_LABELS}[key]
+
+
+def _line(grid: Grid, column: int) -> list[Any]:
+    """List the words in the first rows of a column."""
+    cells = (cells.get(column, "") for cells, _ in zip(grid.rows.values(), range(60), strict=False))
+    return [cell for cell in cells if is_text(cell)]
+
+
+def _rows_with_keys(grid: Grid, key: str) -> dict[int, list[int]]:
+    """For each of the first columns, list the rows that have a key there and another figure."""
+    rows: dict[int, list[int]] = {}
+    for row, cells in grid.rows.items():
+        first_cells = [item for item, _ in zip(cells.items(), range(12), strict=False)]
+        if sum(is_figure(cell) or bool(as_term(cell)) for _, cell in first_cells) < 2:
+            continue
+        for column, cell in first_cells:
+            is_fraction = looks_like_data(cell) and any("." in word for word in words(cell))
+            if (key == "term" or not is_fraction or str(cell).endswith(".0")) and _TESTS[key](cell):
+                rows.setdefault(column, []).append(row)
+    return rows
+
+
+def _label(grid: Grid, column: int, top: int, bottom: int) -> list[str]:
+    """Return the last cells of a column's label, or the number that stands in its place."""
+    label = grid.surroundings(Range(top, column, bottom, column)).label
+    above = grid.cell(top - 1, column)
+    return label[-4:] if is_text(above) or above == "" else [*label[-3:], str(above)]
+
+
+def _key_columns(
+    table: _Table, roles: Sequence[str], key: str, key_column: int
+) -> dict[str, int | None]:
+    """Find the columns of keys. One that is not labelled as such is left to choose."""
+    known = RATE_KEY_LABELS if "term" in roles else KEY_LABELS
+    columns: dict[str, int | None] = {}
+    for role, names in known.items():
+        matches = [i for i in table.labelled(names) if role == key or i != key_column]
+        if role in roles and matches:
+            are_alike = all(table.column(i) == table.column(matches[0]) for i in matches)
+            columns[role] = matches[0] if are_alike else None
+    if key not in columns:
+        # Dates can be nothing else, but small numbers could be durations or the rows' own count.
+        columns = {key: key_column if key == "date" else None, **columns}
+    return columns
+
+
+def _figure_columns(
+    table: _Table, figures: list[int], roles: Sequence[str], options: Options
+) -> dict[str, int | None]:
+    """Choose the roles of the figures, each with its column if only one could have that role."""
+    if "rate" in roles:
+        return {"rate": figures[0] if len(figures) == 1 else None}
+    measures = {i: measure_in(" ".join(table.labels[i])) for i in figures}
+    counts = Counter(measures.values())
+    if options.paired:
+        wanted = ["exposure" if options.is_second_file else "deaths"]
+    elif options.kind in ("mx", "qx", "lx"):
+        wanted = [options.kind]
+    elif options.kind or (counts["deaths"] and counts["exposure"] and not counts["lx"]):
+        wanted = ["deaths", "exposure"]
+    elif ANY_CAUSE in roles:
+        wanted = ["deaths", "exposure"] if counts["exposure"] or counts["deaths"] else ["mx"]
+    else:
+        named = [measure for measure in ("qx", "mx", "lx") if counts[measure]]
+        wanted = named[:1] or [TO_CHOOSE]
+    if wanted in (["qx"], ["lx"]) and counts["ex"] == 1:
+        wanted.append("ex")  # it closes a table that ends in an open group
+
+    # A column without a known label could be the same measure for other lives.
+    all_are_known = not counts[None] and not counts["rate"]
+    columns: dict[str, int | None] = {}
+    for role in wanted:
+        matches = [i for i in figures if measures[i] == role]
+        is_only = len(matches) == 1 and all_are_known
+        columns[role] = matches[0] if is_only else None
+    if len(figures) == 1 == len(wanted) and counts[None] and not as_year(_last(table, figures[0])):
+        columns[wanted[0]] = figures[0]
+    return columns
+
+
+def _last(table: _Table, column: int) -> str:
+    return "".join(table.labels[column][-1:])
+
+
+def _member_columns(table: _Table, key: str) -> dict[str, int | None]:
+    """Find the columns of a book by their usual names.
+
+    The amount is left to choose if any column is not known, since that column may matter.
+    """
+    matches = {role: table.labelled(names) for role, names in NAMES.items()}
+    columns = {role: hits[0] if len(hits) == 1 else None for role, hits in matches.items() if hits}
+    if not {"age", "birth"} & set(columns):
+        columns = {key: None, **columns}
+    amounts = [role for role in AMOUNTS if role in columns] or ["pension"]
+    if set(table.labels) - set(columns.values()) or amounts[0] not in columns:
+        columns[amounts[0]] = None
+    return columns
