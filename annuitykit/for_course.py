@@ -16,6 +16,7 @@ from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .readers.files import Source, read_sheet
+from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.sheet import NoHeader, Sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
@@ -34,11 +35,13 @@ __all__ = [
     "QuickSplitter",
     "Sheet",
     "Source",
+    "Stop",
     "against_expected",
     "bands_from_edges",
     "checks",
     "groups_of",
     "in_years",
+    "insisted_names",
     "read_sheet",
     "tail_measures",
     "typed_pairs",

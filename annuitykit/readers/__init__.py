@@ -31,6 +31,7 @@ What all kinds of table share:
 - `vocabulary`: translates the usual labels into English from six other languages.
 - `publishers`: the layouts and conventions of known publishers.
 - `plausibility`: the check of sense, which refuses figures that cannot be believed.
+- `insisting`: the names of those stops, by which a user accepts one and keeps the rest.
 
 Mortality:
 

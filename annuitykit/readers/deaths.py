@@ -37,6 +37,7 @@ def read_mortality(
     where: Mapping[str, object] | None = None,
     insist: bool = False,
     select: bool = False,
+    between: str = "constant",
 ) -> Dated[LifeTable] | Mortality:
     """Read life tables from a publisher's file, any CSV, text or workbook, or a DataFrame.
 
@@ -65,6 +66,9 @@ def read_mortality(
         fall through old age.
     select : if true, use both parts of a select-and-ultimate file from the Society of Actuaries.
         The result is then a select `Mortality`. By default only the ultimate table is read.
+    between : "constant" for a constant force from each age to the next, or "udd" for deaths that
+        are spread uniformly, as in `LifeTable.from_qx`. "udd" needs qx or lx, so add `kind` if
+        the file has central rates too.
 
     Returns
     -------
@@ -91,14 +95,23 @@ def read_mortality(
         kind=kind,
         per=per,
     )
+    check.choice("between", between, ("constant", "udd"))
     source_sheet, frame = _read_joined(path, exposures, options)
+    if between == "udd" and "qx" not in frame and "lx" not in frame:
+        raise ValueError(
+            f"between='udd' spreads the deaths of qx or lx over each interval, but "
+            f"{source_sheet.name} was read as {'mx' if 'mx' in frame else 'deaths and exposures'}, "
+            "which give the force itself. Leave out between=; or, if the file has a column of qx "
+            "or lx too, choose it with kind='qx' or kind='lx'."
+        )
     if open_age is not None:
         open_age = check.number("open_age", open_age, least=0)
         if "deaths" not in frame:
             raise ValueError(
                 f"open_age pools deaths and exposures, but {source_sheet.name} holds rates."
             )
-    mortality = LifeTableBuilder(source_sheet, insist, open_age).build(frame, "Mortality")
+    builder = LifeTableBuilder(source_sheet, insist, open_age, between)
+    mortality = builder.build(frame, "Mortality")
     if not select:
         return mortality
     if source_sheet.add_select_rates is None or isinstance(mortality, Dated):

@@ -83,11 +83,13 @@ class LifeTableBuilder:
     sheet : where the records came from, for notes and errors.
     insist : if true, skip the checks of plausibility, and keep cohorts that are still alive.
     open_age : with deaths, the age from which all are pooled into one open group, if given.
+    between : with qx or lx, "constant" or "udd", as `LifeTable.from_qx` takes it.
     """
 
     sheet: Sheet
     insist: bool
     open_age: float | None = None
+    between: str = "constant"
     # For each year that has an empty old age, the last age before it.
     _cut_short: dict[int, float] = field(default_factory=dict)
     # For each remark, the years to which it applies, each with an age or NaN.
@@ -310,7 +312,7 @@ class LifeTableBuilder:
 
         ages, q = self._death_probabilities(figures.sliced(0, usable))
         try:
-            table = LifeTable.from_qx(ages, q)
+            table = LifeTable.from_qx(ages, q, self.between)
         except ValueError as error:
             raise self.sheet.error(int(figures.rows[q.argmax()]), str(error)) from None
 
