@@ -16,6 +16,7 @@ from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .readers.files import Source
+from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.preview import preview
 from .readers.roles import ROLES
@@ -38,11 +39,13 @@ __all__ = [
     "QuickSplitter",
     "Sheet",
     "Source",
+    "Stop",
     "against_expected",
     "bands_from_edges",
     "checks",
     "groups_of",
     "in_years",
+    "insisted_names",
     "preview",
     "read_sheet",
     "tail_measures",
