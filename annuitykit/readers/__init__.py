@@ -39,6 +39,9 @@ Mortality:
 - `column_choice`: chooses one sex and one measure among those columns.
 - `records`: turns a sheet in any layout into one record for each age, year and cause.
 - `paired_files`: reads a file of deaths with its file of exposures, and joins the two.
+- `matching_ages`: gives each group of deaths the exposure of the same ages.
+- `death_totals`: accounts for every death, and notes the totals that were read.
+- `age_conventions`: restates rates that are by the age reached in the year.
 - `ages`: checks that ages follow one another without a gap or an overlap.
 - `table_builder`: builds life tables from the records, and closes their oldest ages.
 

@@ -16,6 +16,7 @@ from ..inputs.notes import with_notes
 from .cells import words
 from .files import Source
 from .headers import is_hcd
+from .insisting import Insist
 from .options import Options
 from .paired_files import read_pair, with_exposures
 from .plausibility import check_causes
@@ -56,7 +57,7 @@ def read_causes(
     encoding: str | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
 ) -> Dated[LifeTable] | LifeTable:
     """Read life tables with causes of death: from a column `cause`, or a column for each cause.
 
@@ -114,7 +115,7 @@ def read_causes(
     elif covid:
         raise ValueError("covid=True goes with an HCD file and its default groups. Leave it out.")
 
-    frame = with_exposures(records, exposure_records)
+    frame = with_exposures(records, exposure_records, insist)
     frame = _replace_total_by_other(source_sheet, frame, insist)
     if not groups:
         causes = listed(frame.cause.unique())
@@ -155,10 +156,10 @@ def _finest_age_groups(deaths: Records, exposures: Records | None) -> Records:
     return deaths._replace(frame=kept.assign(top=kept.top.mask(is_closed)))
 
 
-def _replace_total_by_other(sheet: Sheet, frame: pd.DataFrame, insist: bool) -> pd.DataFrame:
+def _replace_total_by_other(sheet: Sheet, frame: pd.DataFrame, insist: Insist) -> pd.DataFrame:
     """Drop the records of a total of all causes, and count what the causes leave of it as "other".
 
-    A file without a total is only checked for causes that are sums of others, unless `insist`.
+    A file without a total is only checked for causes that are sums of others.
     """
     measure = "deaths" if "deaths" in frame else "mx"
     total_names = [
@@ -170,8 +171,7 @@ def _replace_total_by_other(sheet: Sheet, frame: pd.DataFrame, insist: bool) -> 
     if parts.empty:
         raise sheet.error(sheet.header_row, "there is a total, but no cause. Use read_mortality.")
     if totals.empty:
-        if not insist:
-            _refuse_subtotals(sheet, parts, measure)
+        _refuse_subtotals(sheet, parts, measure, insist)
         return frame
     if len(total_names) > 1:
         raise sheet.error(
@@ -199,7 +199,7 @@ def _remainder_of_total(
     tolerance = 0.02 * totals[measure] + (1 if measure == "deaths" else 0)
     exceeds_total = remainder < -tolerance
     if exceeds_total.any():
-        _refuse_subtotals(sheet, parts, measure)  # its error, if it finds one, names the cause
+        _refuse_subtotals(sheet, parts, measure, False)  # its error, if any, names the cause
         first = totals[exceeds_total].iloc[0]
         raise sheet.error(
             first.row,
@@ -219,7 +219,7 @@ def _add_to_other(parts: pd.DataFrame, remainders: pd.DataFrame, measure: str) -
     return combined.drop_duplicates(identity)
 
 
-def _refuse_subtotals(sheet: Sheet, parts: pd.DataFrame, measure: str) -> None:
+def _refuse_subtotals(sheet: Sheet, parts: pd.DataFrame, measure: str, insist: Insist) -> None:
     """Run `check_causes` on the records, with the causes in the file's order."""
     by_cause = parts.pivot(index=["year", "low"], columns="cause", values=measure)
-    check_causes(sheet, by_cause[parts.cause.unique()])
+    check_causes(sheet, by_cause[parts.cause.unique()], insist)

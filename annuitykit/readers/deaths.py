@@ -13,7 +13,9 @@ from ..inputs.dated import Dated
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 from .ages import checked_group_width
+from .death_totals import by_year_and_age, describe_unmatched, note_totals, unmatched_deaths
 from .files import Source
+from .insisting import Insist, insists_on
 from .options import Options
 from .paired_files import read_pair, with_exposures
 from .records import NO_YEAR
@@ -35,7 +37,7 @@ def read_mortality(
     cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
     select: bool = False,
     between: str = "constant",
 ) -> Dated[LifeTable] | Mortality:
@@ -62,8 +64,9 @@ def read_mortality(
     columns : what labels mean, in any language: ``{"ikä": "age"}``. A value of None leaves that
         column out.
     where : the rows of one population: ``{"Location": "Togo"}``.
-    insist : if true, accept figures that the check of sense would refuse, such as death rates that
-        fall through old age.
+    insist : the name of a stop to pass over, as its message gives it, or a list of such names:
+        ``insist="falling rates"``. The other checks still apply. True passes over the general
+        checks of sense, but not those that compare deaths with their exposures.
     select : if true, use both parts of a select-and-ultimate file from the Society of Actuaries.
         The result is then a select `Mortality`. By default only the ultimate table is read.
     between : "constant" for a constant force from each age to the next, or "udd" for deaths that
@@ -133,12 +136,13 @@ def read_counts(
     cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read deaths and exposures as they stand: two tables, with ages down and years across.
 
     No ages are pooled, so the tables suit `smooth_mortality` and `gompertz.fit`. Where either
-    figure is missing both are 0, which gives the cell no weight.
+    figure is missing both are 0, which gives the cell no weight. If more than a handful of deaths
+    have no exposure, a warning counts them.
 
     Parameters
     ----------
@@ -154,7 +158,7 @@ def read_counts(
     -------
     Two DataFrames: the deaths, and the exposures in years lived. The index is the youngest age of
     each group. There is a column for each year, or one column "all" if the file names no years.
-    ``deaths.attrs["notes"]`` lists what was assumed.
+    ``deaths.attrs["notes"]`` lists what was assumed, and the totals that were read.
     """
     options = Options(
         sheet=sheet,
@@ -182,6 +186,16 @@ def read_counts(
         )
     deaths = deaths.where(known, 0.0)
     years_lived = years_lived.where(known, 0.0)
+    note_totals(source_sheet, frame, deaths.to_numpy().sum())
+    unmatched = unmatched_deaths(by_year_and_age(frame))
+    if not unmatched.empty:
+        problem = f"{describe_unmatched(unmatched)}, so the tables give no rate there."
+        source_sheet.assume(problem)
+        if not insists_on(insist, "deaths left out"):
+            check.warn(
+                f"{source_sheet.name}: {problem} Fill in the exposures; or, to use the other ages "
+                'alone, pass insist="deaths left out".'
+            )
     deaths.attrs["notes"] = tuple(source_sheet.notes)
     return deaths, years_lived
 
@@ -191,7 +205,7 @@ def _read_joined(
 ) -> tuple[Sheet, pd.DataFrame]:
     """Return the sheet of `path`, and its frame of records joined to those of any exposures."""
     records, exposure_records = read_pair(path, exposures, options, causes=False)
-    return records.sheet, with_exposures(records, exposure_records)
+    return records.sheet, with_exposures(records, exposure_records, options.insist)
 
 
 def _by_age_and_year(frame: pd.DataFrame, measure: str) -> pd.DataFrame:

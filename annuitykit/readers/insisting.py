@@ -27,6 +27,7 @@ GENERAL_STOPS = (
 # The stops that only their own name passes over.
 NAMED_STOPS = (
     "deaths left out",
+    "last age",
     "kind of curve",
     "terms in years",
 )

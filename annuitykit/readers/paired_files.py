@@ -8,9 +8,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .age_conventions import at_exact_ages
+from .ages import checked_group_width
+from .cells import as_named_sex, words
+from .death_totals import by_year_and_age
 from .files import Source
+from .headers import is_hcd
+from .insisting import Insist
+from .matching_ages import matched_exposures
 from .options import Options
-from .records import NO_YEAR, Records, describe_age, read_records
+from .records import NO_YEAR, Records, describe_age, keep_oldest_open_group, read_records
 from .sheet import DataError, listed
 
 
@@ -23,7 +30,8 @@ def read_pair(
     `where=` need be in only one of the two files.
     """
     if exposures is None:
-        return read_records(path, options, None, causes), None
+        records = read_records(path, options, None, causes)
+        return records._replace(frame=at_exact_ages(records.sheet, records.frame)), None
     if options.kind not in (None, "deaths"):
         raise ValueError(f"kind is {options.kind!r}, but exposures go with deaths. Leave one out.")
     options = replace(options, paired=True)
@@ -36,10 +44,30 @@ def read_pair(
             f"Neither {deaths.sheet.name} nor {exposed.sheet.name} has a column {in_neither[0]!r}. "
             f"The first has: {listed(deaths.sheet.header, 30)}."
         )
-    return deaths, exposed
+    if options.sex is None:
+        _require_sex_of_both(deaths, exposed)
+    return deaths._replace(frame=at_exact_ages(deaths.sheet, deaths.frame)), exposed
 
 
-def with_exposures(deaths: Records, exposures: Records | None) -> pd.DataFrame:
+def _require_sex_of_both(deaths: Records, exposures: Records) -> None:
+    """Refuse to take the males of one file by default, when the other file names no sex.
+
+    That other file may well be for both sexes together, unless its own name says that it is not.
+    """
+    for by_sex, silent in [(deaths, exposures), (exposures, deaths)]:
+        in_name = {as_named_sex(word) for word in words(silent.sheet.name)}
+        if (
+            by_sex.sheet.conventions.get("several sexes")
+            and not silent.sex
+            and "male" not in in_name
+        ):
+            raise DataError(
+                f"{by_sex.sheet.name} has figures for each sex, but {silent.sheet.name} names no "
+                "sex. Say whose figures it holds, with sex='male', 'female' or 'total'."
+            )
+
+
+def with_exposures(deaths: Records, exposures: Records | None, insist: Insist) -> pd.DataFrame:
     """Return the frame of `deaths`, with a column `exposure` taken from `exposures`.
 
     The notes on the exposures are added to the deaths' sheet. If there is no second file, the frame
@@ -57,21 +85,29 @@ def with_exposures(deaths: Records, exposures: Records | None) -> pd.DataFrame:
         return deaths.frame
 
     _require_same_population(deaths, exposures)
-    left = deaths.frame.drop(columns="exposure", errors="ignore")
-    left = left.assign(open=left.top == np.inf)
-    right = exposures.frame.assign(open=exposures.frame.top == np.inf)
-    keys = ["year", "low", "open"]  # age 85 must not be matched with the group 85+
-    joined = left.merge(right[[*keys, "exposure"]], how="left", on=keys, indicator=True)
-    unmatched = joined[joined["_merge"] == "left_only"]
-    if not unmatched.empty:
-        first = unmatched.iloc[0]
-        raise sheet.error(
-            first.row,
-            f"{describe_age(first.year, first.low)} has no match in {exposures.sheet.name}. "
-            "Give both files the same ages, age groups and years.",
-        )
+    exposed = exposures.frame
+    if is_hcd(exposures.sheet.header):  # it has 85+ as well as 85-89 and 90+
+        exposed = keep_oldest_open_group(exposed, deaths.frame)
     sheet.notes += exposures.sheet.notes
-    spare_years = sorted(set(right.year) - set(left.year))
+    joined = deaths.frame.drop(columns="exposure", errors="ignore")
+    groups = by_year_and_age(joined.assign(exposure=np.nan))
+    exposed_by_year = dict(list(exposed.sort_values("low").groupby("year")))
+    for year, year_groups in groups.groupby("year"):
+        if year not in exposed_by_year:
+            first = year_groups.iloc[0]
+            raise sheet.error(
+                first.row,
+                f"{describe_age(year, first.low)} has no match in {exposures.sheet.name}, "
+                "which lacks that year. Give both files the same ages, age groups and years.",
+            )
+        ages, tops, rows = (year_groups[name].to_numpy() for name in ("low", "top", "row"))
+        checked_group_width(sheet, year, ages, tops, rows)
+        groups.loc[year_groups.index, "exposure"] = matched_exposures(
+            sheet, exposures.sheet, year_groups, exposed_by_year[year], insist
+        )
+    joined = joined.merge(groups[["year", "low", "exposure"]], how="left", on=["year", "low"])
+    sheet.notes[:] = dict.fromkeys(sheet.notes)  # each year may have left the same note
+    spare_years = sorted(set(exposed.year) - set(joined.year))
     if spare_years:
         sheet.notes.append(
             f"Exposures with no deaths to match were not used: {listed(spare_years)}."

@@ -1,11 +1,11 @@
 """The check of sense: refusing figures that were read without fault, but cannot be believed.
 
-Such figures usually mean that a unit or a column was misunderstood. Each check stops and asks, and
-its caller skips it if the user passes `insist=True`. docs/data.md lists the rules.
+Such figures usually mean that a unit or a column was misunderstood. Each check stops and asks,
+unless the user has insisted on it by name (see `insisting`). docs/data.md lists the rules.
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -13,14 +13,16 @@ import pandas as pd
 
 from .._types import Array
 from ..inputs.life_tables import LifeTable
-from .sheet import DataError, Sheet, listed
+from .insisting import Insist, stop_unless_insisted
+from .sheet import Sheet, listed
 
-INSIST_ADVICE = "If the figures are right as they are, pass insist=True."
 HIGHEST_MEAN_AGE_AT_DEATH = 110  # no population comes near this
 EARLY_END_AGE = 80  # a table that stops by this age does not claim to describe whole lives
 LOWEST_YIELD, HIGHEST_YIELD = -0.1, 1.0
+LONGEST_TERM = 200  # years; regulators' curves, which are the longest, run to 150
 
 _UNITS_ADVICE = "Check that they are deaths from all causes, and kind= and per=."
+_OLD_AGES_ADVICE = "Add the older ages."
 
 
 def mean_age_at_death(table: LifeTable) -> float:
@@ -41,29 +43,44 @@ def mean_age_at_death(table: LifeTable) -> float:
 
 
 def check_mortality(
-    name: str, tables: Mapping[int, LifeTable], cut_short: Mapping[int, float]
+    sheet: Sheet,
+    tables: Mapping[int, LifeTable],
+    cut_short: Mapping[int, float],
+    without_old_age: Collection[int],
+    insist: Insist,
 ) -> None:
     """Refuse mortality that no human population has.
 
     `tables` is by year, with 0 for a table that has none. `cut_short` has the last age with a
-    figure, for each year whose older ages are blank.
+    figure, for each year whose older ages are blank. `without_old_age` lists the years whose tables
+    stop before old age. Each kind of fault is reported for the first year that has it.
     """
-    _check_cohorts_are_finished(name, cut_short)
+    if problem := _unfinished_cohorts(cut_short):
+        stop_unless_insisted(sheet, insist, "living cohorts", problem, "Delete them.")
+    reported = set()
     for year, table in tables.items():
-        place = f"{name}, {year}" if year else name
-        _check_rise_with_age(place, table)
-        _check_length_of_life(place, table, year in cut_short)
+        ends_young = year in without_old_age
+        faults = {
+            "falling rates": _fall_with_age(table),
+            "long lives": _long_lives(table, year in cut_short, ends_young),
+        }
+        for name, problem in faults.items():
+            if problem and name not in reported:
+                reported.add(name)
+                in_year = f"in {year}, " if year else ""
+                remedy = _OLD_AGES_ADVICE if ends_young else _UNITS_ADVICE
+                stop_unless_insisted(sheet, insist, name, in_year + problem, remedy)
 
 
-def _check_cohorts_are_finished(name: str, cut_short: Mapping[int, float]) -> None:
-    """Refuse tables that stop a year younger with each year, as those of living cohorts do."""
+def _unfinished_cohorts(cut_short: Mapping[int, float]) -> str | None:
+    """Describe any tables that stop a year younger with each year, as living cohorts' do."""
     for (year, age), (next_year, next_age) in pairwise(sorted(cut_short.items())):
         if age < 90 and age - next_age == next_year - year:
-            raise DataError(
-                f"{name}: {year} stops at age {age:g} and {next_year} at {next_age:g}, "
-                "as cohorts that are still alive do. "
-                f"Their last rates would hold for ever. Delete them. {INSIST_ADVICE}"
+            return (
+                f"{year} stops at age {age:g} and {next_year} at {next_age:g}, "
+                "as cohorts that are still alive do. Their last rates would hold for ever."
             )
+    return None
 
 
 def _old_age_rates(table: LifeTable) -> tuple[Array, Array]:
@@ -72,43 +89,49 @@ def _old_age_rates(table: LifeTable) -> tuple[Array, Array]:
     return table.ages[is_old], table.mu[is_old]
 
 
-def _check_rise_with_age(place: str, table: LifeTable) -> None:
-    """Refuse rates that are clearly lower in the last third of old age than in the first."""
+def _fall_with_age(table: LifeTable) -> str | None:
+    """Describe rates that are clearly lower in the last third of old age than in the first."""
     ages, mu = _old_age_rates(table)
     if ages.size < 2 or np.ptp(ages) < 15:  # too short a span to show a trend
-        return
+        return None
     third = max(ages.size // 3, 1)
     early_rate = mu[:third].mean()
     late_rate = mu[-third:].mean()
-    if late_rate < 0.9 * early_rate:
-        raise DataError(
-            f"{place}: the death rate falls through old age, "
-            f"from {early_rate:.3g} to {late_rate:.3g}. "
-            f"These may be counts or survivors. {_UNITS_ADVICE} {INSIST_ADVICE}"
-        )
+    if late_rate >= 0.9 * early_rate:
+        return None
+    return (
+        f"the death rate falls through old age, from {early_rate:.3g} to {late_rate:.3g}. "
+        "These may be counts or survivors."
+    )
 
 
-def _check_length_of_life(place: str, table: LifeTable, is_cut_short: bool) -> None:
-    """Refuse rates on which people would live too long.
+def _long_lives(table: LifeTable, is_cut_short: bool, ends_young: bool) -> str | None:
+    """Describe rates on which people would live too long.
 
     A table that stops early always gives long lives, since its last rate holds on. So it is judged
-    only if it was cut short by blanks, or if its rates in old age are tiny.
+    only if it was cut short by blanks, or has no old age at all, or has tiny rates in old age.
     """
     last_age = table.ages[-1]
     claims_whole_lives = last_age > EARLY_END_AGE or is_cut_short
     _, old_mu = _old_age_rates(table)
     has_tiny_rates = 0 < old_mu.size < 200 and old_mu.max() < 5e-4
-    if table.ages[0] >= 100 or not (claims_whole_lives or has_tiny_rates):
-        return
+    if table.ages[0] >= 100 or not (claims_whole_lives or ends_young or has_tiny_rates):
+        return None
     mean_age = mean_age_at_death(table)
-    if mean_age > HIGHEST_MEAN_AGE_AT_DEATH:
-        problem = f"{place}: on these rates people would live to {mean_age:,.0f} on average."
-        if is_cut_short:
-            problem += f" The ages after {last_age:g} are blank, as for a living cohort."
-        raise DataError(f"{problem} {_UNITS_ADVICE} {INSIST_ADVICE}")
+    if mean_age <= HIGHEST_MEAN_AGE_AT_DEATH:
+        return None
+    problem = f"people live too long: on these rates they would live to {mean_age:,.0f} on average."
+    if is_cut_short:
+        problem += f" The ages after {last_age:g} are blank, as for a living cohort."
+    elif ends_young:
+        problem += (
+            f" The table ends young, and its rate from age {last_age:g} would hold for ever. "
+            "It can value only contracts that end within its ages."
+        )
+    return problem
 
 
-def check_causes(sheet: Sheet, figures: pd.DataFrame) -> None:
+def check_causes(sheet: Sheet, figures: pd.DataFrame, insist: Insist) -> None:
     """Refuse a cause that is the sum of all the others, or of a run of its neighbours.
 
     `figures` has a row for each year and age, and a column for each cause, in the file's order.
@@ -125,11 +148,10 @@ def check_causes(sheet: Sheet, figures: pd.DataFrame) -> None:
         all_others = cumulative[-1] - cause_values
         if cause_total > 0 and len(causes) > 2 and _nearly_equal(cause_values, all_others):
             advice = {cause: "total"}
-            raise sheet.error(
-                sheet.header_row,
-                f"the cause {cause!r} is the sum of the others, so deaths would count twice. "
-                f"Pass columns={advice}. {INSIST_ADVICE}",
-            )
+            problem = f"the cause {cause!r} is the sum of the others, so deaths would count twice."
+            remedy = f"Pass columns={advice}."
+            stop_unless_insisted(sheet, insist, "subtotal", problem, remedy, sheet.header_row)
+            continue
         if np.count_nonzero(cause_values) <= 3:  # so few figures could agree by chance
             continue
 
@@ -142,11 +164,12 @@ def check_causes(sheet: Sheet, figures: pd.DataFrame) -> None:
             causes_with_deaths = np.count_nonzero(np.diff(cumulative_total[start : stop + 1]))
             if causes_with_deaths > 1 and _nearly_equal(cause_values, run_values):
                 leave_out = {cause: None}
-                raise sheet.error(
-                    sheet.header_row,
+                problem = (
                     f"the cause {cause!r} is the sum of {listed(causes[start:stop])}, "
-                    f"so those deaths would count twice. Pass columns={leave_out}. {INSIST_ADVICE}",
+                    "so those deaths would count twice."
                 )
+                remedy = f"Pass columns={leave_out}."
+                stop_unless_insisted(sheet, insist, "subtotal", problem, remedy, sheet.header_row)
 
 
 def _nearly_equal(total: Array, sum_of_parts: Array) -> bool:
@@ -154,17 +177,20 @@ def _nearly_equal(total: Array, sum_of_parts: Array) -> bool:
     return bool(np.abs(total - sum_of_parts).sum() <= 0.005 * total.sum())
 
 
-def unused_deaths_error(sheet: Sheet, deaths_label: str, rate_label: str) -> DataError:
-    """Make the error for a column that would be taken for a rate, while deaths are left unused."""
+def stop_at_unused_deaths(sheet: Sheet, deaths_label: str, rate_label: str, insist: Insist) -> None:
+    """Refuse a column that would be taken for a rate, while deaths are left unused."""
     advice = {rate_label: "exposure"}
-    return sheet.error(
+    stop_unless_insisted(
+        sheet,
+        insist,
+        "unused deaths",
+        f"{deaths_label!r} would be left unused, and {rate_label!r} taken for the death rate.",
+        f"If it holds the years lived, pass columns={advice} and no kind= or per=.",
         sheet.header_row,
-        f"{deaths_label!r} would be left unused, and {rate_label!r} taken for the death rate. "
-        f"If it holds the years lived, pass columns={advice} and no kind= or per=. {INSIST_ADVICE}",
     )
 
 
-def check_yields(sheet: Sheet, rates: Array, may_be_percent: bool) -> None:
+def check_yields(sheet: Sheet, rates: Array, may_be_percent: bool, insist: Insist) -> None:
     """Refuse yields that no market has.
 
     `rates` is by (row, column), as decimals. `may_be_percent` says that some were read as decimals
@@ -175,12 +201,24 @@ def check_yields(sheet: Sheet, rates: Array, may_be_percent: bool) -> None:
         i, j = np.argwhere(is_extreme)[0]
         row, _ = sheet.rows[i]
         remedy = "Pass units='percent' if it is per cent." if may_be_percent else "Correct it."
-        raise sheet.error(
-            row, f"the rate comes to {rates[i, j]:.0%} a year. {remedy} {INSIST_ADVICE}"
+        problem = f"the rate comes to {rates[i, j]:.0%} a year."
+        stop_unless_insisted(sheet, insist, "extreme rate", problem, remedy, row)
+
+
+def check_terms(sheet: Sheet, terms: Array, insist: Insist) -> None:
+    """Refuse terms that are too long to be years."""
+    longest = np.nanmax(terms)
+    if longest > LONGEST_TERM:
+        stop_unless_insisted(
+            sheet,
+            insist,
+            "terms in years",
+            f"the terms run to {longest:g} years, which suggests that they are months or days.",
+            "If so, label them 'term (months)' or 'term (days)', in the file or with columns=.",
         )
 
 
-def check_observations(sheet: Sheet, dates: Array, rates: Array) -> None:
+def check_observations(sheet: Sheet, dates: Array, rates: Array, insist: Insist) -> None:
     """Ask whether a series lists the changes of a rate, if it looks like that.
 
     It does if its dates are weeks apart and uneven, and the rate is new at each. Averaging such
@@ -201,8 +239,12 @@ def check_observations(sheet: Sheet, dates: Array, rates: Array) -> None:
     # Two gaps are equally far from their median, so they are also compared with each other.
     two_unequal_gaps = gaps.size == 2 and np.ptp(gaps) > 18
     if share_near_usual <= 0.6 or two_unequal_gaps:
-        raise sheet.error(
+        stop_unless_insisted(
+            sheet,
+            insist,
+            "uneven dates",
+            "the dates are uneven, and the rate is new at each, so they may not be observations.",
+            "Pass changes=True if each rate holds until the next date, or changes=False if they "
+            "are observations.",
             sheet.header_row,
-            "the dates are uneven, and the rate is new at each. Pass changes=True if each rate "
-            "holds until the next date, or changes=False if they are observations.",
         )

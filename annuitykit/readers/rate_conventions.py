@@ -12,12 +12,13 @@ import numpy as np
 from .._types import Array
 from ..inputs.notes import Assumption
 from .cells import words
+from .insisting import stop_unless_insisted
 from .options import Options
-from .plausibility import check_yields
+from .plausibility import check_terms, check_yields
 from .publishers import banks
 from .rate_tables import RateTable
 from .sheet import Numbers, Sheet
-from .units import stated_scale
+from .units import own_label, stated_scale
 
 _CURVE_WORDS = {"spot": "spot|zero", "forward": "forwards?", "par": "par"}
 # Unmarked figures that stay below this are decimals. From here up to 1 they could be per cent too.
@@ -38,11 +39,13 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
     scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels)
     divisor = _divisor(sheet, figures, scale, options.units)
     rates = np.where(figures.has_percent_sign, figures.values, figures.values / divisor)
-    if not options.insist:
-        may_be_percent = divisor == 1 and not figures.has_percent_sign.all()
-        check_yields(sheet, rates, may_be_percent)
+    may_be_percent = divisor == 1 and not figures.has_percent_sign.all()
+    check_yields(sheet, rates, may_be_percent, options.insist)
 
     kind = options.curve or stated_kind
+    if len(np.unique(table.terms)) > 1:
+        _check_kind_of_curve(sheet, labels, stated_kind, options)
+        check_terms(sheet, table.terms, options.insist)
     compounding = options.compounding or stated_compounding
     if compounding in (banks.BANK_DISCOUNT, banks.SIMPLE_INTEREST):
         sheet.notes.append(
@@ -56,6 +59,36 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
     assumed = "semiannual" if is_par_curve else "annual"
     sheet.assume(f"{assumed} compounding assumed.")
     return rates, assumed, kind
+
+
+def _check_kind_of_curve(sheet: Sheet, labels: list[Any], stated: str, options: Options) -> None:
+    """Question a `curve=` that contradicts the file.
+
+    A publisher's word is certain, so that stops. A word in a title may be about something else.
+    """
+    known = _known_series(sheet, labels)
+    documented = known[0].curve if known else sheet.conventions.get("curve")
+    if options.curve and documented and options.curve != documented:
+        stop_unless_insisted(
+            sheet,
+            options.insist,
+            "kind of curve",
+            f"these are {documented} rates, as their publisher documents, but curve= says "
+            f"{options.curve!r}.",
+            f"Leave out curve=. The curve is then built from {documented} rates, and gives spot "
+            "and forward rates alike.",
+        )
+    elif options.curve and stated and options.curve != stated:
+        sheet.assume(f"read as {options.curve} rates, as you said, though the file says {stated}.")
+
+
+def _known_series(sheet: Sheet, labels: list[Any]) -> list[banks.RateSeries]:
+    """Return what each column holds, if all have known codes, even if renamed; or else []."""
+    series = (
+        banks.known_series(label) or banks.known_series(own_label(sheet, label)) for label in labels
+    )
+    known = [one for one in series if one]
+    return known if len(known) == len(labels) else []
 
 
 def _bill_forces(sheet: Sheet, rates: Array, terms: Array, quoted_as: str) -> Array:
@@ -79,10 +112,11 @@ def _stated_conventions(sheet: Sheet, labels: list[Any]) -> tuple[float | None, 
     They come from the series' codes if all are known, and otherwise from the title and the labels.
     What is not stated is None, or "" for the kind.
     """
-    known = [series for series in map(banks.known_series, labels) if series]
-    if len(known) == len(labels):
+    if known := _known_series(sheet, labels):
         return 100, known[0].compounding, known[0].curve
-    text = " ".join([sheet.title, *map(str, labels)])
+    text = " ".join(
+        [sheet.title, *map(str, labels), *(own_label(sheet, label) for label in labels)]
+    )
     english = " ".join(words(text))
     compounding = None
     if re.search(r"\b(force|delta|continuous(ly)?)\b", english):

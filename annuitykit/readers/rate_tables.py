@@ -24,6 +24,7 @@ from .reshape import (
     same_label,
 )
 from .sheet import Sheet, find_columns, listed
+from .units import term_in_years, terms_per_year
 
 NO_DATE = Date(0)  # the date of every row, in a file that has none
 
@@ -163,7 +164,7 @@ def _keep_undated_rows(sheet: Sheet, term_column: int | None) -> None:
     """Keep the rows that have a term; or, if the terms run across, those that start with a rate."""
 
     def is_key(cell: Any) -> bool:
-        return as_term(cell) is not None or (term_column is None and looks_like_data(cell))
+        return term_in_years(cell) is not None or (term_column is None and looks_like_data(cell))
 
     sheet.keep_data_rows(term_column or 0, is_key, "a term")
 
@@ -206,11 +207,10 @@ def _read_terms(sheet: Sheet, term_column: int | None, columns: list[int]) -> Ar
         column_terms = [_term_in_label(sheet.header[i]) for i in columns]
         return np.tile(np.array(column_terms, dtype=float), (len(sheet.rows), 1))
 
-    in_months = {"month", "months"} & set(words(sheet.header[term_column]))
-    unit = "m" if in_months else ""
+    per_year = terms_per_year(sheet, sheet.header[term_column])
 
     def parse_term(cell: Any) -> float | None:
-        return as_term(f"{cell}{unit}") or as_term(cell)  # a cell may have a unit of its own
+        return term_in_years(cell, per_year)
 
     row_terms = sheet.parse_column(term_column, parse_term, "a term")
     return np.repeat(row_terms, len(columns)).reshape(-1, len(columns))

@@ -156,8 +156,8 @@ def _sheet_quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
     rates_per_row = rates.shape[1]
     is_one_series = rates_per_row == 1 and len(np.unique(table.terms)) == 1
     all_dates_have_days = dates.all()
-    if options.changes is None and not options.insist and is_one_series and all_dates_have_days:
-        check_observations(sheet, dates, rates[:, 0])
+    if options.changes is None and is_one_series and all_dates_have_days:
+        check_observations(sheet, dates, rates[:, 0], options.insist)
     frame = pd.DataFrame(dates.repeat(rates_per_row, axis=0), columns=["year", "month", "day"])
     return frame.assign(
         file=sheet.name,

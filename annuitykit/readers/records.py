@@ -15,7 +15,7 @@ import pandas as pd
 
 from .._types import Array
 from .cells import LEFT_OUT, as_age, as_sex, as_year, plain_words, words
-from .column_choice import choose_measure, choose_sex
+from .column_choice import choose_columns
 from .files import Source
 from .headers import (
     Column,
@@ -28,7 +28,7 @@ from .headers import (
     pivot_measures,
 )
 from .options import Options
-from .plausibility import unused_deaths_error
+from .plausibility import stop_at_unused_deaths
 from .publishers import offices
 from .publishers.declaration import apply_publisher
 from .reshape import (
@@ -42,7 +42,7 @@ from .reshape import (
 from .roles import ROLES
 from .sheet import Sheet, listed
 from .sheet_choice import read_table
-from .units import as_counts, as_rates
+from .units import as_deaths_and_exposures, as_rates
 
 NO_YEAR = 0  # the year of every record, in a file that names none
 
@@ -125,10 +125,9 @@ def _sheet_records(
 
     offered = figure_columns(sheet, keys, causes_across=causes and "cause" not in keys)
     require_one_population(sheet, list(keys.values()), [column.position for column in offered])
-    offered, sex = choose_sex(sheet, keys, offered, options.sex)
-    columns = choose_measure(sheet, offered, required_measure or options.kind)
-    if not options.insist:
-        _require_deaths_used(sheet, offered, columns[0])
+    kind = required_measure or options.kind
+    offered, columns, sex = choose_columns(sheet, keys, offered, options.sex, kind)
+    _require_deaths_used(sheet, offered, columns[0], options)
 
     values = _read_figures(sheet, keys, columns, options)
     _refuse_negatives(sheet, columns, values)
@@ -170,7 +169,9 @@ def _make_plain(sheet: Sheet, options: Options) -> dict[str, int]:
     return keys
 
 
-def _require_deaths_used(sheet: Sheet, offered: list[Column], chosen: Column) -> None:
+def _require_deaths_used(
+    sheet: Sheet, offered: list[Column], chosen: Column, options: Options
+) -> None:
     """Refuse to take a vague label, such as "central", for a rate when there are deaths beside it.
 
     Such a column is likely to be the central exposure.
@@ -179,7 +180,7 @@ def _require_deaths_used(sheet: Sheet, offered: list[Column], chosen: Column) ->
     names_a_rate = re.search(_NAMES_A_RATE, " ".join(words(label)))
     deaths = [column for column in offered if column.measure == "deaths"]
     if chosen.measure in ("mx", "qx") and deaths and not names_a_rate:
-        raise unused_deaths_error(sheet, sheet.header[deaths[0].position], label)
+        stop_at_unused_deaths(sheet, sheet.header[deaths[0].position], label, options.insist)
 
 
 def _read_figures(
@@ -201,7 +202,8 @@ def _read_figures(
     figures = sheet.parse_numbers(positions, options.decimal)
     measure = columns[0].measure
     if measure not in ("mx", "qx"):
-        return as_counts(sheet, labels, figures)
+        measures = [column.measure for column in columns]
+        return as_deaths_and_exposures(sheet, labels, measures, figures)
     rates, unit = as_rates(sheet, labels, figures, options.per)
     sheet.notes.append(f"{sheet.name}: read as {measure}, {unit}.")
     is_rate = [column.measure == measure for column in columns]  # and not the companion, ex

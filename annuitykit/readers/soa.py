@@ -102,7 +102,7 @@ def _life_table_loaders(
         if not sex:
             descriptions = " ".join(table.description for table in [*parts, *select_tables])
             sex = _sex_named_in(f"{heading} {descriptions}")
-        empty_sheet = Sheet(name, [], title=sex, notes=notes)
+        empty_sheet = Sheet(name, [], title=sex, notes=notes, conventions={"states its ages": True})
         if is_select_and_ultimate:
             empty_sheet.add_select_rates = partial(
                 join_select_rates, Sheet(name, []), select_tables

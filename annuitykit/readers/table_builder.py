@@ -14,16 +14,18 @@ from numpy.typing import NDArray
 
 from .._types import Array
 from ..inputs.dated import Dated
-from ..inputs.life_tables import LifeTable, chances_of_dying
+from ..inputs.life_tables import LifeTable, chances_of_dying, widths_of
 from ..inputs.notes import Assumption, with_notes
-from .ages import checked_group_width
+from .ages import NEGLIGIBLE_AGE, OLD_AGE, checked_group_width, group_ends
+from .death_totals import note_totals, without_unmatched_old_ages
+from .insisting import Insist, insists_on
 from .plausibility import EARLY_END_AGE, check_mortality
 from .records import NO_YEAR, describe_age
 from .sheet import DataError, Sheet, listed
 
-OLD_AGE = 90  # an empty age from here on ends the table; a younger one is a gap, and an error
-NEGLIGIBLE_AGE = 100  # how a table goes on from here hardly moves a value
 FEWEST_DEATHS = 5  # an open group that has to be made is widened until it has this many
+_ADULT_AGE = 15
+_LONGEST_LIFE = 125  # a larger sum of age and ex shows that the column is not a life expectancy
 
 # Below this age a central death rate is never far above 1, so a high one shows a wrong unit.
 _BOUNDED_RATES_AGE = 85
@@ -42,6 +44,7 @@ class _YearFigures(NamedTuple):
     ages, tops, rows : (age,) each group's `low` and `top`, and its row in the file.
     values : (cause, age) the figures, with NaN where one is missing.
     exposure : (age,) the years lived; or ones, if the measure is not deaths.
+    ex : (age,) the file's own life expectancy, with NaN where it gives none.
     """
 
     year: int
@@ -52,6 +55,7 @@ class _YearFigures(NamedTuple):
     rows: Array
     values: Array
     exposure: Array
+    ex: Array
 
     @property
     def is_empty(self) -> NDArray[np.bool_]:
@@ -67,6 +71,7 @@ class _YearFigures(NamedTuple):
             rows=self.rows[kept],
             values=self.values[:, kept],
             exposure=self.exposure[kept],
+            ex=self.ex[kept],
         )
 
     def describe(self, position: int) -> str:
@@ -81,17 +86,20 @@ class LifeTableBuilder:
     Attributes
     ----------
     sheet : where the records came from, for notes and errors.
-    insist : if true, skip the checks of plausibility, and keep cohorts that are still alive.
+    insist : the stops that the user has accepted.
     open_age : with deaths, the age from which all are pooled into one open group, if given.
     between : with qx or lx, "constant" or "udd", as `LifeTable.from_qx` takes it.
     """
 
     sheet: Sheet
-    insist: bool
+    insist: Insist
     open_age: float | None = None
     between: str = "constant"
     # For each year that has an empty old age, the last age before it.
     _cut_short: dict[int, float] = field(default_factory=dict)
+    # The years whose tables stop before old age.
+    _without_old_age: set[int] = field(default_factory=set)
+    _deaths_used: float = 0
     # For each remark, the years to which it applies, each with an age or NaN.
     _remarks: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 
@@ -103,6 +111,9 @@ class LifeTableBuilder:
         measure = next(measure for measure in ("deaths", "mx", "qx", "lx") if measure in frame)
         if self.sheet.conventions.get("cohort"):
             frame = self._finished_cohorts(frame, measure)
+        whole_frame = frame
+        if measure == "deaths":
+            frame = without_unmatched_old_ages(self.sheet, frame, self.insist)
         tables = {}
         for year, records in frame.sort_values("low", kind="stable").groupby("year"):
             if np.isnan(records[measure].to_numpy()).all():
@@ -116,8 +127,9 @@ class LifeTableBuilder:
                 raise self.sheet.error(records.row.iloc[0], str(error)) from None
         if not tables:
             raise self.sheet.error(frame.row.iloc[0], "every figure is missing. Check the file.")
-        if not self.insist:
-            check_mortality(self.sheet.name, tables, self._cut_short)
+        check_mortality(self.sheet, tables, self._cut_short, self._without_old_age, self.insist)
+        if measure == "deaths":
+            note_totals(self.sheet, whole_frame, self._deaths_used)
         notes = self.sheet.notes + [_as_note(text, cases) for text, cases in self._remarks.items()]
         if NO_YEAR in tables:
             return with_notes(tables[NO_YEAR], notes)
@@ -133,7 +145,13 @@ class LifeTableBuilder:
         last_year = last_age + last_age.index
         is_alive = (last_age < NEGLIGIBLE_AGE) & (last_year >= last_year.max() - 10)
         living = list(last_age.index[is_alive])
-        if self.insist or not living:
+        if not living:
+            return frame
+        if insists_on(self.insist, "living cohorts"):
+            self.sheet.assume(
+                f"those born from {living[0]} on are still alive, but were kept because you "
+                "insisted. Their last rates hold for ever."
+            )
             return frame
         if len(living) == len(last_age):
             raise DataError(
@@ -146,7 +164,8 @@ class LifeTableBuilder:
     def _table(self, year: int, records: pd.DataFrame, measure: str) -> LifeTable:
         """Build one year's table from its records, which are in order of age."""
         figures = self._from_first_filled_age(self._as_arrays(year, records, measure))
-        ends_in_open_group = figures.tops[-1] == np.inf
+        if self._lacks_old_age(figures):
+            self._without_old_age.add(year)
         first_empty = self._first_empty_age(figures)
         if measure == "deaths":
             ages, rates = self._rates_from_counts(figures, first_empty)
@@ -155,15 +174,29 @@ class LifeTableBuilder:
             self._require_plausible_rates(figures.sliced(0, first_empty))
             usable = self._usable_ages(figures, first_empty)
             if measure != "mx":
-                expectancy = records.ex.to_numpy()[-1] if "ex" in records else np.nan
-                return self._table_from_survival(figures, usable, expectancy)
+                table = self._table_from_survival(figures.sliced(0, usable))
+                self._compare_expectancy(table, figures.sliced(0, usable))
+                return table
             ages = figures.ages[:usable]
             rates = figures.values[:, :usable]
-        if ages[-1] < EARLY_END_AGE and not ends_in_open_group:
+        if _stops_early(figures):
             self._remark("The table stops early, and its last rate holds on", year, ages[-1])
         if figures.causes[0] == "":
             return LifeTable(ages, rates[0])
         return LifeTable.from_causes(ages, dict(zip(figures.causes, rates, strict=True)))
+
+    def _lacks_old_age(self, figures: _YearFigures) -> bool:
+        """Say whether a table stops before 60, and is not plainly meant for its own ages alone.
+
+        It is so meant if its publisher states its range, if it is an actuary's qx or lx for adults,
+        or if it covers only a few years of age.
+        """
+        first_age = figures.ages[0]
+        end = group_ends(figures.ages, figures.tops)[-1]
+        is_for_adults = figures.measure in ("qx", "lx") and first_age >= _ADULT_AGE
+        if self.sheet.conventions.get("states its ages") or is_for_adults or end - first_age <= 5:
+            return False
+        return figures.ages[-1] < 60 and end < np.inf
 
     def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> _YearFigures:
         """Arrange a year's records by cause and age. Refuse gaps in the ages or in a cause."""
@@ -197,7 +230,8 @@ class LifeTableBuilder:
             exposure = records.exposure.to_numpy()[first_record]
         else:
             exposure = np.ones(ages.size)
-        return _YearFigures(year, measure, causes, ages, tops, rows, values, exposure)
+        ex = records.ex.to_numpy()[first_record] if "ex" in records else np.full(ages.size, np.nan)
+        return _YearFigures(year, measure, causes, ages, tops, rows, values, exposure, ex)
 
     def _from_first_filled_age(self, figures: _YearFigures) -> _YearFigures:
         """Drop any empty ages at the start."""
@@ -266,6 +300,7 @@ class LifeTableBuilder:
         group_starts = np.arange(open_start + 1)
         group_deaths = np.add.reduceat(deaths, group_starts, axis=1)
         group_exposure = np.add.reduceat(exposure, group_starts)
+        self._deaths_used += group_deaths.sum()
         return ages[group_starts], group_deaths / group_exposure
 
     def _usable_ages(self, figures: _YearFigures, first_empty: int) -> int:
@@ -289,70 +324,101 @@ class LifeTableBuilder:
             )
         return usable
 
-    def _table_from_survival(
-        self, figures: _YearFigures, usable: int, expectancy: float
-    ) -> LifeTable:
-        """Build a table from qx or lx, at the first `usable` ages.
+    def _table_from_survival(self, figures: _YearFigures) -> LifeTable:
+        """Build a table from qx or lx.
 
-        Neither says how long people live in an open group such as 85+. Its rate is therefore
-        1 / `expectancy`, the file's ex at the last age, which is NaN if the file has none.
+        Neither says how long people live in an open group such as 85+. So its rate is 1 / ex.
         """
         year = figures.year
-        last = usable - 1
-        last_age = figures.ages[last]
-        last_value = figures.values[0, last]
-        lacks_a_rate = last_value > 0 if figures.measure == "lx" else last_value == 1
-        is_open = figures.tops[last] == np.inf and lacks_a_rate
-        if is_open and not expectancy > 0 and last_age < NEGLIGIBLE_AGE:
-            raise self.sheet.error(
-                int(figures.rows[last]),
-                f"{figures.measure} does not say how long people live in the open group "
-                f"{last_age:g}+. Add a column 'ex' with their life expectancy, or give mx.",
-            )
-
-        ages, q = self._death_probabilities(figures.sliced(0, usable))
+        if figures.measure == "lx":
+            self._require_falling_survivors(figures)
+        ages, q, end = _death_probabilities(figures)
         try:
-            table = LifeTable.from_qx(ages, q, self.between)
+            table = _from_probabilities(ages, q, end, figures.measure, self.between)
         except ValueError as error:
             raise self.sheet.error(int(figures.rows[q.argmax()]), str(error)) from None
 
-        if is_open and expectancy > 0:
-            self._remark("The open group's rate is 1 / ex", year, last_age)
-            closed = table.ages < last_age
-            return LifeTable([*table.ages[closed], last_age], [*table.mu[closed], 1 / expectancy])
+        start = self._start_of_open_group(figures)
+        if start is not None:
+            open_age, rate = figures.ages[start], 1 / figures.ex[start]
+            self._remark("The open group's rate is 1 / ex", year, open_age)
+            return _with_open_group(table, open_age, rate)
         if table.limit < np.inf:
             self._remark("A q of 1 ends the table, so nobody is alive", year, table.limit)
+            is_wide = table.limit - table.ages[-1] > 1 and np.isnan(figures.tops[-1])
+            if is_wide and figures.measure == "qx" and np.isnan(figures.ex[-1]):
+                self._remark(
+                    "If the last group is open, its rate is too high. Add a column 'ex' with the "
+                    "life expectancy",
+                    year,
+                    table.ages[-1],
+                )
         elif not table.mu[-1]:
             raise self.sheet.error(
-                int(figures.rows[ages.size]),
-                "lx stops falling, so some would never die. End it with 0.",
+                int(figures.rows[-1]), "lx stops falling, so some would never die. End it with 0."
             )
         else:
             self._remark("The last q is below 1, so its rate holds on", year, ages[-1])
         return table
 
-    def _death_probabilities(self, figures: _YearFigures) -> tuple[Array, Array]:
-        """Turn qx or lx into the ages and the q that `LifeTable.from_qx` takes."""
-        ages = figures.ages
-        if figures.measure == "lx":
-            self._require_falling_survivors(figures)
-            q = chances_of_dying(figures.values[0])
-            last_width = ages[q.size] - ages[q.size - 1]
-            ages = ages[: q.size]
-        else:
-            q = figures.values[0].copy()
-            last_width = figures.tops[-1] - ages[-1]
-            # Groups written 65-70, 70-75 share their edges. Otherwise 70-74 is five years wide.
-            shares_edges = ages.size > 1 and figures.tops[-2] == ages[-1]
-            if not shares_edges:
-                last_width += 1
+    def _start_of_open_group(self, figures: _YearFigures) -> int | None:
+        """Return the position of the open group whose rate must come from ex, or None.
 
-        # from_qx takes the last interval to be as wide as the one before it. If the true width is
-        # known, restate the last q for that assumed width, at the same force of mortality.
-        assumed_width = ages[-1] - ages[-2] if ages.size > 1 else 1.0
-        if np.isfinite(last_width):
-            q[-1] = 1 - (1 - q[-1]) ** (assumed_width / last_width)
-        return ages, q
+        That is the last age that anyone reaches, if its q is 1 or unknown. It is open if it is
+        written so, or if the file's ex there shows that people outlive it.
+        """
+        values = figures.values[0]
+        if figures.measure == "lx":
+            last = int(np.count_nonzero(values)) - 1
+        elif values[-1] == 1:
+            last = int(values.argmax())
+        else:
+            return None
+        age, top, ex = figures.ages[last], figures.tops[last], figures.ex[last]
+        if top == np.inf and not ex > 0 and age < NEGLIGIBLE_AGE:
+            raise self.sheet.error(
+                int(figures.rows[last]),
+                f"{figures.measure} does not say how long people live in the open group "
+                f"{age:g}+. Add a column 'ex' with their life expectancy, or give mx.",
+            )
+        if top == np.inf:
+            return last if ex > 0 else None
+        if not 0 < ex < _LONGEST_LIFE - age:
+            return None
+
+        width = group_ends(figures.ages, figures.tops)[last] - age
+        if figures.measure == "lx" and width <= 1 and age >= NEGLIGIBLE_AGE:
+            return None  # a complete table, whose last few survivors are only rounded
+        # If all die within the group, evenly, then ex is half its width.
+        is_open_edge = np.isnan(top) and width > 1 and abs(ex - width / 2) > 0.05 * width
+        return last if ex > width or is_open_edge else None
+
+    def _compare_expectancy(self, table: LifeTable, figures: _YearFigures) -> None:
+        """Remark on a table that is far from the file's own life expectancy at its first age.
+
+        The file's ex at the last age stands for all later years, so an extract can be judged too::
+
+            e(first) = years lived up to the last age + survival to it * e(last)
+        """
+        usable = (figures.ex > 0) & (figures.ages + figures.ex < _LONGEST_LIFE)
+        usable &= figures.ages < table.limit
+        if usable.sum() < 2:
+            return
+        (first, last), (first_ex, last_ex) = (
+            figures.ages[usable][[0, -1]],
+            figures.ex[usable][[0, -1]],
+        )
+        times = np.linspace(0, last - first, 1001)
+        survival = table.survival(first, times)
+        implied = np.mean(survival[:-1] + survival[1:]) / 2 * times[-1] + survival[-1] * last_ex
+        # A curtate ex is half a year lower, and wide groups lose a little more.
+        if abs(implied - first_ex) > 0.75 + 0.02 * first_ex:
+            self._remark(
+                "Check the columns and their unit: the file's own ex does not agree with the rates "
+                "that were read",
+                figures.year,
+                first,
+            )
 
     def _require_falling_survivors(self, figures: _YearFigures) -> None:
         """Refuse lx that rises with age, or has a single row."""
@@ -405,6 +471,56 @@ class LifeTableBuilder:
     def _remark(self, text: str, year: int, age: float = np.nan) -> None:
         """Record something done to a year's table. Equal remarks are merged into one note."""
         self._remarks.setdefault(text, []).append((year, age))
+
+
+def _death_probabilities(figures: _YearFigures) -> tuple[Array, Array, float]:
+    """Turn qx or lx into the intervals' first ages, their q, and the age at which the last ends."""
+    if figures.measure == "lx":
+        q = chances_of_dying(figures.values[0])
+        return figures.ages[: q.size], q, figures.ages[q.size]
+    end = group_ends(figures.ages, figures.tops)[-1]
+    if np.isnan(figures.tops[-1]) or end == np.inf:
+        end = figures.ages[-1] + widths_of(figures.ages)[-1]
+    return figures.ages, figures.values[0], end
+
+
+def _from_probabilities(ages: Array, q: Array, end: float, measure: str, between: str) -> LifeTable:
+    """Call `LifeTable.from_qx`, for intervals of which the last runs to the age `end`.
+
+    `from_qx` takes the last interval to be as wide as the one before it. One more interval with the
+    same q gives it its true width, as in `LifeTable.from_lx`. At a constant force it is enough to
+    restate the last q for the width that is assumed.
+    """
+    width_ratio = widths_of(ages)[-1] / (end - ages[-1])
+    if between == "constant" and q[-1] < 1:
+        return LifeTable.from_qx(ages, np.append(q[:-1], 1 - (1 - q[-1]) ** width_ratio))
+    if measure == "qx" and width_ratio == 1:
+        return LifeTable.from_qx(ages, q, between)
+    return LifeTable.from_qx(np.append(ages, end), np.append(q, q[-1]), between)
+
+
+def _with_open_group(table: LifeTable, open_age: float, rate: float) -> LifeTable:
+    """Return the table with the force `rate` from `open_age` on.
+
+    A table with uniform deaths is built from q, so it gets that force as the q of single years.
+    """
+    closed = table.ages < open_age
+    if table.between == "constant":
+        return LifeTable([*table.ages[closed], open_age], [*table.mu[closed], rate])
+    q = -np.expm1(-rate)
+    ages = [*table.ages[closed], open_age, open_age + 1]
+    return LifeTable.from_qx(ages, [*table.qx[closed], q, q], table.between)
+
+
+def _stops_early(figures: _YearFigures) -> bool:
+    """Say whether the last rate is for a closed group, beyond which many people live.
+
+    In an abridged table, a bare last age from 80 on usually stands for an open group.
+    """
+    last_age = figures.ages[-1]
+    end = group_ends(figures.ages, figures.tops)[-1]
+    may_be_open = np.isnan(figures.tops[-1]) and end - last_age > 1 and last_age >= EARLY_END_AGE
+    return last_age < OLD_AGE and end < np.inf and not may_be_open
 
 
 def _as_note(text: str, cases: list[tuple[int, float]]) -> str:

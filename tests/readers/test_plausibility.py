@@ -17,7 +17,7 @@ MX = 0.008 * 1.1 ** (AGES - 60)
 )
 def test_mortality_that_nobody_has(mx, message):
     table = pd.DataFrame({"age": AGES, "mx": mx})
-    with pytest.raises(ak.DataError, match=f"{message}.*insist=True"):
+    with pytest.raises(ak.DataError, match=f'{message}.*insist="(falling rates|long lives)"'):
         ak.read_mortality(table)
     assert ak.read_mortality(table, insist=True).mu == approx(mx)
 

@@ -33,6 +33,8 @@ class Publisher(NamedTuple):
         - "cohort": the years are years of birth.
         - "absent is zero": a cause that has no row at some age has no deaths there.
         - "open groups overlap": a year may list several open groups, such as 85+ and 95+.
+        - "states its ages": a table that stops young is meant for those ages alone.
+        - "several sexes": one sex was chosen among several. `column_choice` sets this.
     """
 
     name: str

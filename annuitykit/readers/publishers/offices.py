@@ -8,8 +8,8 @@ import re
 
 from ...inputs.notes import Assumption
 from ..cells import as_age, as_sex
+from ..insisting import stop_unless_insisted
 from ..options import Options
-from ..plausibility import INSIST_ADVICE
 from ..reshape import same_label
 from ..sheet import DataError, Sheet, listed
 from .declaration import Publisher, row_text
@@ -60,13 +60,12 @@ def _wonder_rows(sheet: Sheet, options: Options) -> None:
     restriction = re.search(
         r"(?m)^(UCD - |MCD - )?(ICD|Injury|Drug|15 Lead)[^:\n]*:.*", sheet.footer
     )
-    if restriction and not options.insist:
-        raise DataError(
-            f"{sheet.name} is for some causes only ({restriction[0][:60]}). "
-            f"Export all causes. {INSIST_ADVICE}"
-        )
+    if restriction:
+        problem = f"the export is for some causes only ({restriction[0][:60]})."
+        stop_unless_insisted(sheet, options.insist, "some causes", problem, "Export all causes.")
     kept = sheet.rows[:1]
     rows_of_unknown_age = []
+    unknown_deaths = 0
     for number, cells in sheet.rows[1:]:
         cells += [""] * (len(header) - len(cells))
         if "Suppressed" in cells[: deaths_column + 1]:
@@ -74,14 +73,17 @@ def _wonder_rows(sheet: Sheet, options: Options) -> None:
         summed_over = [header[i] for i in group_columns if cells[i] == ""]
         if any(header[i] == "age" and cells[i] == "Not Stated" for i in group_columns):
             rows_of_unknown_age.append(number)
+            count = re.match(r"\d+", str(cells[deaths_column]).replace(",", ""))
+            unknown_deaths += int(count[0]) if count and not summed_over else 0
         elif summed_over in ([], ["cause"]):
-            cells = ["." if cell == "Not Applicable" else cell or "" for cell in cells]
+            cells = ["." if cell == "Not Applicable" else cell for cell in cells]
             for i in group_columns:
-                cells[i] = cells[i] or "total"
+                cells[i] = "total" if cells[i] == "" else cells[i]
             kept.append((number, cells))
     if rows_of_unknown_age:
         sheet.notes.append(
-            f"{sheet.name}: deaths of unknown age left out: row {listed(rows_of_unknown_age)}."
+            f"{sheet.name}: deaths of unknown age left out, {unknown_deaths:,} in the whole file: "
+            f"row {listed(rows_of_unknown_age)}."
         )
     sheet.rows = kept
 
