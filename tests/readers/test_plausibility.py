@@ -65,3 +65,19 @@ def test_dates_of_changes():
     as_changes, as_observations = (ak.read_rates(table, changes=answer) for answer in (True, False))
     assert as_changes[2019].force == approx((11 * np.log(1.06) + np.log(1.02)) / 12)
     assert as_changes[2021].effective == approx(0.03) and 2021 not in as_observations
+
+
+def test_insisting_on_one_point_leaves_the_other_checks():
+    table = pd.DataFrame({"age": AGES, "mx": MX[::-1] / 1000})
+    with pytest.raises(ak.DataError, match=r'insist=\["falling rates", "long lives"\]') as caught:
+        ak.read_mortality(table, insist="falling rates")
+    mortality = ak.read_mortality(table, insist=caught.value.insist)
+    assert ["you insisted" in note for note in mortality.assumptions] == [True, True]
+    yields = pd.DataFrame({"year": [2019, 2020], "rate": [-0.21, -0.12]})
+    with pytest.raises(ak.DataError, match="-21% a year"):
+        ak.read_rates(yields, insist="uneven dates")
+
+
+def test_an_unknown_name_is_refused_though_nothing_stops():
+    with pytest.raises(ValueError, match="insist names 'everything'"):
+        ak.read_mortality(pd.DataFrame({"age": AGES, "mx": MX}), insist="everything")
