@@ -44,6 +44,8 @@ Mortality:
 - `age_conventions`: restates rates that are by the age reached in the year.
 - `ages`: checks that ages follow one another without a gap or an overlap.
 - `table_builder`: builds life tables from the records, and closes their oldest ages.
+- `year_figures`: holds one year's records as arrays, for the builder.
+- `survival_tables`: builds a table from qx or lx, and compares it with the file's own ex.
 
 Interest:
 

@@ -13,7 +13,7 @@ from .records import NO_YEAR
 from .sheet import Sheet
 
 _A_HANDFUL = 5  # of deaths in one year
-_NEGLIGIBLE_SHARE = 0.001  # of a year's deaths
+_SMALL_SHARE, _NEGLIGIBLE_SHARE = 0.05, 0.001  # of a year's deaths
 
 
 def by_year_and_age(frame: pd.DataFrame) -> pd.DataFrame:
@@ -31,15 +31,16 @@ def by_year_and_age(frame: pd.DataFrame) -> pd.DataFrame:
 def unmatched_deaths(cells: pd.DataFrame) -> pd.DataFrame:
     """Return those of the `cells`, from `by_year_and_age`, whose deaths can give no rate.
 
-    A year is excused if they are a handful at the oldest ages, where a national database rounds an
-    exposure of a few days to 0.
+    A year is excused if they are a handful beside an exposure that may have been rounded to 0, or
+    too few and too old to move a value.
     """
     unmatched = cells[(cells.deaths > 0) & (~(cells.exposure > 0) | cells.is_blank)]
     by_year = unmatched.groupby("year")
     count = by_year.deaths.transform("sum")
     youngest = by_year.low.transform("min")
     share = count / unmatched.year.map(cells.groupby("year").deaths.sum())
-    is_rounded = (count <= _A_HANDFUL) & (youngest >= OLD_AGE) & (unmatched.exposure == 0)
+    is_marginal = (youngest >= OLD_AGE) | (share < _SMALL_SHARE)
+    is_rounded = (count <= _A_HANDFUL) & is_marginal & (unmatched.exposure == 0)
     is_negligible = (youngest >= NEGLIGIBLE_AGE) & (
         (count <= _A_HANDFUL) | (share < _NEGLIGIBLE_SHARE)
     )

@@ -18,6 +18,7 @@ from .files import Source
 from .insisting import Insist, insists_on
 from .options import Options
 from .paired_files import read_pair, with_exposures
+from .plausibility import check_counts
 from .records import NO_YEAR
 from .sheet import DataError, Sheet
 from .table_builder import LifeTableBuilder
@@ -175,6 +176,11 @@ def read_counts(
     for year, records in frame.sort_values("low").groupby("year"):
         ages, tops, rows = (records[name].to_numpy() for name in ("low", "top", "row"))
         checked_group_width(source_sheet, year, ages, tops, rows)  # to refuse gaps and overlaps
+
+    exposed = frame[(frame.exposure > 0) & frame.deaths.notna()].sort_values("low")
+    rates = (exposed.deaths / exposed.exposure).to_numpy()
+    ages, rows = exposed.low.to_numpy(), exposed.row.to_numpy()
+    check_counts(source_sheet, NO_YEAR, ages, rows, rates)
 
     deaths = _by_age_and_year(frame, "deaths")
     years_lived = _by_age_and_year(frame, "exposure")

@@ -10,12 +10,11 @@ import pandas as pd
 from .._types import Array
 from .ages import describe_group, group_ends
 from .insisting import Insist, stop_unless_insisted
+from .plausibility import leaps
 from .records import NO_YEAR
 from .sheet import DataError, Sheet
 
 _SAME_AGES = "Give both files the same ages, age groups and years."
-_YEARLY_RISE = 0.11  # in old age, the logarithm of mortality rises by about this much a year
-_MANY_DEATHS = 100  # with this many, chance moves a death rate by only a tenth
 
 
 def matched_exposures(
@@ -94,12 +93,7 @@ def _question_last_age(
     It may, if the two files group their ages differently, or if the death rate leaps there.
     """
     last = deaths.iloc[-1]
-    counts = deaths.deaths.to_numpy()[-2:]
-    leaps = False
-    if counts.size == 2 and (counts >= _MANY_DEATHS).all() and (years_lived[-2:] > 0).all():
-        before, rate = counts / years_lived[-2:]
-        leaps = last.low >= 60 and rate > 1.5 * np.exp(_YEARLY_RISE * (end - last.low)) * before
-    if were_added or leaps:
+    if were_added or leaps(deaths.deaths.to_numpy(), years_lived, last.low, end):
         stop_unless_insisted(
             sheet,
             insist,

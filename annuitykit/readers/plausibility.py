@@ -18,9 +18,13 @@ from .sheet import Sheet, listed
 
 HIGHEST_MEAN_AGE_AT_DEATH = 110  # no population comes near this
 EARLY_END_AGE = 80  # a table that stops by this age does not claim to describe whole lives
+BOUNDED_RATES_AGE = 85  # below this age a central death rate is never far above 1
 LOWEST_YIELD, HIGHEST_YIELD = -0.1, 1.0
 LONGEST_TERM = 200  # years; regulators' curves, which are the longest, run to 150
 
+_HIGHEST_MEDIAN_RATE = 0.5
+_YEARLY_RISE = 0.11  # in old age, the logarithm of mortality rises by about this much a year
+_MANY_DEATHS = 100  # with this many, chance moves a death rate by only a tenth
 _UNITS_ADVICE = "Check that they are deaths from all causes, and kind= and per=."
 _OLD_AGES_ADVICE = "Add the older ages."
 
@@ -129,6 +133,35 @@ def _long_lives(table: LifeTable, is_cut_short: bool, ends_young: bool) -> str |
             "It can value only contracts that end within its ages."
         )
     return problem
+
+
+def check_counts(sheet: Sheet, year: int, ages: Array, rows: Array, rates: Array) -> None:
+    """Refuse deaths that are too many for their exposures. `rates` is their ratio at the `ages`.
+
+    A tiny group can have any rate, so the median is judged and not each rate.
+    """
+    younger_rates = rates[ages < BOUNDED_RATES_AGE]
+    if younger_rates.size > 0 and np.median(younger_rates) > _HIGHEST_MEDIAN_RATE:
+        i = int((rates > _HIGHEST_MEDIAN_RATE).argmax())
+        in_year = f" in {year}" if year else ""
+        raise sheet.error(
+            int(rows[i]),
+            f"deaths over exposure is {rates[i]:g} at age {ages[i]:g}{in_year}, but that is too "
+            "high. Check the exposures' units and decimal mark, and the order of the files.",
+        )
+
+
+def leaps(deaths: Array, exposure: Array, age: float, end: float) -> bool:
+    """Say whether the last group, from `age` to `end`, has half as many deaths again as is usual.
+
+    What is usual in old age follows from the rate of the group before it.
+    """
+    if age < 60 or deaths.size < 2 or not (deaths[-2:] >= _MANY_DEATHS).all():
+        return False
+    if not (exposure[-2:] > 0).all():
+        return False
+    rate_before, rate = deaths[-2:] / exposure[-2:]
+    return bool(rate > 1.5 * np.exp(_YEARLY_RISE * (end - age)) * rate_before)
 
 
 def check_causes(sheet: Sheet, figures: pd.DataFrame, insist: Insist) -> None:

@@ -36,7 +36,8 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
         first_row, _ = sheet.rows[0]
         raise sheet.error(first_row, "every rate is missing. Check the file.")
     labels = [sheet.header[i] for i in table.columns]
-    scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels)
+    known = _known_series(sheet, labels, table.terms)
+    scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels, known)
     divisor = _divisor(sheet, figures, scale, options.units)
     rates = np.where(figures.has_percent_sign, figures.values, figures.values / divisor)
     may_be_percent = divisor == 1 and not figures.has_percent_sign.all()
@@ -44,7 +45,7 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
 
     kind = options.curve or stated_kind
     if len(np.unique(table.terms)) > 1:
-        _check_kind_of_curve(sheet, labels, stated_kind, options)
+        _check_kind_of_curve(sheet, known, stated_kind, options)
         check_terms(sheet, table.terms, options.insist)
     compounding = options.compounding or stated_compounding
     if compounding in (banks.BANK_DISCOUNT, banks.SIMPLE_INTEREST):
@@ -61,12 +62,13 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
     return rates, assumed, kind
 
 
-def _check_kind_of_curve(sheet: Sheet, labels: list[Any], stated: str, options: Options) -> None:
+def _check_kind_of_curve(
+    sheet: Sheet, known: list[banks.RateSeries], stated: str, options: Options
+) -> None:
     """Question a `curve=` that contradicts the file.
 
     A publisher's word is certain, so that stops. A word in a title may be about something else.
     """
-    known = _known_series(sheet, labels)
     documented = known[0].curve if known else sheet.conventions.get("curve")
     if options.curve and documented and options.curve != documented:
         stop_unless_insisted(
@@ -82,13 +84,17 @@ def _check_kind_of_curve(sheet: Sheet, labels: list[Any], stated: str, options: 
         sheet.assume(f"read as {options.curve} rates, as you said, though the file says {stated}.")
 
 
-def _known_series(sheet: Sheet, labels: list[Any]) -> list[banks.RateSeries]:
+def _known_series(sheet: Sheet, labels: list[Any], terms: Array) -> list[banks.RateSeries]:
     """Return what each column holds, if all have known codes, even if renamed; or else []."""
-    series = (
-        banks.known_series(label) or banks.known_series(own_label(sheet, label)) for label in labels
-    )
-    known = [one for one in series if one]
-    return known if len(known) == len(labels) else []
+    known = []
+    for label in labels:
+        series = banks.known_series(label) or banks.known_series(own_label(sheet, label))
+        # A bill's rate means nothing without its term, which a new label may not give.
+        is_bill = series and series.compounding in (banks.BANK_DISCOUNT, banks.SIMPLE_INTEREST)
+        if not series or (is_bill and np.isnan(terms).any()):
+            return []
+        known.append(series)
+    return known
 
 
 def _bill_forces(sheet: Sheet, rates: Array, terms: Array, quoted_as: str) -> Array:
@@ -106,13 +112,15 @@ def _bill_forces(sheet: Sheet, rates: Array, terms: Array, quoted_as: str) -> Ar
     return -log_change_per_year if is_discount else log_change_per_year
 
 
-def _stated_conventions(sheet: Sheet, labels: list[Any]) -> tuple[float | None, str | None, str]:
+def _stated_conventions(
+    sheet: Sheet, labels: list[Any], known: list[banks.RateSeries]
+) -> tuple[float | None, str | None, str]:
     """Return the scale, the compounding and the kind of curve that the file states.
 
     They come from the series' codes if all are known, and otherwise from the title and the labels.
     What is not stated is None, or "" for the kind.
     """
-    if known := _known_series(sheet, labels):
+    if known:
         return 100, known[0].compounding, known[0].curve
     text = " ".join(
         [sheet.title, *map(str, labels), *(own_label(sheet, label) for label in labels)]
@@ -123,8 +131,14 @@ def _stated_conventions(sheet: Sheet, labels: list[Any]) -> tuple[float | None, 
         compounding = "continuous"
     elif re.search(r"semi ?annual", english):
         compounding = "semiannual"
-    kinds = [kind for kind, word in _CURVE_WORDS.items() if re.search(rf"\b({word})\b", english)]
+    # A kind of curve in a label that the user gave comes before one in the label that it replaced.
+    kinds = _kinds_named(" ".join([sheet.title, *map(str, labels)])) or _kinds_named(text)
     return stated_scale(text), compounding, kinds[0] if len(kinds) == 1 else ""
+
+
+def _kinds_named(text: str) -> list[str]:
+    english = " ".join(words(text))
+    return [kind for kind, word in _CURVE_WORDS.items() if re.search(rf"\b({word})\b", english)]
 
 
 def _divisor(sheet: Sheet, figures: Numbers, scale: float | None, units: str | None) -> float:

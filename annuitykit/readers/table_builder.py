@@ -6,77 +6,28 @@ that close them are listed in docs/data.md, under "The oldest ages". The records
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._types import Array
 from ..inputs.dated import Dated
-from ..inputs.life_tables import LifeTable, chances_of_dying, widths_of
+from ..inputs.life_tables import LifeTable
 from ..inputs.notes import Assumption, with_notes
 from .ages import NEGLIGIBLE_AGE, OLD_AGE, checked_group_width, group_ends
 from .death_totals import note_totals, without_unmatched_old_ages
-from .insisting import Insist, insists_on
-from .plausibility import EARLY_END_AGE, check_mortality
+from .insisting import Insist, insists_on, stop_unless_insisted
+from .plausibility import BOUNDED_RATES_AGE, EARLY_END_AGE, check_counts, check_mortality, leaps
 from .records import NO_YEAR, describe_age
 from .sheet import DataError, Sheet, listed
+from .survival_tables import compare_expectancy, table_from_survival
+from .year_figures import YearFigures
 
 FEWEST_DEATHS = 5  # an open group that has to be made is widened until it has this many
 _ADULT_AGE = 15
-_LONGEST_LIFE = 125  # a larger sum of age and ex shows that the column is not a life expectancy
+_CUT_REMARK = "Cut at the first empty old age, so the rate before it holds on"
 
-# Below this age a central death rate is never far above 1, so a high one shows a wrong unit.
-_BOUNDED_RATES_AGE = 85
-_HIGHEST_RATE = 2
-_HIGHEST_MEDIAN_RATE = 0.5
-
-
-class _YearFigures(NamedTuple):
-    """One year's figures, as arrays by increasing age.
-
-    Attributes
-    ----------
-    year : the year, or `NO_YEAR`.
-    measure : what the figures are: "deaths", "mx", "qx" or "lx".
-    causes : the causes' names. For all causes together there is one name, "".
-    ages, tops, rows : (age,) each group's `low` and `top`, and its row in the file.
-    values : (cause, age) the figures, with NaN where one is missing.
-    exposure : (age,) the years lived; or ones, if the measure is not deaths.
-    ex : (age,) the file's own life expectancy, with NaN where it gives none.
-    """
-
-    year: int
-    measure: str
-    causes: Array
-    ages: Array
-    tops: Array
-    rows: Array
-    values: Array
-    exposure: Array
-    ex: Array
-
-    @property
-    def is_empty(self) -> NDArray[np.bool_]:
-        """For each age, whether it lacks a figure or has no exposure."""
-        return np.isnan(self.values).any(axis=0) | ~(self.exposure > 0)
-
-    def sliced(self, start: int | None, stop: int | None) -> "_YearFigures":
-        """Keep the ages from position `start` up to, but not including, `stop`."""
-        kept = slice(start, stop)
-        return self._replace(
-            ages=self.ages[kept],
-            tops=self.tops[kept],
-            rows=self.rows[kept],
-            values=self.values[:, kept],
-            exposure=self.exposure[kept],
-            ex=self.ex[kept],
-        )
-
-    def describe(self, position: int) -> str:
-        """Name the age at a position, and the year, for a message."""
-        return describe_age(self.year, self.ages[position])
+_HIGHEST_RATE = 2  # below `BOUNDED_RATES_AGE`, a higher central rate shows a wrong unit
 
 
 @dataclass
@@ -169,13 +120,14 @@ class LifeTableBuilder:
         first_empty = self._first_empty_age(figures)
         if measure == "deaths":
             ages, rates = self._rates_from_counts(figures, first_empty)
-            self._require_plausible_counts(figures, rates.sum(axis=0))
+            check_counts(self.sheet, year, ages, figures.rows, rates.sum(axis=0))
         else:
             self._require_plausible_rates(figures.sliced(0, first_empty))
             usable = self._usable_ages(figures, first_empty)
             if measure != "mx":
-                table = self._table_from_survival(figures.sliced(0, usable))
-                self._compare_expectancy(table, figures.sliced(0, usable))
+                figures = figures.sliced(0, usable)
+                table = table_from_survival(self.sheet, figures, self.between, self._remark)
+                compare_expectancy(table, figures, self._remark)
                 return table
             ages = figures.ages[:usable]
             rates = figures.values[:, :usable]
@@ -185,7 +137,7 @@ class LifeTableBuilder:
             return LifeTable(ages, rates[0])
         return LifeTable.from_causes(ages, dict(zip(figures.causes, rates, strict=True)))
 
-    def _lacks_old_age(self, figures: _YearFigures) -> bool:
+    def _lacks_old_age(self, figures: YearFigures) -> bool:
         """Say whether a table stops before 60, and is not plainly meant for its own ages alone.
 
         It is so meant if its publisher states its range, if it is an actuary's qx or lx for adults,
@@ -198,7 +150,7 @@ class LifeTableBuilder:
             return False
         return figures.ages[-1] < 60 and end < np.inf
 
-    def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> _YearFigures:
+    def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> YearFigures:
         """Arrange a year's records by cause and age. Refuse gaps in the ages or in a cause."""
         record_ages = records.low.to_numpy()
         record_rows = records.row.to_numpy()
@@ -231,9 +183,9 @@ class LifeTableBuilder:
         else:
             exposure = np.ones(ages.size)
         ex = records.ex.to_numpy()[first_record] if "ex" in records else np.full(ages.size, np.nan)
-        return _YearFigures(year, measure, causes, ages, tops, rows, values, exposure, ex)
+        return YearFigures(year, measure, causes, ages, tops, rows, values, exposure, ex)
 
-    def _from_first_filled_age(self, figures: _YearFigures) -> _YearFigures:
+    def _from_first_filled_age(self, figures: YearFigures) -> YearFigures:
         """Drop any empty ages at the start."""
         is_empty = figures.is_empty
         if is_empty.all():
@@ -247,7 +199,7 @@ class LifeTableBuilder:
             self._remark("Started at the first age with figures", figures.year, figures.ages[start])
         return figures.sliced(start, None)
 
-    def _first_empty_age(self, figures: _YearFigures) -> int:
+    def _first_empty_age(self, figures: YearFigures) -> int:
         """Return the position of the first empty age, or the number of ages if none is empty.
 
         An empty age below `OLD_AGE` with figures above it is a gap, and is refused.
@@ -265,7 +217,7 @@ class LifeTableBuilder:
         self._cut_short[figures.year] = figures.ages[first_empty - 1]
         return first_empty
 
-    def _rates_from_counts(self, figures: _YearFigures, first_empty: int) -> tuple[Array, Array]:
+    def _rates_from_counts(self, figures: YearFigures, first_empty: int) -> tuple[Array, Array]:
         """Divide deaths by exposures, and return the ages and the (cause, age) rates.
 
         The last group is open. It starts at `open_age`, or else at the last age. If that leaves an
@@ -293,8 +245,11 @@ class LifeTableBuilder:
             has_enough = (deaths_above >= deaths_needed) & (exposure_above > 0)
             oldest_with_enough = int(np.flatnonzero(has_enough)[-1])
             open_start = min(open_start, first_empty, oldest_with_enough)
-        if open_start < ages.size - 1:
+        if known[open_start + 1 :].any():
             self._remark("Oldest ages pooled into one open group", figures.year, ages[open_start])
+        elif open_start < ages.size - 1:
+            self._remark(_CUT_REMARK, figures.year, ages[open_start])
+            self._question_last_deaths(figures, open_start)
 
         # Each age is its own group, except that reduceat sums the last group to the end.
         group_starts = np.arange(open_start + 1)
@@ -303,7 +258,23 @@ class LifeTableBuilder:
         self._deaths_used += group_deaths.sum()
         return ages[group_starts], group_deaths / group_exposure
 
-    def _usable_ages(self, figures: _YearFigures, first_empty: int) -> int:
+    def _question_last_deaths(self, figures: YearFigures, last: int) -> None:
+        """Ask whether the last deaths, at the position `last`, include those of the blank ages."""
+        age, next_age = figures.ages[last : last + 2]
+        known = figures.sliced(0, last + 1)
+        exposures_go_on = figures.exposure[last + 1] > 0
+        if exposures_go_on and leaps(known.values.sum(axis=0), known.exposure, age, next_age):
+            stop_unless_insisted(
+                self.sheet,
+                self.insist,
+                "last age",
+                f"the death rate leaps at {figures.describe(last)}, and older ages have exposures "
+                "but no deaths, so its deaths may include theirs.",
+                f"If they do, add up the exposures too, in one last row for {age:g}+.",
+                int(figures.rows[last]),
+            )
+
+    def _usable_ages(self, figures: YearFigures, first_empty: int) -> int:
         """Count the ages to keep of mx, qx or lx: those before the first empty one.
 
         Rates of 0 at the end are dropped too, since the last rate holds on for ever.
@@ -317,122 +288,10 @@ class LifeTableBuilder:
             )
         usable = first_empty if figures.measure == "lx" else int(nonzero[-1]) + 1
         if usable < figures.ages.size:
-            self._remark(
-                "Cut at the first empty old age, so the rate before it holds on",
-                figures.year,
-                figures.ages[usable - 1],
-            )
+            self._remark(_CUT_REMARK, figures.year, figures.ages[usable - 1])
         return usable
 
-    def _table_from_survival(self, figures: _YearFigures) -> LifeTable:
-        """Build a table from qx or lx.
-
-        Neither says how long people live in an open group such as 85+. So its rate is 1 / ex.
-        """
-        year = figures.year
-        if figures.measure == "lx":
-            self._require_falling_survivors(figures)
-        ages, q, end = _death_probabilities(figures)
-        try:
-            table = _from_probabilities(ages, q, end, figures.measure, self.between)
-        except ValueError as error:
-            raise self.sheet.error(int(figures.rows[q.argmax()]), str(error)) from None
-
-        start = self._start_of_open_group(figures)
-        if start is not None:
-            open_age, rate = figures.ages[start], 1 / figures.ex[start]
-            self._remark("The open group's rate is 1 / ex", year, open_age)
-            return _with_open_group(table, open_age, rate)
-        if table.limit < np.inf:
-            self._remark("A q of 1 ends the table, so nobody is alive", year, table.limit)
-            is_wide = table.limit - table.ages[-1] > 1 and np.isnan(figures.tops[-1])
-            if is_wide and figures.measure == "qx" and np.isnan(figures.ex[-1]):
-                self._remark(
-                    "If the last group is open, its rate is too high. Add a column 'ex' with the "
-                    "life expectancy",
-                    year,
-                    table.ages[-1],
-                )
-        elif not table.mu[-1]:
-            raise self.sheet.error(
-                int(figures.rows[-1]), "lx stops falling, so some would never die. End it with 0."
-            )
-        else:
-            self._remark("The last q is below 1, so its rate holds on", year, ages[-1])
-        return table
-
-    def _start_of_open_group(self, figures: _YearFigures) -> int | None:
-        """Return the position of the open group whose rate must come from ex, or None.
-
-        That is the last age that anyone reaches, if its q is 1 or unknown. It is open if it is
-        written so, or if the file's ex there shows that people outlive it.
-        """
-        values = figures.values[0]
-        if figures.measure == "lx":
-            last = int(np.count_nonzero(values)) - 1
-        elif values[-1] == 1:
-            last = int(values.argmax())
-        else:
-            return None
-        age, top, ex = figures.ages[last], figures.tops[last], figures.ex[last]
-        if top == np.inf and not ex > 0 and age < NEGLIGIBLE_AGE:
-            raise self.sheet.error(
-                int(figures.rows[last]),
-                f"{figures.measure} does not say how long people live in the open group "
-                f"{age:g}+. Add a column 'ex' with their life expectancy, or give mx.",
-            )
-        if top == np.inf:
-            return last if ex > 0 else None
-        if not 0 < ex < _LONGEST_LIFE - age:
-            return None
-
-        width = group_ends(figures.ages, figures.tops)[last] - age
-        if figures.measure == "lx" and width <= 1 and age >= NEGLIGIBLE_AGE:
-            return None  # a complete table, whose last few survivors are only rounded
-        # If all die within the group, evenly, then ex is half its width.
-        is_open_edge = np.isnan(top) and width > 1 and abs(ex - width / 2) > 0.05 * width
-        return last if ex > width or is_open_edge else None
-
-    def _compare_expectancy(self, table: LifeTable, figures: _YearFigures) -> None:
-        """Remark on a table that is far from the file's own life expectancy at its first age.
-
-        The file's ex at the last age stands for all later years, so an extract can be judged too::
-
-            e(first) = years lived up to the last age + survival to it * e(last)
-        """
-        usable = (figures.ex > 0) & (figures.ages + figures.ex < _LONGEST_LIFE)
-        usable &= figures.ages < table.limit
-        if usable.sum() < 2:
-            return
-        (first, last), (first_ex, last_ex) = (
-            figures.ages[usable][[0, -1]],
-            figures.ex[usable][[0, -1]],
-        )
-        times = np.linspace(0, last - first, 1001)
-        survival = table.survival(first, times)
-        implied = np.mean(survival[:-1] + survival[1:]) / 2 * times[-1] + survival[-1] * last_ex
-        # A curtate ex is half a year lower, and wide groups lose a little more.
-        if abs(implied - first_ex) > 0.75 + 0.02 * first_ex:
-            self._remark(
-                "Check the columns and their unit: the file's own ex does not agree with the rates "
-                "that were read",
-                figures.year,
-                first,
-            )
-
-    def _require_falling_survivors(self, figures: _YearFigures) -> None:
-        """Refuse lx that rises with age, or has a single row."""
-        rises = np.diff(figures.values[0]) > 0
-        if figures.ages.size >= 2 and not rises.any():
-            return
-        i = int(rises.argmax()) + 1 if rises.any() else 0
-        raise self.sheet.error(
-            int(figures.rows[i]),
-            f"lx must fall with age over two or more rows, and at {figures.describe(i)} it does "
-            "not. Correct it, or pass kind=.",
-        )
-
-    def _require_plausible_rates(self, figures: _YearFigures) -> None:
+    def _require_plausible_rates(self, figures: YearFigures) -> None:
         """Refuse mx or qx so high that the unit must be wrong. lx may be on any scale."""
         if figures.measure == "lx":
             return
@@ -441,7 +300,7 @@ class LifeTableBuilder:
             too_high = rates > 1
             rule = "a probability cannot be above 1"
         else:
-            too_high = (rates > _HIGHEST_RATE) & (figures.ages < _BOUNDED_RATES_AGE)
+            too_high = (rates > _HIGHEST_RATE) & (figures.ages < BOUNDED_RATES_AGE)
             rule = "that is too high"
         if rates.min() > _HIGHEST_RATE:  # at every age, however old
             too_high[:] = True
@@ -453,66 +312,12 @@ class LifeTableBuilder:
                 "Correct it, or pass per=1000 (or 100, or 100000) if that is the file's unit.",
             )
 
-    def _require_plausible_counts(self, figures: _YearFigures, rates: Array) -> None:
-        """Refuse deaths that are too many for their exposures. `rates` is by age, after pooling.
-
-        A tiny group can have any rate, so the median is judged and not each rate.
-        """
-        younger_rates = rates[figures.ages[: rates.size] < _BOUNDED_RATES_AGE]
-        if younger_rates.size > 0 and np.median(younger_rates) > _HIGHEST_MEDIAN_RATE:
-            i = int((rates > _HIGHEST_MEDIAN_RATE).argmax())
-            raise self.sheet.error(
-                int(figures.rows[i]),
-                f"deaths over exposure is {rates[i]:g} at {figures.describe(i)}, "
-                "but that is too high. "
-                "Check the exposures' units and decimal mark, and the order of the files.",
-            )
-
     def _remark(self, text: str, year: int, age: float = np.nan) -> None:
         """Record something done to a year's table. Equal remarks are merged into one note."""
         self._remarks.setdefault(text, []).append((year, age))
 
 
-def _death_probabilities(figures: _YearFigures) -> tuple[Array, Array, float]:
-    """Turn qx or lx into the intervals' first ages, their q, and the age at which the last ends."""
-    if figures.measure == "lx":
-        q = chances_of_dying(figures.values[0])
-        return figures.ages[: q.size], q, figures.ages[q.size]
-    end = group_ends(figures.ages, figures.tops)[-1]
-    if np.isnan(figures.tops[-1]) or end == np.inf:
-        end = figures.ages[-1] + widths_of(figures.ages)[-1]
-    return figures.ages, figures.values[0], end
-
-
-def _from_probabilities(ages: Array, q: Array, end: float, measure: str, between: str) -> LifeTable:
-    """Call `LifeTable.from_qx`, for intervals of which the last runs to the age `end`.
-
-    `from_qx` takes the last interval to be as wide as the one before it. One more interval with the
-    same q gives it its true width, as in `LifeTable.from_lx`. At a constant force it is enough to
-    restate the last q for the width that is assumed.
-    """
-    width_ratio = widths_of(ages)[-1] / (end - ages[-1])
-    if between == "constant" and q[-1] < 1:
-        return LifeTable.from_qx(ages, np.append(q[:-1], 1 - (1 - q[-1]) ** width_ratio))
-    if measure == "qx" and width_ratio == 1:
-        return LifeTable.from_qx(ages, q, between)
-    return LifeTable.from_qx(np.append(ages, end), np.append(q, q[-1]), between)
-
-
-def _with_open_group(table: LifeTable, open_age: float, rate: float) -> LifeTable:
-    """Return the table with the force `rate` from `open_age` on.
-
-    A table with uniform deaths is built from q, so it gets that force as the q of single years.
-    """
-    closed = table.ages < open_age
-    if table.between == "constant":
-        return LifeTable([*table.ages[closed], open_age], [*table.mu[closed], rate])
-    q = -np.expm1(-rate)
-    ages = [*table.ages[closed], open_age, open_age + 1]
-    return LifeTable.from_qx(ages, [*table.qx[closed], q, q], table.between)
-
-
-def _stops_early(figures: _YearFigures) -> bool:
+def _stops_early(figures: YearFigures) -> bool:
     """Say whether the last rate is for a closed group, beyond which many people live.
 
     In an abridged table, a bare last age from 80 on usually stands for an open group.

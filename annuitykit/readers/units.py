@@ -23,6 +23,7 @@ _TERM_UNITS = {
     r"quarters?": 4,
     r"months?|mths?|mos?|monate|meses|mesi|maanden": 12,
     r"weeks?": 365 / 7,
+    r"business|trading|uteis": 252,  # days
     r"days?|jours|tage|dias|giorni|dagen": 365,
 }
 
@@ -104,6 +105,8 @@ def terms_per_year(sheet: Sheet, label: Any) -> float:
     for word in (*words(label), *words(own_label(sheet, label))):
         for pattern, per_year in _TERM_UNITS.items():
             if re.fullmatch(pattern, word):
+                if per_year > 1:
+                    sheet.notes.append(f"{sheet.name}: terms read as {per_year:.4g} to a year.")
                 return per_year
     return 1
 

@@ -56,7 +56,9 @@ def test_rates_that_contradict_the_file_s_life_expectancy():
 )
 def test_a_table_of_children(figures):
     table = pd.DataFrame({"age": ["1-4", "5-14", "15-24"], **figures})
-    with pytest.raises(ak.DataError, match='people live too long.*ends young.*insist="long lives"'):
+    with pytest.raises(
+        ak.DataError, match=r'people live too long.*ends young.*insist="long lives"'
+    ):
         ak.read_mortality(table)
     for insist in (True, "long lives", ["subtotal", "long lives"]):
         assert "you insisted" in ak.read_mortality(table, insist=insist).assumptions[0]
@@ -99,7 +101,7 @@ def test_terms_too_long_to_be_years():
 def test_curve_cannot_overrule_a_publisher_s_codes_in_silence():
     table = pd.DataFrame({"DATE": ["2020-01-31"], "DGS1": [2.0], "DGS10": [4.0]})
     for columns in (None, {"DGS1": "1y", "DGS10": "10y"}):
-        with pytest.raises(ak.DataError, match="these are par rates.*Leave out curve="):
+        with pytest.raises(ak.DataError, match=r"these are par rates.*Leave out curve="):
             ak.read_rates(table, curve="spot", columns=columns, insist=True)
         curve = ak.read_rates(table, columns=columns)[2020]
         assert 0.02 * curve.discount(np.arange(1, 21) / 2).sum() + curve.discount(10) == approx(1)
@@ -139,7 +141,7 @@ def test_uniform_deaths_in_a_select_table():
 
 def test_uniform_deaths_need_probabilities():
     table = pd.DataFrame({"age": [98, 99], "mx": [0.35, 0.5], "qx": [0.3, 0.4]})
-    with pytest.raises(ValueError, match="was read as mx.*kind='qx'"):
+    with pytest.raises(ValueError, match=r"was read as mx.*kind='qx'"):
         ak.read_mortality(table, between="udd")
     assert ak.read_mortality(table, between="udd", kind="qx").survival(98, 0.5) == approx(0.85)
     with pytest.raises(ValueError, match="between"):

@@ -45,7 +45,7 @@ def test_each_year_has_its_own_groups():
     series = ak.read_mortality(deaths, pd.concat([grouped, exposures(year=2001)]))
     assert series[2000].force(82) == 0.05
     assert series[2001].force(82) == approx(500 / LIVED[10:15].sum())
-    with pytest.raises(ak.DataError, match="age 80 in 2001 has no match.*lacks that year"):
+    with pytest.raises(ak.DataError, match=r"age 80 in 2001 has no match.*lacks that year"):
         ak.read_mortality(deaths, grouped)
 
 
@@ -65,7 +65,7 @@ def test_each_year_has_its_own_groups():
     ],
 )
 def test_other_ages_are_refused_even_on_insisting(reader, death_ages, exposure_ages):
-    with pytest.raises(ak.DataError, match="no match.*Give both files the same ages"):
+    with pytest.raises(ak.DataError, match=r"no match.*Give both files the same ages"):
         reader(counts("deaths", death_ages, 100), exposures(exposure_ages), insist=True)
 
 
@@ -162,3 +162,17 @@ def test_a_zero_and_an_unknown_age_in_a_dataframe_from_cdc_wonder():
     mortality = ak.read_mortality(table)
     assert list(mortality.mu) == [0.05, 0, 0.2]
     assert "unknown age left out, 3 in the whole file" in notes(mortality)
+
+
+def test_last_deaths_that_stand_for_the_blank_ages_after_them():
+    table = counts("deaths", [83, 84, 85, "86+"], [630, 640, 4790, None])
+    table["population"] = [9000, 8000, 7000, 25_000]
+    with pytest.raises(ak.DataError, match=r"leaps at age 85.*one last row for 85\+"):
+        ak.read_mortality(table)
+    cut = ak.read_mortality(table.assign(deaths=[630, 640, 650, None]))
+    assert cut.force(90) == 650 / 7000 and "Cut at" in cut.assumptions[0]
+
+
+def test_counts_whose_unit_was_lost_are_refused():
+    with pytest.raises(ak.DataError, match="deaths over exposure is 50 at age 80"):
+        ak.read_counts(counts("deaths", ["80-84", "85+"], [500, 900], exposure=[10, 6]))

@@ -50,7 +50,7 @@ def test_total_deaths_under_a_title_that_names_a_sex(save):
     "header", ["male deaths,female deaths,exposure", "deaths,male exposure,female exposure"]
 )
 def test_one_count_by_sex_beside_another_that_is_not(save, header):
-    with pytest.raises(ak.DataError, match="is for one sex.*names none"):
+    with pytest.raises(ak.DataError, match=r"is for one sex.*names none"):
         ak.read_mortality(save(f"age,{header}\n99,10,30,100"), sex="female")
 
 
