@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from annuitykit import DataError
+
 from . import decompose_command
 from .display import export
 from .publishing import course, site, working_copy
@@ -50,7 +52,8 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command in `arguments`, or else in `sys.argv`, and return the exit code.
 
-    Bad input is reported in one line, with no traceback, and the exit code is then not 0.
+    Bad input is reported in one line, with no traceback, and the exit code is then not 0. If a
+    file's layout is refused, its first rows follow that line.
     """
     parser = _parser()
     options, unknown_arguments = parser.parse_known_args(arguments)
@@ -63,8 +66,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         return options.run(options) or 0
     except (ValueError, OSError) as error:
-        one_line = " ".join(str(error).split())
-        print("annuitykit:", one_line, file=sys.stderr)
+        shows_a_sheet = isinstance(error, DataError) and error.sheet is not None
+        message = str(error) if shows_a_sheet else " ".join(str(error).split())
+        print("annuitykit:", message, file=sys.stderr)
         return _EXIT_BAD_INPUT
     except KeyboardInterrupt:
         return _EXIT_INTERRUPTED

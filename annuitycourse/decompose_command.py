@@ -6,7 +6,8 @@ It reads mortality and interest from a dataset or from files, and passes them to
 
 import argparse
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import pandas as pd
@@ -17,8 +18,17 @@ from annuitykit.for_course import COMPOUNDING, CURVES, KINDS, UNITS, typed_pairs
 from .display import export, plots
 
 # The options that are passed to a reader under their own names.
-_FOR_BOTH_READERS = ("decimal", "encoding", "insist")
-_FOR_READ_MORTALITY = ("exposures", "sex", "kind", "per", "sheet", "select", *_FOR_BOTH_READERS)
+_FOR_BOTH_READERS = ("decimal", "encoding")
+_FOR_READ_MORTALITY = (
+    "exposures",
+    "sex",
+    "kind",
+    "per",
+    "sheet",
+    "select",
+    "between",
+    *_FOR_BOTH_READERS,
+)
 _FOR_READ_RATES = (
     "units",
     "compounding",
@@ -61,7 +71,13 @@ def add_options(add: Callable[..., Any]) -> None:
         help="whether each rate holds until the next date",
     )
     repeatable_pairs: Any = {"action": "append", "default": [], "metavar": "NAME=VALUE"}
-    for prefix, file in [("", "mortality"), ("rates-", "rates")]:
+    files = [("", "mortality", "age=A5:A115"), ("rates-", "rates", "rate=D4:D63")]
+    for prefix, file, example in files:
+        add(
+            f"--{prefix}cells",
+            help=f"where the figures of the {file} file are, as in {example}",
+            **repeatable_pairs | {"metavar": "ROLE=RANGE"},
+        )
         add(
             f"--{prefix}columns",
             help=f"what a label of the {file} file means, as in vuosi=year",
@@ -73,7 +89,21 @@ def add_options(add: Callable[..., Any]) -> None:
             **repeatable_pairs,
         )
     add("--select", action="store_true", help="use a select-and-ultimate file's select rates too")
-    add("--insist", action="store_true", help="accept figures that the check of sense stops at")
+    add(
+        "--between",
+        choices=("constant", "udd"),
+        default="constant",
+        help="within a year of age, a constant force (the default) or deaths spread uniformly",
+    )
+    add(
+        "--insist",
+        action="append",
+        nargs="?",
+        const=True,
+        default=[],
+        metavar="NAME",
+        help="accept figures that the check of sense stops at; NAME accepts that one stop",
+    )
     add("--decimal", choices=(".", ","), metavar="MARK", help="the files' decimal mark")
     add("--encoding", help="the files' text encoding")
 
@@ -89,9 +119,15 @@ def run(options: argparse.Namespace) -> None:
         raise ValueError("Give --dataset, or both --mortality and --rates.")
     if options.exposures and not options.mortality:
         raise ValueError("--exposures goes with a file of deaths. Name that with --mortality.")
+    if not options.mortality and (options.cells or options.between != "constant"):
+        raise ValueError("--cells and --between go with a file. Name that with --mortality.")
+    if options.rates_cells and not options.rates:
+        raise ValueError("--rates-cells goes with a file. Name that with --rates.")
 
-    mortality = _mortality(options)
-    rates = _rates(options)
+    with _explaining("--cells", "--sheet"):
+        mortality = _mortality(options)
+    with _explaining("--rates-cells", "--rates-sheet"):
+        rates = _rates(options)
     annuity = ak.life_annuity(options.age)
     # A history uses only the years that both series have, so it is enough to cut one of them.
     if isinstance(rates, ak.Dated):
@@ -109,14 +145,30 @@ def run(options: argparse.Namespace) -> None:
         print("Saved", export.save_figure(chart, options.chart))
 
 
+@contextmanager
+def _explaining(cells_flag: str, sheet_flag: str) -> Iterator[None]:
+    """Add to a reader's refusal how the `cells=` that it suggests is typed on the command line."""
+    try:
+        yield
+    except ak.DataError as error:
+        if error.cells:
+            flags = " ".join(f'{cells_flag} "{role}={area}"' for role, area in error.cells.items())
+            sheet = f'{sheet_flag} "{error.sheet}" ' if error.sheet else ""
+            sheet = "" if error.is_second_file else sheet
+            error.args = (f"{error}\nOn the command line, that is: {sheet}{flags}",)
+        raise
+
+
 def _mortality(options: argparse.Namespace) -> Any:
     """The mortality in the file that was named, or else the dataset's."""
     if not options.mortality:
         return _dataset(options).mortality
     return ak.read_mortality(
         options.mortality,
+        cells=typed_pairs(options.cells),
         columns=typed_pairs(options.columns),
         where=typed_pairs(options.where),
+        insist=_insist(options),
         **{name: getattr(options, name) for name in _FOR_READ_MORTALITY},
     )
 
@@ -128,10 +180,20 @@ def _rates(options: argparse.Namespace) -> Any:
     return ak.read_rates(
         options.rates,
         sheet=options.rates_sheet,
+        cells=typed_pairs(options.rates_cells),
         columns=typed_pairs(options.rates_columns),
         where=typed_pairs(options.rates_where),
+        insist=_insist(options),
         **{name: getattr(options, name) for name in _FOR_READ_RATES},
     )
+
+
+def _insist(options: argparse.Namespace) -> Any:
+    """The readers' `insist`: the names that were typed, or True for --insist alone."""
+    names = [name for name in options.insist if name is not True]
+    if names and True in options.insist:
+        raise ValueError("Give each --insist the name of a stop, or give one --insist alone.")
+    return names or bool(options.insist)
 
 
 def _dataset(options: argparse.Namespace) -> ak.datasets.Dataset:

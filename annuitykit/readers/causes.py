@@ -55,6 +55,7 @@ def read_causes(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
     insist: Insist = False,
@@ -75,6 +76,9 @@ def read_causes(
     kind : "deaths" or "mx", if the labels do not say.
     per : 1000 for rates per 1,000, and so on, if the labels do not say.
     sheet, decimal, encoding, where : as for `read_mortality`.
+    cells : where the figures are, as for `read_mortality`. Give a range "cause" beside the "deaths"
+        or "mx", or a range under the name of each cause:
+        ``{"age": "A2:A20", "exposure": "B2:B20", "cancer": "C2:C20", "total": "F2:F20"}``.
     columns : what labels mean, as for `read_mortality`. It can also rename a cause, or leave one
         out with None.
     insist : if true, accept figures that the check of sense would refuse, such as a cause that
@@ -95,6 +99,7 @@ def read_causes(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        cells=cells,
         columns=columns,
         where=where,
         insist=insist,

@@ -200,7 +200,7 @@ def choose_measure(sheet: Sheet, columns: list[Column], kind: str | None) -> lis
     for choice in _order_of_preference(available, kind):
         if available >= set(choice) and kind in (None, choice[0]):
             return [column for name in choice for column in columns if column.measure == name]
-    raise sheet.error(
+    raise sheet.layout_error(
         sheet.header_row,
         f"the columns hold {sorted(filter(None, available))}, "
         f"but {kind or 'a death rate'} is needed. Check the file, kind= or columns=.",

@@ -53,11 +53,15 @@ def open_sheets(
     text, notes = decode_text(name, data, encoding)
     as_seen = {"": partial(text_sheet, name, text, notes)}
     soa_file = _as_soa_file(name, text)
-    if soa_file and not is_pointed:
+    if soa_file is None:
+        return name, as_seen, as_seen
+    if not is_pointed:
         return name, {}, soa_sheets(name, soa_file)
-    if soa_file and text.lstrip().startswith("<"):
-        raise DataError(f"{name} is XTbML, which has no cells to show. Read it without cells=.")
-    return name, as_seen, as_seen
+    try:
+        life_tables = soa_sheets(name, soa_file)
+    except DataError:  # it holds no life table, but its cells can still be seen
+        life_tables = as_seen
+    return name, {} if text.lstrip().startswith("<") else as_seen, life_tables
 
 
 def open_soa_file(source: Source, encoding: str | None) -> tuple[str, SoaFile | None]:

@@ -66,8 +66,9 @@ class Grid:
             own = [cell for column, cell in cells.items() if area.left <= column <= area.right]
             if title := self._title_in(cells, table_left, area):
                 (text.far_titles if is_past_header else text.titles).append(title)
-            elif _is_row_of_figures(cells, own):
-                is_past_header = bool(text.label or text.titles)
+            elif self._is_row_of_figures(cells, own, area):
+                if table_left in cells and is_figure(cells[table_left]):
+                    is_past_header = bool(text.label or text.titles)
             elif is_past_header and text.label:
                 continue  # this is the header of an earlier table
             elif own:
@@ -75,6 +76,15 @@ class Grid:
             elif to_the_left := [cell for column, cell in cells.items() if column < area.left]:
                 text.headings.extend(filter(is_text, to_the_left[-1:]))
         return text
+
+    def _is_row_of_figures(self, cells: dict[int, Any], own: list[Any], area: Range) -> bool:
+        """Say whether a row has figures, and no label for a range. `own` is its cells above it."""
+        are_figures = [is_figure(cell) for cell in cells.values()]
+        if not any(map(is_text, own)):
+            return bool(own) or any(are_figures)
+        # Words in the body of a table are sexes or names, say, or marks for hidden figures.
+        may_hold_words = is_text(self.cell(area.top, area.left)) or are_figures[0]
+        return may_hold_words and 3 * sum(are_figures) >= len(cells)
 
     def _title_in(self, cells: dict[int, Any], table_left: int, area: Range) -> str:
         """Return a row's text if it is a title: one cell at the table's left edge, or a line."""
@@ -93,11 +103,3 @@ def is_text(cell: Any) -> bool:
 def is_figure(cell: Any) -> bool:
     """Say whether a cell holds a number, a date or an age group."""
     return looks_like_data(cell) or as_age(cell) is not None
-
-
-def _is_row_of_figures(cells: dict[int, Any], own: list[Any]) -> bool:
-    """Say whether a row is part of a table's body. `own` has its cells in a range's columns."""
-    figure_count = sum(map(is_figure, cells.values()))
-    if any(map(is_text, own)):  # words under a label such as "Sex" have figures beside them
-        return 2 * figure_count >= len(cells) and not all(map(is_text, own[1:] or [0]))
-    return bool(own) or figure_count > 0

@@ -132,7 +132,9 @@ def key_columns(sheet: Sheet) -> dict[str, int]:
     hcd = is_hcd(sheet.header)
     ages_across = sum(bool(_age_in_label(label, hcd)) for label in sheet.header) > 1
     corners = [i for i, label in enumerate(sheet.header) if _is_corner(label)]
-    if ages_across and "age" in keys and "year" not in keys:  # "Age" names the row of ages
+    # "Age" names the row of ages, unless there are ages below it. The row may then be durations.
+    has_ages_down = "age" in keys and all(map(as_age, distinct_cells(sheet, keys["age"])[:2]))
+    if ages_across and "age" in keys and "year" not in keys and not has_ages_down:
         keys["year"] = keys.pop("age")
     elif "age" not in keys and corners and not (ages_across and "year" in keys):
         # Pass over blank columns that only make a margin.
@@ -194,7 +196,7 @@ def figure_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> l
         return columns
     if len(labels) == 1:  # whatever it is called, it is the only column that can hold the figures
         return [Column(position) for position in labels]
-    raise sheet.error(
+    raise sheet.layout_error(
         sheet.header_row,
         f"none of the columns {list(labels.values())[:8]} is known. Name one 'mx', 'qx' or 'lx', "
         "or two 'deaths' and 'exposure', in the file or with columns=.",
@@ -214,7 +216,10 @@ def _age_columns(sheet: Sheet, labels: dict[int, Any]) -> list[Column]:
             measure = _HCD_MEASURES[str(label)[0].lower()] if hcd else None
             columns.append(Column(i, measure, age=age))
         elif words(label) != ("total",) and (looks_like_data(label) or columns):
-            raise sheet.error(sheet.header_row, f"{label!r} is not an age. Correct it.")
+            raise sheet.layout_error(
+                sheet.header_row,
+                f"{label!r} is not an age, though the row was taken for one of ages.",
+            )
     return columns
 
 

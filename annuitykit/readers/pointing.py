@@ -11,7 +11,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from .cells import as_year, is_missing, words
+from .cells import Percent, as_year, is_missing, words
 from .grid import LABEL_JOINER, Grid, is_figure, is_text
 from .number_formats import possible_decimal_marks, strip_symbols
 from .options import Options
@@ -124,6 +124,24 @@ def require_role(ranges: Mapping[str, Range], *choices: str) -> None:
         )
 
 
+def require_own_unit(sheet: Sheet, role: str, remedy: str) -> None:
+    """Refuse a range whose unit is stated only in a heading that may be another column's.
+
+    `remedy` says how to give the unit. Any {scale} in it stands for the heading's.
+    """
+    position = sheet.header.index(role)
+    cells = (cells[position] for _, cells in sheet.rows if not is_missing(cells[position]))
+    has_own_signs = all(isinstance(cell, Percent) or str(cell)[-1] in "%‰" for cell in cells)
+    if has_own_signs or stated_scale(sheet.labels_above[role]) or "per" in sheet.conventions:
+        return
+    for heading in sheet.headings[role]:
+        if scale := stated_scale(heading):
+            raise DataError(
+                f"{sheet.name}: {heading!r} stands above {sheet.ranges[role]} and to its left, and "
+                f"may or may not describe it. {remedy.format(scale=scale)}"
+            )
+
+
 def keep_conventions(sheet: Sheet, publishers: Sequence[Publisher], options: Options) -> None:
     """Record what the sheet's publisher documents, if it is known, and leave the rows in place."""
     copy = replace(sheet, rows=[(number, list(cells)) for number, cells in sheet.rows])
@@ -182,7 +200,8 @@ def _common_shape(sheet: Sheet, ranges: dict[str, Range]) -> tuple[int, int]:
             fits = area.size == largest.size and 1 in area.shape
             rule = "Make them equally long."
         else:
-            may_be_margin = role in (*_KEY_ROLES, "exposure")
+            # One exposure serves all the causes at an age.
+            may_be_margin = role in _KEY_ROLES or (role == "exposure" and "cause" in ranges)
             is_margin = may_be_margin and area.shape in ((height, 1), (1, width))
             fits = is_margin or area.shape == largest.shape
             rule = (
@@ -321,6 +340,12 @@ def _keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
             label, headings, _, _ = grid.surroundings(area)
         sheet.labels_above[role] = LABEL_JOINER.join(label)
         sheet.headings[role] = headings
+        scales = {stated_scale(text) for text in label} - {None}
+        if area.shape[1] > 1 and len(scales) > 1:
+            raise DataError(
+                f"{sheet.name}: the labels of {area} state different units: {listed(label)}. "
+                "Point at figures that have one unit."
+            )
         for heading in headings:
             if role not in _KEY_ROLES and stated_multiple(heading) > 1:
                 sheet.assume(f"{heading!r} is not directly above {area}, and was not applied.")
@@ -328,8 +353,11 @@ def _keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
     sheet.original_labels = dict(sheet.labels_above)
 
     _, _, titles, far_titles = grid.surroundings(figures)
-    sheet.own_title = " ".join([*titles, sheet.title])
-    sheet.title = " ".join([sheet.own_title, *far_titles])
+    if min(figures.shape) > 1:  # the corner of a block is as good as a title
+        margins = (role for role, area in sheet.ranges.items() if area.shape[0] == 1 < area.size)
+        titles[:0] = filter(None, (sheet.labels_above[role] for role in margins))
+    sheet.own_title = LABEL_JOINER.join([*titles, sheet.title])
+    sheet.title = LABEL_JOINER.join([sheet.own_title, *far_titles])
     pointed_width = sum(area.shape[1] for area in sheet.ranges.values() if area.size > 1)
     has_other_columns = len(grid.rows.get(figures.top, ())) > pointed_width
     for title in (titles if has_other_columns or runs_across else []) + far_titles:

@@ -21,15 +21,18 @@ class Preview(NamedTuple):
     Attributes
     ----------
     titles : the titles of all the sheets. A text file or a DataFrame has one, which is "".
+        Those of a Society of Actuaries file name its life tables, and XTbML has no cells.
     title : the title of the sheet that is shown.
     size : the numbers of that sheet's last row and last column.
     frame : its first cells as text, with letters for the columns and row numbers for the index.
+    grid : all its cells.
     """
 
     titles: list[str]
     title: str
     size: tuple[int, int]
     frame: pd.DataFrame
+    grid: Grid
 
 
 def preview(
@@ -46,13 +49,14 @@ def preview(
     """
     rows = min(int(check.number("rows", rows, least=1)), _MOST_ROWS)
     columns = min(int(check.number("columns", columns, least=1)), _MOST_COLUMNS)
-    name, loaders, _ = open_sheets(source, encoding, is_pointed=True)
+    name, as_seen, loaders = open_sheets(source, encoding, is_pointed=True)
     title = titles_matching(name, loaders, sheet)[0] if sheet else next(iter(loaders))
-    grid = Grid.of(loaders[title]())
+    load = as_seen.get(title) or as_seen.get("")
+    grid = Grid.of(load()) if load else Grid({})
     numbers = range(1, min(rows, grid.height) + 1)
     cells = {
         letters(column): [shortened(grid.cell(row, column), _LONGEST_CELL) for row in numbers]
         for column in range(1, min(columns, grid.width) + 1)
     }
     frame = pd.DataFrame(cells, index=pd.Index(numbers, name="row"), dtype=object)
-    return Preview(list(loaders), title, (grid.height, grid.width), frame)
+    return Preview(list(loaders), title, (grid.height, grid.width), frame, grid)

@@ -5,6 +5,7 @@ brings each layout to one row for each date, or date and term. `rate_conventions
 figures.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from .._types import Array
 from .cells import LEFT_OUT, as_term, is_missing, looks_like_data, words
 from .dates import Date, as_date, as_month, resolve_dates
 from .options import Options
+from .pointed_rates import point_at_rates, term_in_label
 from .publishers import banks
 from .publishers.declaration import apply_publisher
 from .reshape import (
+    distinct_cells,
     filter_rows,
     is_value_label,
     pivot_wider,
@@ -24,7 +27,7 @@ from .reshape import (
     same_label,
 )
 from .sheet import Sheet, find_columns, listed
-from .units import term_in_years, terms_per_year
+from .units import own_label, terms_per_year
 
 NO_DATE = Date(0)  # the date of every row, in a file that has none
 
@@ -62,18 +65,11 @@ class RateTable(NamedTuple):
 
 def find_rate_table(sheet: Sheet, options: Options) -> tuple[RateTable, Options]:
     """Find the rates of a sheet. The options come back with its publisher's conventions added."""
-    apply_publisher(sheet, banks.PUBLISHERS, options)
-    options = options.with_defaults(sheet.conventions)
-    rename_columns(sheet, options)
-    sheet.find_header(_is_header, "a column 'date', 'year' or 'term'")
-    filter_rows(sheet, options)
-    if first_date := _start_of_dates_across(sheet.header):
-        _transpose(sheet, first_date)
-    _pivot_series(sheet)
+    options = point_at_rates(sheet, options) if options.cells else _make_plain(sheet, options)
 
     term_column = sheet.find_column(_TERM_LABELS)
     key_columns = set() if term_column is None else {term_column}
-    if _is_undated(sheet.header):
+    if _is_undated(sheet.header) and not _has_unlabelled_dates(sheet):
         _keep_undated_rows(sheet, term_column)
         dates = [NO_DATE] * len(sheet.rows)
     else:
@@ -82,6 +78,19 @@ def find_rate_table(sheet: Sheet, options: Options) -> tuple[RateTable, Options]
     columns = _rate_columns(sheet, key_columns, options)
     require_one_population(sheet, key_columns, columns)
     return RateTable(dates, columns, _read_terms(sheet, term_column, columns)), options
+
+
+def _make_plain(sheet: Sheet, options: Options) -> Options:
+    """Find a table by its labels, and give it a row for each date, or date and term."""
+    apply_publisher(sheet, banks.PUBLISHERS, options)
+    options = options.with_defaults(sheet.conventions)
+    rename_columns(sheet, options)
+    sheet.find_header(_is_header, "a column 'date', 'year' or 'term'")
+    filter_rows(sheet, options)
+    if first_date := _start_of_dates_across(sheet.header):
+        _transpose(sheet, first_date)
+    _pivot_series(sheet)
+    return options
 
 
 def _is_header(cells: list[Any]) -> bool:
@@ -100,11 +109,20 @@ def _is_header(cells: list[Any]) -> bool:
 
 def _is_undated(cells: list[Any]) -> bool:
     """Say whether a header has terms, down or across, and no place for a date."""
-    if cells[0] == "" or find_columns(cells, _CALENDAR_LABELS):
+    if find_columns(cells, _CALENDAR_LABELS):
         return False
     if find_columns(cells, _TERM_LABELS):
-        return not any(looks_like_data(cell) for cell in cells)
+        # The first column may have no label, as a DataFrame's row numbers have none.
+        has_labels = cells[0] != "" or (len(cells) > 2 and "" not in cells[1:])
+        return has_labels and not any(looks_like_data(cell) for cell in cells)
     return all(as_term(cell) and not looks_like_data(cell) for cell in cells)
+
+
+def _has_unlabelled_dates(sheet: Sheet) -> bool:
+    """Say whether the first column has no label and holds dates, as a DataFrame's index may."""
+    cells = distinct_cells(sheet, 0)
+    repeats = len(cells) < len(sheet.rows)  # each date has several terms; row numbers never repeat
+    return sheet.header[0] == "" and repeats and any(map(as_date, cells))
 
 
 def _start_of_dates_across(cells: list[Any]) -> int:
@@ -122,6 +140,12 @@ def _transpose(sheet: Sheet, first_date: int) -> None:
     """
     date_columns = range(first_date, len(sheet.header))
     sheet.keep_data_rows(0, lambda cell: cell != "", "a label")
+    if sum(bool(as_date(cells[0]) and not as_term(cells[0])) for _, cells in sheet.rows) > 1:
+        raise sheet.layout_error(
+            sheet.header_row,
+            "the layout was not understood: there are dates across this row, and also down the "
+            "first column.",
+        )
     first_number, first_cells = sheet.rows[0]
     term_columns = find_columns(sheet.header, _TERM_LABELS)
     if first_date > 1:
@@ -164,7 +188,7 @@ def _keep_undated_rows(sheet: Sheet, term_column: int | None) -> None:
     """Keep the rows that have a term; or, if the terms run across, those that start with a rate."""
 
     def is_key(cell: Any) -> bool:
-        return term_in_years(cell) is not None or (term_column is None and looks_like_data(cell))
+        return term_in_label(cell) is not None or (term_column is None and looks_like_data(cell))
 
     sheet.keep_data_rows(term_column or 0, is_key, "a term")
 
@@ -183,6 +207,8 @@ def _read_dates(sheet: Sheet, dayfirst: bool | None) -> tuple[list[Date], set[in
     date_columns += [i for i in part_columns if i is not None]
     key_column = date_columns[0] if date_columns else 0
 
+    if key_column == year_column:
+        _refuse_terms_as_years(sheet, key_column)
     _keep_dated_rows(sheet, key_column)
     dates = sheet.parse_column(key_column, as_date, "a date")
     if key_column == year_column and (month_column is not None or quarter_column is not None):
@@ -201,24 +227,29 @@ def _read_dates(sheet: Sheet, dayfirst: bool | None) -> tuple[list[Date], set[in
     return resolve_dates(sheet, dates, dayfirst), {key_column, *date_columns}
 
 
+def _refuse_terms_as_years(sheet: Sheet, column: int) -> None:
+    """Refuse a column "year" that counts 1, 2, 3 and so on, and say how to read it as terms."""
+    first_cells = distinct_cells(sheet, column)[:2]
+    if first_cells and all(as_term(cell) is not None and not as_date(cell) for cell in first_cells):
+        advice = {sheet.header[column]: "term"}
+        raise sheet.layout_error(
+            sheet.header_row,
+            f"the column {sheet.header[column]!r} starts at {first_cells[0]}, which is not a "
+            f"calendar year. If it holds the terms in years, pass columns={advice}.",
+        )
+
+
 def _read_terms(sheet: Sheet, term_column: int | None, columns: list[int]) -> Array:
     """Return each rate's term in years, by (row, column): from `term_column`, or else its label."""
     if term_column is None:
-        column_terms = [_term_in_label(sheet.header[i]) for i in columns]
+        labels = [own_label(sheet, "rate")] if sheet.ranges else [sheet.header[i] for i in columns]
+        column_terms = [term_in_label(label) for label in labels]
         return np.tile(np.array(column_terms, dtype=float), (len(sheet.rows), 1))
 
     per_year = terms_per_year(sheet, sheet.header[term_column])
-
-    def parse_term(cell: Any) -> float | None:
-        return term_in_years(cell, per_year)
-
+    parse_term = partial(term_in_label, per_year=per_year)
     row_terms = sheet.parse_column(term_column, parse_term, "a term")
     return np.repeat(row_terms, len(columns)).reshape(-1, len(columns))
-
-
-def _term_in_label(label: Any) -> float | None:
-    series = banks.known_series(label)
-    return series.term if series else as_term(label)
 
 
 def _rate_columns(sheet: Sheet, key_columns: set[int], options: Options) -> list[int]:
@@ -250,7 +281,7 @@ def _rate_columns(sheet: Sheet, key_columns: set[int], options: Options) -> list
             sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
         return curve_columns
     if len(candidates) != 1:
-        raise sheet.error(
+        raise sheet.layout_error(
             sheet.header_row,
             "it is not clear which column holds the rate. "
             f"Pass column= with one of: {listed([*curves, *labels.values()], 60)}.",

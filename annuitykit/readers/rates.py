@@ -16,6 +16,7 @@ from ..inputs.dated import Dated
 from ..inputs.interest import Interest
 from ..inputs.notes import Assumption
 from .files import Source
+from .insisting import Insist
 from .options import Options
 from .plausibility import check_observations
 from .rate_conventions import read_yields
@@ -44,9 +45,10 @@ def read_rates(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
     changes: bool | None = None,
 ) -> Dated[Interest] | Interest:
     """Read interest rates by date from one file or several: ``rates[1980]`` is a rate or a curve.
@@ -72,6 +74,10 @@ def read_rates(
     dayfirst : whether 01/02/2024 is in February, if no date in the file shows the order.
     changes : True if each rate holds until the next date, as a central bank's does; False if the
         rates are observations.
+    cells : where the figures are, as a spreadsheet's ranges, if the layout is not recognised:
+        ``{"term": "B4:B63", "rate": "D4:D63"}``. The roles are "rate", "term", and either "date"
+        or "year" with perhaps "month". A block of rates has the dates and the terms as its margins.
+        The ranges apply to each file of a list, and may have an open end, as in "D4:D".
     sheet, decimal, encoding, columns, where : as for `read_mortality`.
     insist : if true, accept figures that the check of sense would refuse, such as a yield of over
         100% a year.
@@ -93,6 +99,7 @@ def read_rates(
         sheet=sheet,
         decimal=decimal,
         encoding=encoding,
+        cells=cells,
         columns=columns,
         where=where,
         insist=insist,
@@ -136,11 +143,11 @@ def _read_file(source: Any, options: Options) -> tuple[pd.DataFrame, list[str]]:
     curve_sheet = _SPOT_SHEET if options.curve == "spot" else _FORWARD_SHEET
     quotes, notes = read_preferring(f"{curve_sheet}|^{_EIOPA_SHEET}$")
     sheet_name = quotes.file[0]  # such as "rates.xlsx, sheet '2. fwd curve'"
-    if _EIOPA_SHEET in sheet_name and options.sheet is None:
+    if _EIOPA_SHEET in sheet_name and options.sheet is None and not options.cells:
         notes.append(Assumption("Used EIOPA's curve without the volatility adjustment."))
 
     starts_late = quotes.curve[0] == "forward" and quotes.dropna(subset="value").term.min() > 1
-    user_chose = options.sheet or options.curve
+    user_chose = options.sheet or options.curve or options.cells
     if starts_late and sheet_name.endswith("curve'") and not user_chose:
         if start is not None:
             source.seek(start)
@@ -159,7 +166,7 @@ def _sheet_quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
     if options.changes is None and is_one_series and all_dates_have_days:
         check_observations(sheet, dates, rates[:, 0], options.insist)
     frame = pd.DataFrame(dates.repeat(rates_per_row, axis=0), columns=["year", "month", "day"])
-    return frame.assign(
+    quotes = frame.assign(
         file=sheet.name,
         row=np.repeat([number for number, _ in sheet.rows], rates_per_row),
         term=table.terms.ravel(),
@@ -168,3 +175,23 @@ def _sheet_quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
         curve=kind,
         changes=bool(options.changes),
     )
+    if kind in ("spot", "par") and (quotes.term == 0).any() and (quotes.term > 0).any():
+        sheet.notes.append(f"{sheet.name}: left out term 0, whose {kind} rate discounts nothing.")
+        quotes = quotes[quotes.term > 0].reset_index(drop=True)
+    _refuse_duplicates(sheet, quotes.dropna(subset="value"))
+    return quotes
+
+
+def _refuse_duplicates(sheet: Sheet, quotes: pd.DataFrame) -> None:
+    """Refuse a sheet that has two rates for the same date and term."""
+    identity = ["year", "month", "day", "term"]
+    is_repeat = quotes.duplicated(identity)
+    if is_repeat.any():
+        first_rows = quotes.groupby(identity, dropna=False).row.transform("first")
+        repeat = quotes[is_repeat].iloc[0]
+        what = "date" if repeat.year else "term"
+        raise sheet.layout_error(
+            repeat.row,
+            f"a duplicate of the {what} in row {first_rows[is_repeat].iloc[0]}. "
+            "If there are several tables or series, point at one. If not, keep one of the two.",
+        )

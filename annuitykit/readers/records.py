@@ -29,9 +29,11 @@ from .headers import (
 )
 from .options import Options
 from .plausibility import stop_at_unused_deaths
+from .pointed_mortality import cells_of_one_file, point_at_mortality
 from .publishers import offices
 from .publishers.declaration import apply_publisher
 from .reshape import (
+    distinct_cells,
     filter_rows,
     merge_header_rows,
     rename_columns,
@@ -40,9 +42,9 @@ from .reshape import (
     year_headings_to_column,
 )
 from .roles import ROLES
-from .sheet import Sheet, listed
+from .sheet import DataError, Sheet, listed
 from .sheet_choice import read_table
-from .units import as_deaths_and_exposures, as_rates
+from .units import as_deaths_and_exposures, as_rates, own_label
 
 NO_YEAR = 0  # the year of every record, in a file that names none
 
@@ -75,7 +77,7 @@ def read_records(
     `causes` says whether the figures are by cause of death.
     """
     wanted_sex = as_sex(options.sex or "male")
-    options = replace(options, is_second_file=required_measure == "exposure")
+    options = cells_of_one_file(replace(options, is_second_file=required_measure == "exposure"))
 
     def is_likely_sheet(title: str) -> bool:
         if options.sheet is not None:
@@ -89,7 +91,11 @@ def read_records(
         return _sheet_records(sheet, options, required_measure, causes)
 
     roles = ROLES["read_causes" if causes else "read_mortality"]
-    return read_table(source, parse, options, roles, is_likely_sheet, _join_yearly_sheets)
+    try:
+        return read_table(source, parse, options, roles, is_likely_sheet, _join_yearly_sheets)
+    except DataError as error:
+        error.is_second_file = options.is_second_file
+        raise
 
 
 def _join_yearly_sheets(records_by_title: dict[str, Records]) -> Records | None:
@@ -116,18 +122,19 @@ def _sheet_records(
     sheet: Sheet, options: Options, required_measure: str | None, causes: bool
 ) -> Records:
     """Read one sheet's records. The arguments are those of `read_records`."""
-    keys = _make_plain(sheet, options)
+    if options.cells:
+        keys, offered = point_at_mortality(sheet, options, causes)
+    else:
+        keys, offered = _recognise(sheet, options, causes)
     options = options.with_defaults(
         {name: value for name, value in sheet.conventions.items() if name in ("kind", "per")}
     )
-    if "cause" in keys and not causes:
-        raise sheet.error(sheet.header_row, "this table is by cause of death. Use read_causes.")
-
-    offered = figure_columns(sheet, keys, causes_across=causes and "cause" not in keys)
-    require_one_population(sheet, list(keys.values()), [column.position for column in offered])
     kind = required_measure or options.kind
     offered, columns, sex = choose_columns(sheet, keys, offered, options.sex, kind)
     _require_deaths_used(sheet, offered, columns[0], options)
+
+    if required_measure is None:
+        _require_both_counts(sheet, keys, columns)
 
     values = _read_figures(sheet, keys, columns, options)
     _refuse_negatives(sheet, columns, values)
@@ -143,8 +150,18 @@ def _sheet_records(
     if open_groups_overlap:
         long = keep_oldest_open_group(long, long)
     if not hcd:  # an HCD file has both 85 and 85+, and `causes` chooses between them
-        _refuse_duplicates(sheet, long)
+        _refuse_duplicates(sheet, long, columns)
     return Records(sheet, _measures_side_by_side(long), sex)
+
+
+def _recognise(sheet: Sheet, options: Options, causes: bool) -> tuple[dict[str, int], list[Column]]:
+    """Find a table by its labels, and return its key columns and its columns of figures."""
+    keys = _make_plain(sheet, options)
+    if "cause" in keys and not causes:
+        raise sheet.error(sheet.header_row, "this table is by cause of death. Use read_causes.")
+    offered = figure_columns(sheet, keys, causes_across=causes and "cause" not in keys)
+    require_one_population(sheet, list(keys.values()), [column.position for column in offered])
+    return keys, offered
 
 
 def _make_plain(sheet: Sheet, options: Options) -> dict[str, int]:
@@ -157,6 +174,7 @@ def _make_plain(sheet: Sheet, options: Options) -> dict[str, int]:
     filter_rows(sheet, options)
     keys = key_columns(sheet)
     if "age" in keys:
+        _require_ages(sheet, keys["age"])
         sheet.keep_data_rows(
             keys["age"], lambda cell: as_age(cell) is not None, "an age or age group"
         )
@@ -167,6 +185,38 @@ def _make_plain(sheet: Sheet, options: Options) -> dict[str, int]:
     if pivot_measures(sheet, keys):
         keys = key_columns(sheet)
     return keys
+
+
+def _require_ages(sheet: Sheet, column: int) -> None:
+    """Refuse a table whose only column that could hold the ages has no label, and holds years."""
+    cells = distinct_cells(sheet, column)
+    if sheet.header[column] == "" and any(map(as_year, cells)) and not any(map(as_age, cells)):
+        raise sheet.layout_error(
+            sheet.header_row,
+            "the table has no ages: no column is labelled 'age', and no ages run across. "
+            "A life table needs figures by age.",
+        )
+
+
+def _require_both_counts(sheet: Sheet, keys: dict[str, int], chosen: list[Column]) -> None:
+    """Refuse deaths or exposures alone, where a column that is not understood may be the rest."""
+    measures = {column.measure for column in chosen}
+    unknown = [
+        label
+        for i, label in enumerate(sheet.header)
+        if i not in keys.values() and label not in ("", LEFT_OUT) and not measure_in(label)
+        if all(column.position != i for column in chosen)
+        and not (len(str(label)) > 1 and as_sex(label))
+    ]
+    if measures in ({"deaths"}, {"exposure"}) and unknown:
+        (found,) = measures
+        wanted = "the exposures" if found == "deaths" else "deaths or a death rate"
+        raise sheet.layout_error(
+            sheet.header_row,
+            f"{found} alone could be recognised, and these labels are not known: "
+            f"{listed(unknown)}. If one holds {wanted}, name it with columns=. "
+            "If the exposures are in a file of their own, give that as exposures=.",
+        )
 
 
 def _require_deaths_used(
@@ -193,7 +243,8 @@ def _read_figures(
     unused = [label for i, label in enumerate(sheet.header) if label != "" and i not in used]
     if unused and not is_hcd(sheet.header):
         sheet.notes.append(f"{sheet.name}: used {listed(labels)}; not used: {listed(unused)}.")
-    if any("initial" in words(label) for label in labels):
+    own_labels = [sheet.labels_above.get(label, label) for label in labels]
+    if any("initial" in words(label) for label in own_labels):
         raise sheet.error(
             sheet.header_row,
             "initial exposure gives q, not a central rate. "
@@ -276,19 +327,34 @@ def keep_oldest_open_group(frame: pd.DataFrame, candidates: pd.DataFrame) -> pd.
     return frame[np.where(frame.top == np.inf, is_oldest, ~is_covered)]
 
 
-def _refuse_duplicates(sheet: Sheet, long: pd.DataFrame) -> None:
+def _refuse_duplicates(sheet: Sheet, long: pd.DataFrame, columns: list[Column]) -> None:
     """Refuse two figures for the same year, age, cause and measure, and say where both are."""
     identity = ["year", "low", "cause", "measure"]
     is_repeat = long.duplicated(identity)
-    if is_repeat.any():
-        repeat = long[is_repeat].iloc[0]
-        first_row = long[(long[identity] == repeat[identity]).all(axis=1)].row.iloc[0]
-        where = "in two columns" if first_row == repeat.row else f"in row {first_row} too"
-        raise sheet.error(
+    if not is_repeat.any():
+        return
+    repeat = long[is_repeat].iloc[0]
+    same = long[(long[identity] == repeat[identity]).all(axis=1)]
+    first_row = same.row.iloc[0]
+    age = describe_age(repeat.year, repeat.low)
+    if first_row != repeat.row or sheet.ranges:
+        raise sheet.layout_error(
             repeat.row,
-            f"a duplicate: {describe_age(repeat.year, repeat.low)} is {where}. "
-            "Keep one population in the file, or label them apart with a column 'sex' or 'year'.",
+            f"a duplicate: {age} is in row {first_row} too. If there are several tables, point "
+            "at one, or tell them apart by a 'sex' or a 'year'.",
         )
+    # The index of `long` counts the cells, row by row.
+    positions = [columns[i % len(columns)].position for i in same.index[same.row == first_row]]
+    labels = [own_label(sheet, sheet.header[i]) for i in positions]
+    is_renamed = any(sheet.header[i] in sheet.original_labels for i in positions)
+    problem = f"{age} is in two columns or more, and any of {labels[:12]} could be the one to read."
+    # Naming one column settles the matter only if the others then name no measure.
+    are_unnamed = not is_renamed and not any(map(measure_in, labels))
+    is_one_table = len(positions) == len(columns) and repeat.measure in ("qx", "mx", "lx")
+    if are_unnamed and is_one_table and sheet.header.count(labels[0]) == 1 and not repeat.cause:
+        choice = {labels[0]: repeat.measure}
+        problem += f" Name the one that you want, as in columns={choice}."
+    raise sheet.layout_error(repeat.row, problem)
 
 
 def _measures_side_by_side(long: pd.DataFrame) -> pd.DataFrame:

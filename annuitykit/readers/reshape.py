@@ -43,16 +43,11 @@ def rename_columns(sheet: Sheet, options: Options) -> None:
             if options.paired:
                 sheet.missing_columns.add(old)
                 continue
-            widest_row = max((cells for _, cells in sheet.rows[:20]), key=len, default=[])
-            raise sheet.no_table_error(
-                f"has no column {old!r}. Its labels are: {listed(widest_row, 30)}."
-            )
-        # A label in several rows is the name of a cause, which `records` renames later. But rows
-        # without figures are a header, or a list of the labels above it.
-        rows_with_label = {id(cells): cells for cells, _ in matches}.values()
-        rows_of_data = [cells for cells in rows_with_label if any(map(looks_like_data, cells))]
-        if len(rows_with_label) == 1 or not rows_of_data:
-            for cells, i in matches:
+            raise sheet.no_table_error(f"has no column {old!r}. Correct that name in columns=.")
+        # A label in several rows of figures is the name of a cause, which `records` renames later.
+        is_in_one_row = len({id(cells) for cells, _ in matches}) == 1
+        for cells, i in matches:
+            if is_in_one_row or not any(map(looks_like_data, cells)):
                 sheet.original_labels[new or LEFT_OUT] = str(cells[i])
                 cells[i] = new or LEFT_OUT
 
@@ -78,7 +73,7 @@ def filter_rows(sheet: Sheet, options: Options) -> None:
             sheet.missing_columns.add(name)
         else:
             labels = listed([label for label in sheet.header if label != ""], 30)
-            raise sheet.error(
+            raise sheet.layout_error(
                 sheet.header_row, f"where= names {name!r}. The columns are: {labels}."
             )
 
@@ -166,7 +161,7 @@ def pivot_wider(
         key = tuple(cells[i] for i in key_columns)
         label = cells[label_column]
         if (key, label) in seen or label not in label_order:
-            raise sheet.error(number, "a duplicate of an earlier row, or unlabelled. Correct it.")
+            raise sheet.layout_error(number, "a duplicate of an earlier row, or unlabelled.")
         seen.add((key, label))
         _, wide_cells = wide_rows.setdefault(key, (number, [*key, *no_figures]))
         start = len(key_columns) + label_order[label] * block_width

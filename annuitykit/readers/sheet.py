@@ -53,10 +53,14 @@ class DataError(ValueError):
     row : the number of the row at fault, or None if the fault is not in one row.
     cells : if the layout was not understood, the `cells=` that the message suggests; else None. It
         has a ? wherever the user must choose.
+    sheet : the title of the sheet that the message shows, or None if it shows none.
+    is_second_file : whether the fault is in the file of exposures, of a pair of files.
     """
 
     row: int | None = None
     cells: dict[str, str] | None = None
+    sheet: str | None = None
+    is_second_file: bool = False
 
 
 class LayoutError(DataError):
@@ -205,7 +209,8 @@ class Sheet:
             cells = cells + [""] * (width - len(cells))
             if not is_key(cells[key_column]) or (split_at_spaces and _is_prose(cells, width)):
                 if not self._is_note(cells, key_column):
-                    raise self._keyless_row_error(number, key_column, cells, what, bool(kept))
+                    cell = self.quote(number, key_column, cells[key_column])
+                    raise self._cell_error(number, f"{cell} is not {what}", is_first=not kept)
                 skipped.append(number)
             elif len(cells) > width:
                 problem = f"there are {len(cells)} cells under a header of {width}."
@@ -226,20 +231,15 @@ class Sheet:
             self.notes.append(f"{self.name}: left out as notes or totals: row {listed(skipped)}.")
         self.rows = kept
 
-    def _keyless_row_error(
-        self, number: int, key_column: int, cells: list[Any], what: str, follows_data: bool
-    ) -> LayoutError:
-        """Make the error for a row that has figures, but no key where the header has one."""
-        fault = f"{self.quote(number, key_column, cells[key_column])} is not {what}"
-        if follows_data:
+    def _cell_error(self, row: int, fault: str, is_first: bool) -> LayoutError:
+        """Make the error for a cell. In the first row, the fault may well be in the header."""
+        if is_first and not self.ranges:
             return self.layout_error(
-                number, f"{fault}. Correct it, unless the row is not part of the table."
+                row,
+                f"the layout was not understood, or a cell is wrong. Row {self.header_row} was "
+                f"taken for the header, but below it {fault}.",
             )
-        return self.layout_error(
-            number,
-            f"the layout was not understood. Row {self.header_row} was taken for the header, "
-            f"but below it {fault}.",
-        )
+        return self.layout_error(row, f"{fault}. Correct it, if the row is part of the table.")
 
     def _is_note(self, cells: list[Any], key_column: int) -> bool:
         """Say whether a row without a key is a total, a repeated header or a remark."""
@@ -273,7 +273,7 @@ class Sheet:
             key = parse(cells[column])
             if key is None:
                 cell = self.quote(number, column, cells[column])
-                raise self.layout_error(number, f"{cell} is not {what}. Correct it if it is wrong.")
+                raise self._cell_error(number, f"{cell} is not {what}", is_first=not keys)
             keys.append(key)
         return keys
 
@@ -310,10 +310,11 @@ class Sheet:
             except (TypeError, ValueError):
                 column = columns[i % width]
                 row, _ = self.rows[i // width]
-                raise self.layout_error(
+                raise self._cell_error(
                     row,
                     f"{self.quote(row, column, cell)} under {self.header[column]!r} is not a "
-                    f"number with {mark!r} as its decimal mark. Correct it if it should be one.",
+                    f"number with {mark!r} as its decimal mark",
+                    is_first=i < width,
                 ) from None
         return Numbers(values.reshape(-1, width), has_percent_sign.reshape(-1, width))
 

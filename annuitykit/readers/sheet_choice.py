@@ -55,6 +55,8 @@ def read_table(
     """
     name, as_seen, loaders = open_sheets(source, options.encoding, bool(options.cells))
     if options.cells:
+        if not as_seen:
+            raise DataError(f"{name} is XTbML, which has no cells. Read it without cells=.")
         loaders = as_seen
     chosen = _chosen_titles(name, loaders, options)
 

@@ -13,7 +13,7 @@ from .options import Options
 from .ranges import TO_CHOOSE, letters
 from .roles import EXPOSURE_KEYS
 from .sheet import LayoutError, Sheet, listed
-from .suggestion import Draft, draft_cells
+from .suggestion import ANY_MEASURE, Draft, draft_cells
 
 _OPENING_ROWS = 3  # shown from the top of the sheet
 _HEADER_ROWS = 5  # shown from just above the figures
@@ -54,9 +54,14 @@ def with_sheet_shown(
             suggested = {names.get(role, role): area for role, area in suggested.items()}
         chosen_sheet = f"sheet={sheet.title!r}, " if other_titles and not options.paired else ""
         lines += _advice(draft, suggested, chosen_sheet, roles)
+        if options.is_second_file:
+            lines.append("These point into the exposures. Keep any ranges for the deaths too.")
+        elif (options.columns or options.column) and not options.paired:
+            lines.append(f"With cells=, leave out {'columns' if options.columns else 'column'}=.")
     shown = type(refusal)("\n".join(lines))
     shown.row = refusal.row
     shown.cells = suggested
+    shown.sheet = sheet.title
     return shown
 
 
@@ -112,15 +117,14 @@ def _advice(
             + all_roles
         ]
     call = f"  {chosen_sheet}cells={cells}"
-    if TO_CHOOSE not in str(cells):
+    if TO_CHOOSE not in str(cells) and ANY_MEASURE not in cells:
         return ["If these ranges hold the table that you want, pass:", call]
-    lines = ["The ranges beside and below its labels are:"]
+    lines = ["The ranges of the table, with their labels, are:"]
     for area, label in draft.choices[:_MOST_CHOICES]:
         lines.append(f"  {area}  {shortened(label, _LINE_WIDTH)}".rstrip())
     if len(draft.choices) > _MOST_CHOICES:
         lines.append(f"  and so on, to {draft.choices[-1][0]}")
-    lines += [f"Point at those that you want. Adjust this, replacing each {TO_CHOOSE}:", call]
-    lines.append(all_roles)
-    if "rate" in roles or "mx" in roles:
-        lines.append("A block of figures needs both its margins, each as a range with its role.")
-    return lines
+    steps = [f"replace each {TO_CHOOSE}"] if TO_CHOOSE in str(cells) else []
+    if ANY_MEASURE in cells:
+        steps.append("keep the one role that says what the figures are")
+    return [*lines, f"To point at the table, copy this and {' and '.join(steps)}:", call, all_roles]

@@ -4,6 +4,7 @@ A draft may be pasted without thought, so a range is filled in only where the la
 choice. Elsewhere it has a ? in place of the column's letter, and is refused until that is replaced.
 """
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -18,6 +19,8 @@ from .ranges import TO_CHOOSE, Range, letters
 from .rate_tables import RATE_KEY_LABELS
 from .roles import ANY_CAUSE
 from .sheet import find_columns
+
+ANY_MEASURE = "qx or mx or lx"  # stands for the role, where the labels do not say what it is
 
 _MOST_COLUMNS = 300  # no more than this many are examined
 _TESTS: dict[str, Callable[[Any], Any]] = {
@@ -66,6 +69,13 @@ class _Table(NamedTuple):
         rows = (cells for row, cells in self.grid.rows.items() if self.top <= row <= self.bottom)
         return [cells[column] for cells in rows if column in cells]
 
+    def describe(self, column: int) -> str:
+        """Write a column's label for the user, with any heading that may cover it."""
+        area = Range(self.top, column, self.bottom, column)
+        headings = self.grid.surroundings(area).headings
+        label = LABEL_JOINER.join(self.labels[column])
+        return f"{label} (to the right of {headings[0]})".strip() if headings else label
+
     def labelled(self, names: Sequence[str]) -> list[int]:
         """List the columns that have one of `names` in their labels."""
         return [column for column, label in self.labels.items() if find_columns(label, names)]
@@ -93,11 +103,12 @@ def draft_cells(grid: Grid, roles: Sequence[str], options: Options, is_sure: boo
             for column in table.labels
             if column not in columns.values() and any(map(looks_like_data, table.column(column)))
         ]
-        is_sure = is_sure and None not in columns.values()
         for role, column in _figure_columns(table, figures, roles, options).items():
             columns[role] = column if is_sure else None
-    choices = [(table.range(i), LABEL_JOINER.join(label)) for i, label in table.labels.items()]
     cells = {role: table.range(column) for role, column in columns.items()}
+    if is_sure and "pension" not in roles:
+        cells |= _as_block(table, figures, [role for role in columns if role != key], key)
+    choices = [(table.range(column), table.describe(column)) for column in table.labels]
     return Draft(cells, choices, min(table.labels) if table.is_transposed else table.top)
 
 
@@ -129,7 +140,7 @@ def _find_table(
             break
         bottom += 1
     used = {column for row in rows for column in view.rows[row]}
-    labels = {column: _label(view, column, top, bottom) for column in sorted(used)[:_MOST_COLUMNS]}
+    labels = {column: _label(view, column, top) for column in sorted(used)[:_MOST_COLUMNS]}
     return _Table(view, top, bottom, labels, view is not grid), key, key_column
 
 
@@ -151,34 +162,55 @@ def _rows_with_keys(grid: Grid, key: str) -> dict[int, list[int]]:
         if sum(is_figure(cell) or bool(as_term(cell)) for _, cell in first_cells) < 2:
             continue
         for column, cell in first_cells:
-            is_fraction = looks_like_data(cell) and any("." in word for word in words(cell))
-            if (key == "term" or not is_fraction or str(cell).endswith(".0")) and _TESTS[key](cell):
+            if _TESTS[key](cell) if key == "term" else _is_key(cell, key):
                 rows.setdefault(column, []).append(row)
     return rows
 
 
-def _label(grid: Grid, column: int, top: int, bottom: int) -> list[str]:
-    """Return the last cells of a column's label, or the number that stands in its place."""
-    label = grid.surroundings(Range(top, column, bottom, column)).label
-    above = grid.cell(top - 1, column)
-    return label[-4:] if is_text(above) or above == "" else [*label[-3:], str(above)]
+def _label(grid: Grid, column: int, top: int) -> list[str]:
+    """List the cells of a column in the few rows above the figures, back to a blank row."""
+    label: list[str] = []
+    for row in range(top - 1, max(top - 7, 0), -1):
+        cells = grid.rows.get(row, {})
+        if label and len(cells) < 2 and min(cells, default=0) <= min(grid.rows[top]):
+            break  # a blank row or a title
+        if column in cells:
+            label.insert(0, str(cells[column])[:200])
+    return label
 
 
 def _key_columns(
     table: _Table, roles: Sequence[str], key: str, key_column: int
 ) -> dict[str, int | None]:
-    """Find the columns of keys. One that is not labelled as such is left to choose."""
-    known = RATE_KEY_LABELS if "term" in roles else KEY_LABELS
-    columns: dict[str, int | None] = {}
-    for role, names in known.items():
-        matches = [i for i in table.labelled(names) if role == key or i != key_column]
-        if role in roles and matches:
+    """Find the columns of keys. One that could be something else is left to choose."""
+    label = " ".join(words(" ".join(table.labels[key_column])))
+    rivals = [
+        i
+        for i in table.labels
+        if all(_is_key(cell, key) for cell in table.column(i))
+        and table.column(i) != table.column(key_column)
+    ]
+    # Dates can be nothing else, but small numbers could be durations, or merely count the rows.
+    is_likely = not label or key in label or (key == "term" and "year" in label)
+    is_sure = key == "date" or key_column in table.labelled(_names(key))
+    columns = {key: key_column if is_sure or (is_likely and not rivals) else None}
+    for role, names in (RATE_KEY_LABELS if "term" in roles else KEY_LABELS).items():
+        matches = [i for i in table.labelled(names) if i != key_column]
+        if role in roles and role != key and matches:
             are_alike = all(table.column(i) == table.column(matches[0]) for i in matches)
             columns[role] = matches[0] if are_alike else None
-    if key not in columns:
-        # Dates can be nothing else, but small numbers could be durations or the rows' own count.
-        columns = {key: key_column if key == "date" else None, **columns}
+    if key == "date" and "month" in columns and all(map(as_year, table.column(key_column))):
+        columns["year"] = columns.pop("date")
+    elif "date" in columns:  # a reader takes the dates, or else their years and months
+        columns.pop("year", None)
+        columns.pop("month", None)
     return columns
+
+
+def _is_key(cell: Any, key: str) -> bool:
+    """Say whether a cell could be a key. A fraction is far more likely to be a figure."""
+    is_fraction = re.fullmatch(r"\d*[.,]\d*[1-9]\d*", str(cell))
+    return not is_fraction and bool(_TESTS[key](cell))
 
 
 def _figure_columns(
@@ -198,8 +230,8 @@ def _figure_columns(
     elif ANY_CAUSE in roles:
         wanted = ["deaths", "exposure"] if counts["exposure"] or counts["deaths"] else ["mx"]
     else:
-        named = [measure for measure in ("qx", "mx", "lx") if counts[measure]]
-        wanted = named[:1] or [TO_CHOOSE]
+        named = {*counts, *options.columns.values()}
+        wanted = [next((name for name in ("qx", "mx", "lx") if name in named), ANY_MEASURE)]
     if wanted in (["qx"], ["lx"]) and counts["ex"] == 1:
         wanted.append("ex")  # it closes a table that ends in an open group
 
@@ -210,13 +242,28 @@ def _figure_columns(
         matches = [i for i in figures if measures[i] == role]
         is_only = len(matches) == 1 and all_are_known
         columns[role] = matches[0] if is_only else None
-    if len(figures) == 1 == len(wanted) and counts[None] and not as_year(_last(table, figures[0])):
+    if len(figures) == 1 == len(wanted) and counts[None]:
         columns[wanted[0]] = figures[0]
     return columns
 
 
-def _last(table: _Table, column: int) -> str:
-    return "".join(table.labels[column][-1:])
+def _as_block(table: _Table, figures: list[int], others: list[str], key: str) -> dict[str, str]:
+    """Point at all the figures as one block, if each column is for its own year or term.
+
+    `others` has the roles of the draft apart from its `key`. There must be just one.
+    """
+    margin, parse = ("term", as_term) if key == "date" else ("year", as_year)
+    values = [parse(table.grid.cell(table.top - 1, column)) for column in figures]
+    if len(others) != 1 or len(values) < 2 or None in values or len(set(values)) < len(values):
+        return {}
+    areas = {
+        margin: Range(table.top - 1, figures[0], table.top - 1, figures[-1]),
+        others[0]: Range(table.top, figures[0], table.bottom, figures[-1]),
+    }
+    return {
+        role: str(area.transposed() if table.is_transposed else area)
+        for role, area in areas.items()
+    }
 
 
 def _member_columns(table: _Table, key: str) -> dict[str, int | None]:

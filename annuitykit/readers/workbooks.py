@@ -14,7 +14,16 @@ from functools import partial
 from typing import Any, TypeVar
 
 from .cells import Percent
-from .sheet import MAX_CELLS, DataError, Row, Sheet, SheetLoaders, clean_rows, too_many_cells
+from .sheet import (
+    MAX_CELLS,
+    DataError,
+    Row,
+    Sheet,
+    SheetLoaders,
+    clean_rows,
+    listed,
+    too_many_cells,
+)
 
 Result = TypeVar("Result")
 RowReader = Callable[[], Iterable[Row]]
@@ -76,6 +85,12 @@ def _is_ordinary_xlsx(name: str, data: bytes) -> bool:
         return True
     if "xl/workbook.bin" in members:
         raise DataError(f"{name} is a binary .xlsb workbook. Save it as .xlsx or CSV.")
+    if not any(member.startswith("xl/") or member == "content.xml" for member in members):
+        files = [member[:80] for member in members if not member.endswith("/")]
+        raise DataError(
+            f"{name} is a zip archive, not a workbook. Unzip it, and read one of its files: "
+            f"{listed(files, 20)}."
+        )
     # calamine holds a sheet as a full rectangle, however few of its cells are used.
     for member in members:
         if member.endswith(".xml") and _rectangle_size(archive.read(member)) > MAX_CELLS:

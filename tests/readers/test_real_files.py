@@ -93,7 +93,9 @@ def test_causes_add_up_to_the_file_s_total():
     rows = pd.read_csv(real("wonder_b.txt"), sep="\t")
     total = rows[(rows.Notes == "Total") & (rows.Year == 2010) & (rows.iloc[:, 4] == "15-24")]
     expected = total.Deaths.item() / float(total.Population.item())
-    assert ak.read_causes(real("wonder_b.txt"))[2010].force(20) == approx(expected)
+    assert ak.read_causes(real("wonder_b.txt"), insist="long lives")[2010].force(20) == approx(
+        expected
+    )
 
 
 def semiannual(y):

@@ -1,0 +1,201 @@
+"""The mortality readers' use of `cells=`: their roles, a pair of files, and the sex that is stated.
+
+`pointing` makes the plain table, and `records` then reads it as it would any other.
+"""
+
+import re
+from dataclasses import replace
+
+from .cells import LEFT_OUT, SEXES, as_age, as_sex, words
+from .grid import Grid, is_text
+from .headers import Column, measure_in
+from .options import Options
+from .pointing import (
+    NUMBER,
+    NUMBER_OR_BLANK,
+    YEAR,
+    Expected,
+    keep_conventions,
+    point_at,
+    require_known_roles,
+    require_own_unit,
+    require_role,
+)
+from .publishers import offices
+from .ranges import Range
+from .reshape import same_label
+from .roles import EXPOSURE_KEYS, ROLES
+from .sheet import DataError, Sheet
+
+_KEYS = {
+    "age": Expected("an age or age group", as_age),
+    "year": YEAR,
+    "sex": Expected("a sex (male, female, total; or 1, 2, 3)", as_sex),
+    "cause": Expected("a cause", lambda cell: cell != ""),
+}
+_MEASURES = ("qx", "mx", "lx", "deaths", "exposure")
+_SEX_WORDS = ("male", "males", "men", "female", "females", "women")
+# As the name of a cause, each of these is more likely to be a slip for one of the other roles.
+_NOT_CAUSES = (*_KEYS, *_MEASURES, "ex", "ages", "years", "exposures", "population", "causes")
+
+
+def cells_of_one_file(options: Options) -> Options:
+    """Keep the ranges that point into the file in hand, if it is one of a pair.
+
+    The range "exposure" is in the second file, and all other figures are in the first. The second
+    shares the first's ranges of keys, unless it has its own, such as "exposure_age". A file in
+    which no figures are pointed at is read by its labels.
+    """
+    ranges = options.cells
+    if not (ranges and options.paired):
+        return options
+    own_keys = {key: ranges[name] for name, key in EXPOSURE_KEYS.items() if name in ranges}
+    first = {
+        role: area for role, area in ranges.items() if role not in ("exposure", *EXPOSURE_KEYS)
+    }
+    if own_keys:
+        require_role(ranges, "exposure")
+    if not options.is_second_file:
+        is_pointed = set(first) - set(_KEYS) or "exposure" not in ranges
+        return replace(options, cells=first if is_pointed else None)
+    if "exposure" not in ranges:
+        return replace(options, cells=None)
+    shared = {
+        key: first[key]._replace(sheet=None) for key in EXPOSURE_KEYS.values() if key in first
+    }
+    return replace(options, cells={**(own_keys or shared), "exposure": ranges["exposure"]})
+
+
+def point_at_mortality(
+    sheet: Sheet, options: Options, causes: bool
+) -> tuple[dict[str, int], list[Column]]:
+    """Make the plain table, and return its key columns and its columns of figures."""
+    ranges = options.cells
+    roles = ROLES["read_causes" if causes else "read_mortality"]
+    figure_roles = [role for role in ranges if role not in _KEYS]
+    require_known_roles(ranges, roles)
+    _require_roles(ranges, roles, causes)
+
+    grid = Grid.of(sheet)
+    keep_conventions(sheet, offices.PUBLISHERS, options)
+    sheet.conventions.pop("kind", None)  # the roles say what the figures are
+    # In a series of tables, or a table by cause, some may stop at younger ages than others.
+    may_be_blank = {"year", "cause"} & set(ranges)
+    figures = {
+        role: NUMBER_OR_BLANK if may_be_blank or role == "ex" else NUMBER for role in figure_roles
+    }
+    point_at(sheet, options, roles, _KEYS | figures)
+    keys = {role: i for i, role in enumerate(sheet.header) if role in _KEYS}
+    _require_renamed_causes(sheet, options, keys)
+
+    columns = []
+    for role in figure_roles:
+        position = sheet.header.index(role)
+        sex = None if "sex" in keys else _stated_sex(sheet, grid, role, options.sex)
+        if role in roles:
+            _note_other_measure(sheet, role)
+            columns.append(Column(position, role, sex))
+        else:
+            names = (
+                new or LEFT_OUT for old, new in options.columns.items() if same_label(role, old)
+            )
+            columns.append(Column(position, sex=sex, cause=next(names, role)))
+        if role not in ("lx", "ex", "deaths", "exposure") and not options.per:
+            require_own_unit(sheet, role, "Pass per={scale:.0f} if it does, or per=1 if not.")
+    sexes = {column.sex for column in columns} - {None}
+    if len(sexes) > 1:
+        labels = {role: sheet.labels_above[role] for role in figure_roles}
+        raise DataError(
+            f"{sheet.name}: the labels above the ranges name different sexes: {labels}. "
+            "Point at the figures of one sex."
+        )
+    if _sexes_in_header(grid, sheet.ranges[figure_roles[0]]) - _sexes_in(sheet.own_title):
+        sheet.own_title = ""  # the sex in the title is not that of every column
+    return keys, [column for column in columns if column.cause != LEFT_OUT]
+
+
+def _require_roles(ranges: dict[str, Range], roles: tuple[str, ...], causes: bool) -> None:
+    """Refuse a set of roles that does not make a table."""
+    cause_names = [role for role in ranges if role not in roles]
+    for name in cause_names:
+        if name.lower() in _NOT_CAUSES or name in EXPOSURE_KEYS or not name:
+            require_known_roles({name: ranges[name]}, roles[:-1])
+    require_role(ranges, "age")
+    if cause_names and {"cause", "deaths", "mx"} & set(ranges):
+        raise ValueError(
+            f"cells= has a range for the cause {cause_names[0]!r}, so it cannot have one for "
+            "'cause', 'deaths' or 'mx' too. Call a range of all causes together 'total'."
+        )
+    if not cause_names:
+        require_role(ranges, *(measure for measure in _MEASURES if measure in roles))
+    if causes and not cause_names:
+        require_role(ranges, "cause")
+    if "ex" in ranges:
+        require_role(ranges, "qx", "lx", "mx")
+
+
+def _require_renamed_causes(sheet: Sheet, options: Options, keys: dict[str, int]) -> None:
+    """Refuse a name in `columns=` that is not a cause, unless the other file may have it."""
+    names = {cells[keys["cause"]] for _, cells in sheet.rows} if "cause" in keys else set()
+    names |= set(sheet.header) - {*_KEYS, *_MEASURES}
+    for old in options.columns:
+        if not any(same_label(name, old) for name in names):
+            if not options.paired:
+                raise ValueError(
+                    f"columns= names {old!r}, but beside cells= it can only rename a cause. "
+                    "Leave it out, and give each range its role in cells=."
+                )
+            sheet.missing_columns.add(old)
+
+
+def _note_other_measure(sheet: Sheet, role: str) -> None:
+    """Point out a range whose label names another measure than its role does."""
+    label = sheet.labels_above[role]
+    named = measure_in(label)
+    agrees = {"exposure": "ex", "deaths": "dx"}.get(role) == named or named in (role, None)
+    if not agrees and not (named == "rate" and role in ("mx", "qx")):
+        sheet.assume(f"{sheet.ranges[role]} is read as {role}, though its label is {label!r}.")
+
+
+def _sexes_in(text: str, letters_count: bool = False) -> set[str]:
+    """Return the sexes that a text names in words, and perhaps by the letters M and F."""
+    names = (*_SEX_WORDS, "m", "f") if letters_count else _SEX_WORDS
+    text = re.sub(r"\bm x\b", "mx", " ".join(words(text)))
+    return {SEXES[word] for word in text.split() if word in names}
+
+
+def _stated_sex(sheet: Sheet, grid: Grid, role: str, requested: str | None) -> str | None:
+    """Return the sex that a range's own label states, or None.
+
+    A heading to the left states none, as it may not cover the range. But if it disagrees with the
+    sex that was requested, the user is asked.
+    """
+    area = sheet.ranges[role]
+    row_above = max((row for row in grid.rows if row < area.top), default=0)
+    neighbours = {word for cell in grid.rows.get(row_above, {}).values() for word in words(cell)}
+    own = _sexes_in(sheet.labels_above[role], letters_count={"m", "f"} <= neighbours)
+    if len(own) == 1:
+        return own.pop()
+    for heading in sheet.headings[role]:
+        named = _sexes_in(heading)
+        if requested and len(named) == 1 and as_sex(requested) not in named:
+            raise DataError(
+                f"{sheet.name}: sex is {requested!r}, but the nearest heading above {area} is "
+                f"{heading!r}. Point at the figures for that sex. If {area} does hold them, "
+                "leave out sex=."
+            )
+        if named:
+            break
+    return None
+
+
+def _sexes_in_header(grid: Grid, figures: Range) -> set[str]:
+    """Return the sexes that are named anywhere above the figures, other than in a title."""
+    table_left = min(grid.rows.get(figures.top, [1]))
+    return {
+        sex
+        for row, cells in grid.rows.items()
+        if row < figures.top and (len(cells) > 1 or min(cells) > table_left)
+        for cell in filter(is_text, cells.values())
+        for sex in _sexes_in(cell)
+    }
