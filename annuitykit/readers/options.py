@@ -12,6 +12,7 @@ from typing import Any
 from .. import _checks as check
 from ..inputs.interest import COMPOUNDING
 from .cells import as_sex
+from .insisting import Insist, insisted_names
 from .ranges import checked_ranges
 
 KINDS = ("deaths", "mx", "qx", "lx")
@@ -33,7 +34,7 @@ class Options:
     cells: Any = None
     columns: Any = None
     where: Any = None
-    insist: bool = False
+    insist: Insist = False
     # Of mortality:
     sex: str | None = None
     kind: str | None = None
@@ -50,6 +51,7 @@ class Options:
     is_second_file: bool = False  # whether the file in hand is that of the exposures
 
     def __post_init__(self) -> None:
+        insisted_names(self.insist)  # to refuse an unknown name, even if nothing stops
         if self.sex is not None and as_sex(str(self.sex)) is None:
             check.choice("sex", self.sex, ("male", "female", "total"))
         if self.per is not None:

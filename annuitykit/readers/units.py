@@ -8,13 +8,14 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._types import Array
 from .cells import as_term, words
 from .sheet import Numbers, Sheet
 
 _IN_THOUSANDS = (
-    r"(?<!per )\bthousands?\b|(?<![\d,. ]) ?000s?\b|\b1,?000s\b"
+    r"(?<!per )(?<!hundred )(?<!100 )\bthousands?\b|(?<![\d,. ]) ?000s?\b|\b1,?000s\b"
     r"|\b(en milliers|in tausend|en miles|em milhares|in migliaia)\b|\((in|x|×) ?1[,. ]?000\)"
 )
 # The units in which a term may be given, and how many of each make a year.
@@ -150,7 +151,9 @@ def as_deaths_and_exposures(
     return figures.values * multiples
 
 
-def _title_unit_applies(title: str, is_exposure: Array, values: Array) -> Array:
+def _title_unit_applies(
+    title: str, is_exposure: NDArray[np.bool_], values: Array
+) -> NDArray[np.bool_]:
     """Say, for each column, whether the title's "in thousands" is meant for it.
 
     It is always meant for exposures. It is meant for deaths too, unless the title is about the
@@ -159,10 +162,8 @@ def _title_unit_applies(title: str, is_exposure: Array, values: Array) -> Array:
     text = " ".join(words(title))
     names_population = bool(re.search(r"population|exposure|person years", text))
     names_deaths = bool(re.search(r"death|mortality", text))
-    if is_exposure.any():
-        too_many = np.nansum(values[:, ~is_exposure]) > 0.5 * np.nansum(values[:, is_exposure])
-    else:
-        too_many = False
+    deaths, exposures = np.nansum(values[:, ~is_exposure]), np.nansum(values[:, is_exposure])
+    too_many = is_exposure.any() and deaths > 0.5 * exposures
     return is_exposure | (not too_many and (names_deaths or not names_population))
 
 

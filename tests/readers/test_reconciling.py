@@ -130,6 +130,7 @@ def test_the_totals_are_noted():
     [
         ("Population in thousands\nage,deaths,population\n80-84,500,10\n85+,900,6", {}),
         ("Deaths and population (thousands)\nage,deaths,population\n80-84,500,10\n85+,900,6", {}),
+        ("Per hundred thousand\nage,deaths,population\n80-84,500,10000\n85+,900,6000", {}),
         ("In thousands\nage,deaths,exposure\n80-84,0.5,10\n85+,0.9,6", {}),
         (
             "age,deaths,Residents (thousands)\n80-84,500,10\n85+,900,6",
