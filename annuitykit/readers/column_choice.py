@@ -18,8 +18,9 @@ def choose_columns(
 ) -> tuple[list[Column], list[Column], str | None]:
     """Keep one sex and one measure, and note the sex if the figures that are kept state one.
 
-    The sex is the one requested; or else the only one in the sheet; or else males. The rows of
-    other sexes are dropped from the sheet. `kind` is as for `choose_measure`.
+    The sex is the one requested; or else that of the column that the user named; or else the only
+    one in the sheet; or else males. The rows of other sexes are dropped from the sheet. `kind` is
+    as for `choose_measure`.
 
     Returns
     -------
@@ -38,6 +39,9 @@ def choose_columns(
         stated_sex = _sex_of_unlabelled(sheet, labelled_sexes, sex)
         return readable, choose_measure(sheet, readable, kind), stated_sex
 
+    named = {column.sex for column in readable if _was_named(sheet, column)}
+    if not sex and len(named - {None}) == 1:  # the user chose a sex, by naming its column
+        (sex,) = named - {None}
     wanted = _wanted_sex(sex, available)
     offered = [column for column in readable if column.sex in (None, wanted)]
     if wanted not in available:
@@ -48,6 +52,11 @@ def choose_columns(
         return offered, chosen, _sex_of_unlabelled(sheet, labelled_sexes, sex)
     _require_counts_of_one_sex(sheet, readable, figures)
     return offered, chosen, _note_sex(sheet, available, sex)
+
+
+def _was_named(sheet: Sheet, column: Column) -> bool:
+    """Say whether the user gave the column its meaning, with `columns=` or `cells=`."""
+    return sheet.header[column.position] in sheet.original_labels
 
 
 def _readable(columns: list[Column]) -> list[Column]:
@@ -105,10 +114,7 @@ def _with_sexes_of_labels(sheet: Sheet, columns: list[Column]) -> list[Column]:
     has_both_letters = {"m", "f"} <= {word for label in labels for word in label}
     described = []
     for column in columns:
-        if (
-            not (column.sex or column.cause)
-            and sheet.header[column.position] in sheet.original_labels
-        ):
+        if _was_named(sheet, column) and not (column.sex or column.cause):
             label = labels[column.position]
             # The m of "m(x)", of a rate "M" or of "Population (m)" does not stand for male.
             is_named_table = column.measure in ("qx", "lx") and len(label) > 1

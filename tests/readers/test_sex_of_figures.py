@@ -17,6 +17,7 @@ def claimed(mortality):
     [
         (NAMED_TABLES, "T90F", ["female"]),
         ("x,Men,Women\n99,0.35,0.30", "Women", ["female"]),
+        ("x,Male qx,Women\n99,0.35,0.30", "Women", ["female"]),
         ("x,Men,Naiset\n99,0.35,0.30", "Naiset", []),
         ("Males\nx,Men,Unisex\n99,0.35,0.30", "Unisex", ["total"]),
         ("Males\nx,Other,Female\n99,0.30,0.2", "Other", []),
