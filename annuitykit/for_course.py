@@ -17,8 +17,12 @@ from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .inputs.products import RISES
 from .readers.files import Source, read_sheet
+from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
+from .readers.preview import preview
+from .readers.roles import ROLES
 from .readers.sheet import NoHeader, Sheet
+from .readers.sheet_choice import read_sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
@@ -29,6 +33,7 @@ __all__ = [
     "KINDS",
     "ON_DEMAND_VARIABLE",
     "RISES",
+    "ROLES",
     "UNITS",
     "Array",
     "NoHeader",
@@ -36,11 +41,14 @@ __all__ = [
     "QuickSplitter",
     "Sheet",
     "Source",
+    "Stop",
     "against_expected",
     "bands_from_edges",
     "checks",
     "groups_of",
     "in_years",
+    "insisted_names",
+    "preview",
     "read_sheet",
     "tail_measures",
     "typed_pairs",

@@ -31,6 +31,7 @@ What all kinds of table share:
 - `vocabulary`: translates the usual labels into English from six other languages.
 - `publishers`: the layouts and conventions of known publishers.
 - `plausibility`: the check of sense, which refuses figures that cannot be believed.
+- `insisting`: the names of those stops, by which a user accepts one and keeps the rest.
 
 Mortality:
 
@@ -38,8 +39,13 @@ Mortality:
 - `column_choice`: chooses one sex and one measure among those columns.
 - `records`: turns a sheet in any layout into one record for each age, year and cause.
 - `paired_files`: reads a file of deaths with its file of exposures, and joins the two.
+- `matching_ages`: gives each group of deaths the exposure of the same ages.
+- `death_totals`: accounts for every death, and notes the totals that were read.
+- `age_conventions`: restates rates that are by the age reached in the year.
 - `ages`: checks that ages follow one another without a gap or an overlap.
 - `table_builder`: builds life tables from the records, and closes their oldest ages.
+- `year_figures`: holds one year's records as arrays, for the builder.
+- `survival_tables`: builds a table from qx or lx, and compares it with the file's own ex.
 
 Interest:
 

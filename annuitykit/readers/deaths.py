@@ -13,9 +13,12 @@ from ..inputs.dated import Dated
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 from .ages import checked_group_width
+from .death_totals import by_year_and_age, describe_unmatched, note_totals, unmatched_deaths
 from .files import Source
+from .insisting import Insist, insists_on
 from .options import Options
 from .paired_files import read_pair, with_exposures
+from .plausibility import check_counts
 from .records import NO_YEAR
 from .sheet import DataError, Sheet
 from .table_builder import LifeTableBuilder
@@ -35,8 +38,9 @@ def read_mortality(
     cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
     select: bool = False,
+    between: str = "constant",
 ) -> Dated[LifeTable] | Mortality:
     """Read life tables from a publisher's file, any CSV, text or workbook, or a DataFrame.
 
@@ -61,10 +65,14 @@ def read_mortality(
     columns : what labels mean, in any language: ``{"ikä": "age"}``. A value of None leaves that
         column out.
     where : the rows of one population: ``{"Location": "Togo"}``.
-    insist : if true, accept figures that the check of sense would refuse, such as death rates that
-        fall through old age.
+    insist : the name of a stop to pass over, as its message gives it, or a list of such names:
+        ``insist="falling rates"``. The other checks still apply. True passes over the general
+        checks of sense, but not those that compare deaths with their exposures.
     select : if true, use both parts of a select-and-ultimate file from the Society of Actuaries.
         The result is then a select `Mortality`. By default only the ultimate table is read.
+    between : "constant" for a constant force from each age to the next, or "udd" for deaths that
+        are spread uniformly, as in `LifeTable.from_qx`. "udd" needs qx or lx, so add `kind` if
+        the file has central rates too.
 
     Returns
     -------
@@ -91,14 +99,23 @@ def read_mortality(
         kind=kind,
         per=per,
     )
+    check.choice("between", between, ("constant", "udd"))
     source_sheet, frame = _read_joined(path, exposures, options)
+    if between == "udd" and "qx" not in frame and "lx" not in frame:
+        raise ValueError(
+            f"between='udd' spreads the deaths of qx or lx over each interval, but "
+            f"{source_sheet.name} was read as {'mx' if 'mx' in frame else 'deaths and exposures'}, "
+            "which give the force itself. Leave out between=; or, if the file has a column of qx "
+            "or lx too, choose it with kind='qx' or kind='lx'."
+        )
     if open_age is not None:
         open_age = check.number("open_age", open_age, least=0)
         if "deaths" not in frame:
             raise ValueError(
                 f"open_age pools deaths and exposures, but {source_sheet.name} holds rates."
             )
-    mortality = LifeTableBuilder(source_sheet, insist, open_age).build(frame, "Mortality")
+    builder = LifeTableBuilder(source_sheet, insist, open_age, between)
+    mortality = builder.build(frame, "Mortality")
     if not select:
         return mortality
     if source_sheet.add_select_rates is None or isinstance(mortality, Dated):
@@ -120,12 +137,13 @@ def read_counts(
     cells: Mapping[str, str] | None = None,
     columns: Mapping[str, str | None] | None = None,
     where: Mapping[str, object] | None = None,
-    insist: bool = False,
+    insist: Insist = False,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Read deaths and exposures as they stand: two tables, with ages down and years across.
 
     No ages are pooled, so the tables suit `smooth_mortality` and `gompertz.fit`. Where either
-    figure is missing both are 0, which gives the cell no weight.
+    figure is missing both are 0, which gives the cell no weight. If more than a handful of deaths
+    have no exposure, a warning counts them.
 
     Parameters
     ----------
@@ -141,7 +159,7 @@ def read_counts(
     -------
     Two DataFrames: the deaths, and the exposures in years lived. The index is the youngest age of
     each group. There is a column for each year, or one column "all" if the file names no years.
-    ``deaths.attrs["notes"]`` lists what was assumed.
+    ``deaths.attrs["notes"]`` lists what was assumed, and the totals that were read.
     """
     options = Options(
         sheet=sheet,
@@ -159,6 +177,11 @@ def read_counts(
         ages, tops, rows = (records[name].to_numpy() for name in ("low", "top", "row"))
         checked_group_width(source_sheet, year, ages, tops, rows)  # to refuse gaps and overlaps
 
+    exposed = frame[(frame.exposure > 0) & frame.deaths.notna()].sort_values("low")
+    rates = (exposed.deaths / exposed.exposure).to_numpy()
+    ages, rows = exposed.low.to_numpy(), exposed.row.to_numpy()
+    check_counts(source_sheet, NO_YEAR, ages, rows, rates)
+
     deaths = _by_age_and_year(frame, "deaths")
     years_lived = _by_age_and_year(frame, "exposure")
     known = deaths.notna() & years_lived.notna()
@@ -169,6 +192,16 @@ def read_counts(
         )
     deaths = deaths.where(known, 0.0)
     years_lived = years_lived.where(known, 0.0)
+    note_totals(source_sheet, frame, deaths.to_numpy().sum())
+    unmatched = unmatched_deaths(by_year_and_age(frame))
+    if not unmatched.empty:
+        problem = f"{describe_unmatched(unmatched)}, so the tables give no rate there."
+        source_sheet.assume(problem)
+        if not insists_on(insist, "deaths left out"):
+            check.warn(
+                f"{source_sheet.name}: {problem} Fill in the exposures; or, to use the other ages "
+                'alone, pass insist="deaths left out".'
+            )
     deaths.attrs["notes"] = tuple(source_sheet.notes)
     return deaths, years_lived
 
@@ -178,7 +211,7 @@ def _read_joined(
 ) -> tuple[Sheet, pd.DataFrame]:
     """Return the sheet of `path`, and its frame of records joined to those of any exposures."""
     records, exposure_records = read_pair(path, exposures, options, causes=False)
-    return records.sheet, with_exposures(records, exposure_records)
+    return records.sheet, with_exposures(records, exposure_records, options.insist)
 
 
 def _by_age_and_year(frame: pd.DataFrame, measure: str) -> pd.DataFrame:

@@ -12,12 +12,13 @@ import numpy as np
 from .._types import Array
 from ..inputs.notes import Assumption
 from .cells import words
+from .insisting import stop_unless_insisted
 from .options import Options
-from .plausibility import check_yields
+from .plausibility import check_terms, check_yields
 from .publishers import banks
 from .rate_tables import RateTable
 from .sheet import Numbers, Sheet
-from .units import stated_scale
+from .units import own_label, stated_scale
 
 _CURVE_WORDS = {"spot": "spot|zero", "forward": "forwards?", "par": "par"}
 # Unmarked figures that stay below this are decimals. From here up to 1 they could be per cent too.
@@ -35,14 +36,17 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
         first_row, _ = sheet.rows[0]
         raise sheet.error(first_row, "every rate is missing. Check the file.")
     labels = [sheet.header[i] for i in table.columns]
-    scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels)
+    known = _known_series(sheet, labels, table.terms)
+    scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels, known)
     divisor = _divisor(sheet, figures, scale, options.units)
     rates = np.where(figures.has_percent_sign, figures.values, figures.values / divisor)
-    if not options.insist:
-        may_be_percent = divisor == 1 and not figures.has_percent_sign.all()
-        check_yields(sheet, rates, may_be_percent)
+    may_be_percent = divisor == 1 and not figures.has_percent_sign.all()
+    check_yields(sheet, rates, may_be_percent, options.insist)
 
     kind = options.curve or stated_kind
+    if len(np.unique(table.terms)) > 1:
+        _check_kind_of_curve(sheet, known, stated_kind, options)
+        check_terms(sheet, table.terms, options.insist)
     compounding = options.compounding or stated_compounding
     if compounding in (banks.BANK_DISCOUNT, banks.SIMPLE_INTEREST):
         sheet.notes.append(
@@ -56,6 +60,41 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
     assumed = "semiannual" if is_par_curve else "annual"
     sheet.assume(f"{assumed} compounding assumed.")
     return rates, assumed, kind
+
+
+def _check_kind_of_curve(
+    sheet: Sheet, known: list[banks.RateSeries], stated: str, options: Options
+) -> None:
+    """Question a `curve=` that contradicts the file.
+
+    A publisher's word is certain, so that stops. A word in a title may be about something else.
+    """
+    documented = known[0].curve if known else sheet.conventions.get("curve")
+    if options.curve and documented and options.curve != documented:
+        stop_unless_insisted(
+            sheet,
+            options.insist,
+            "kind of curve",
+            f"these are {documented} rates, as their publisher documents, but curve= says "
+            f"{options.curve!r}.",
+            f"Leave out curve=. The curve is then built from {documented} rates, and gives spot "
+            "and forward rates alike.",
+        )
+    elif options.curve and stated and options.curve != stated:
+        sheet.assume(f"read as {options.curve} rates, as you said, though the file says {stated}.")
+
+
+def _known_series(sheet: Sheet, labels: list[Any], terms: Array) -> list[banks.RateSeries]:
+    """Return what each column holds, if all have known codes, even if renamed; or else []."""
+    known = []
+    for label in labels:
+        series = banks.known_series(label) or banks.known_series(own_label(sheet, label))
+        # A bill's rate means nothing without its term, which a new label may not give.
+        is_bill = series and series.compounding in (banks.BANK_DISCOUNT, banks.SIMPLE_INTEREST)
+        if not series or (is_bill and np.isnan(terms).any()):
+            return []
+        known.append(series)
+    return known
 
 
 def _bill_forces(sheet: Sheet, rates: Array, terms: Array, quoted_as: str) -> Array:
@@ -73,24 +112,33 @@ def _bill_forces(sheet: Sheet, rates: Array, terms: Array, quoted_as: str) -> Ar
     return -log_change_per_year if is_discount else log_change_per_year
 
 
-def _stated_conventions(sheet: Sheet, labels: list[Any]) -> tuple[float | None, str | None, str]:
+def _stated_conventions(
+    sheet: Sheet, labels: list[Any], known: list[banks.RateSeries]
+) -> tuple[float | None, str | None, str]:
     """Return the scale, the compounding and the kind of curve that the file states.
 
     They come from the series' codes if all are known, and otherwise from the title and the labels.
     What is not stated is None, or "" for the kind.
     """
-    known = [series for series in map(banks.known_series, labels) if series]
-    if len(known) == len(labels):
+    if known:
         return 100, known[0].compounding, known[0].curve
-    text = " ".join([sheet.title, *map(str, labels)])
+    text = " ".join(
+        [sheet.title, *map(str, labels), *(own_label(sheet, label) for label in labels)]
+    )
     english = " ".join(words(text))
     compounding = None
     if re.search(r"\b(force|delta|continuous(ly)?)\b", english):
         compounding = "continuous"
     elif re.search(r"semi ?annual", english):
         compounding = "semiannual"
-    kinds = [kind for kind, word in _CURVE_WORDS.items() if re.search(rf"\b({word})\b", english)]
+    # A kind of curve in a label that the user gave comes before one in the label that it replaced.
+    kinds = _kinds_named(" ".join([sheet.title, *map(str, labels)])) or _kinds_named(text)
     return stated_scale(text), compounding, kinds[0] if len(kinds) == 1 else ""
+
+
+def _kinds_named(text: str) -> list[str]:
+    english = " ".join(words(text))
+    return [kind for kind, word in _CURVE_WORDS.items() if re.search(rf"\b({word})\b", english)]
 
 
 def _divisor(sheet: Sheet, figures: Numbers, scale: float | None, units: str | None) -> float:

@@ -6,72 +6,28 @@ that close them are listed in docs/data.md, under "The oldest ages". The records
 """
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .._types import Array
 from ..inputs.dated import Dated
-from ..inputs.life_tables import LifeTable, chances_of_dying
+from ..inputs.life_tables import LifeTable
 from ..inputs.notes import Assumption, with_notes
-from .ages import checked_group_width
-from .plausibility import EARLY_END_AGE, check_mortality
+from .ages import NEGLIGIBLE_AGE, OLD_AGE, checked_group_width, group_ends
+from .death_totals import note_totals, without_unmatched_old_ages
+from .insisting import Insist, insists_on, stop_unless_insisted
+from .plausibility import BOUNDED_RATES_AGE, EARLY_END_AGE, check_counts, check_mortality, leaps
 from .records import NO_YEAR, describe_age
 from .sheet import DataError, Sheet, listed
+from .survival_tables import compare_expectancy, table_from_survival
+from .year_figures import YearFigures
 
-OLD_AGE = 90  # an empty age from here on ends the table; a younger one is a gap, and an error
-NEGLIGIBLE_AGE = 100  # how a table goes on from here hardly moves a value
 FEWEST_DEATHS = 5  # an open group that has to be made is widened until it has this many
+_ADULT_AGE = 15
+_CUT_REMARK = "Cut at the first empty old age, so the rate before it holds on"
 
-# Below this age a central death rate is never far above 1, so a high one shows a wrong unit.
-_BOUNDED_RATES_AGE = 85
-_HIGHEST_RATE = 2
-_HIGHEST_MEDIAN_RATE = 0.5
-
-
-class _YearFigures(NamedTuple):
-    """One year's figures, as arrays by increasing age.
-
-    Attributes
-    ----------
-    year : the year, or `NO_YEAR`.
-    measure : what the figures are: "deaths", "mx", "qx" or "lx".
-    causes : the causes' names. For all causes together there is one name, "".
-    ages, tops, rows : (age,) each group's `low` and `top`, and its row in the file.
-    values : (cause, age) the figures, with NaN where one is missing.
-    exposure : (age,) the years lived; or ones, if the measure is not deaths.
-    """
-
-    year: int
-    measure: str
-    causes: Array
-    ages: Array
-    tops: Array
-    rows: Array
-    values: Array
-    exposure: Array
-
-    @property
-    def is_empty(self) -> NDArray[np.bool_]:
-        """For each age, whether it lacks a figure or has no exposure."""
-        return np.isnan(self.values).any(axis=0) | ~(self.exposure > 0)
-
-    def sliced(self, start: int | None, stop: int | None) -> "_YearFigures":
-        """Keep the ages from position `start` up to, but not including, `stop`."""
-        kept = slice(start, stop)
-        return self._replace(
-            ages=self.ages[kept],
-            tops=self.tops[kept],
-            rows=self.rows[kept],
-            values=self.values[:, kept],
-            exposure=self.exposure[kept],
-        )
-
-    def describe(self, position: int) -> str:
-        """Name the age at a position, and the year, for a message."""
-        return describe_age(self.year, self.ages[position])
+_HIGHEST_RATE = 2  # below `BOUNDED_RATES_AGE`, a higher central rate shows a wrong unit
 
 
 @dataclass
@@ -81,15 +37,20 @@ class LifeTableBuilder:
     Attributes
     ----------
     sheet : where the records came from, for notes and errors.
-    insist : if true, skip the checks of plausibility, and keep cohorts that are still alive.
+    insist : the stops that the user has accepted.
     open_age : with deaths, the age from which all are pooled into one open group, if given.
+    between : with qx or lx, "constant" or "udd", as `LifeTable.from_qx` takes it.
     """
 
     sheet: Sheet
-    insist: bool
+    insist: Insist
     open_age: float | None = None
+    between: str = "constant"
     # For each year that has an empty old age, the last age before it.
     _cut_short: dict[int, float] = field(default_factory=dict)
+    # The years whose tables stop before old age.
+    _without_old_age: set[int] = field(default_factory=set)
+    _deaths_used: float = 0
     # For each remark, the years to which it applies, each with an age or NaN.
     _remarks: dict[str, list[tuple[int, float]]] = field(default_factory=dict)
 
@@ -101,6 +62,9 @@ class LifeTableBuilder:
         measure = next(measure for measure in ("deaths", "mx", "qx", "lx") if measure in frame)
         if self.sheet.conventions.get("cohort"):
             frame = self._finished_cohorts(frame, measure)
+        whole_frame = frame
+        if measure == "deaths":
+            frame = without_unmatched_old_ages(self.sheet, frame, self.insist)
         tables = {}
         for year, records in frame.sort_values("low", kind="stable").groupby("year"):
             if np.isnan(records[measure].to_numpy()).all():
@@ -114,8 +78,9 @@ class LifeTableBuilder:
                 raise self.sheet.error(records.row.iloc[0], str(error)) from None
         if not tables:
             raise self.sheet.error(frame.row.iloc[0], "every figure is missing. Check the file.")
-        if not self.insist:
-            check_mortality(self.sheet.name, tables, self._cut_short)
+        check_mortality(self.sheet, tables, self._cut_short, self._without_old_age, self.insist)
+        if measure == "deaths":
+            note_totals(self.sheet, whole_frame, self._deaths_used)
         notes = self.sheet.notes + [_as_note(text, cases) for text, cases in self._remarks.items()]
         if NO_YEAR in tables:
             return with_notes(tables[NO_YEAR], notes)
@@ -131,7 +96,13 @@ class LifeTableBuilder:
         last_year = last_age + last_age.index
         is_alive = (last_age < NEGLIGIBLE_AGE) & (last_year >= last_year.max() - 10)
         living = list(last_age.index[is_alive])
-        if self.insist or not living:
+        if not living:
+            return frame
+        if insists_on(self.insist, "living cohorts"):
+            self.sheet.assume(
+                f"those born from {living[0]} on are still alive, but were kept because you "
+                "insisted. Their last rates hold for ever."
+            )
             return frame
         if len(living) == len(last_age):
             raise DataError(
@@ -144,26 +115,42 @@ class LifeTableBuilder:
     def _table(self, year: int, records: pd.DataFrame, measure: str) -> LifeTable:
         """Build one year's table from its records, which are in order of age."""
         figures = self._from_first_filled_age(self._as_arrays(year, records, measure))
-        ends_in_open_group = figures.tops[-1] == np.inf
+        if self._lacks_old_age(figures):
+            self._without_old_age.add(year)
         first_empty = self._first_empty_age(figures)
         if measure == "deaths":
             ages, rates = self._rates_from_counts(figures, first_empty)
-            self._require_plausible_counts(figures, rates.sum(axis=0))
+            check_counts(self.sheet, year, ages, figures.rows, rates.sum(axis=0))
         else:
             self._require_plausible_rates(figures.sliced(0, first_empty))
             usable = self._usable_ages(figures, first_empty)
             if measure != "mx":
-                expectancy = records.ex.to_numpy()[-1] if "ex" in records else np.nan
-                return self._table_from_survival(figures, usable, expectancy)
+                figures = figures.sliced(0, usable)
+                table = table_from_survival(self.sheet, figures, self.between, self._remark)
+                compare_expectancy(table, figures, self._remark)
+                return table
             ages = figures.ages[:usable]
             rates = figures.values[:, :usable]
-        if ages[-1] < EARLY_END_AGE and not ends_in_open_group:
+        if _stops_early(figures):
             self._remark("The table stops early, and its last rate holds on", year, ages[-1])
         if figures.causes[0] == "":
             return LifeTable(ages, rates[0])
         return LifeTable.from_causes(ages, dict(zip(figures.causes, rates, strict=True)))
 
-    def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> _YearFigures:
+    def _lacks_old_age(self, figures: YearFigures) -> bool:
+        """Say whether a table stops before 60, and is not plainly meant for its own ages alone.
+
+        It is so meant if its publisher states its range, if it is an actuary's qx or lx for adults,
+        or if it covers only a few years of age.
+        """
+        first_age = figures.ages[0]
+        end = group_ends(figures.ages, figures.tops)[-1]
+        is_for_adults = figures.measure in ("qx", "lx") and first_age >= _ADULT_AGE
+        if self.sheet.conventions.get("states its ages") or is_for_adults or end - first_age <= 5:
+            return False
+        return figures.ages[-1] < 60 and end < np.inf
+
+    def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> YearFigures:
         """Arrange a year's records by cause and age. Refuse gaps in the ages or in a cause."""
         record_ages = records.low.to_numpy()
         record_rows = records.row.to_numpy()
@@ -195,9 +182,10 @@ class LifeTableBuilder:
             exposure = records.exposure.to_numpy()[first_record]
         else:
             exposure = np.ones(ages.size)
-        return _YearFigures(year, measure, causes, ages, tops, rows, values, exposure)
+        ex = records.ex.to_numpy()[first_record] if "ex" in records else np.full(ages.size, np.nan)
+        return YearFigures(year, measure, causes, ages, tops, rows, values, exposure, ex)
 
-    def _from_first_filled_age(self, figures: _YearFigures) -> _YearFigures:
+    def _from_first_filled_age(self, figures: YearFigures) -> YearFigures:
         """Drop any empty ages at the start."""
         is_empty = figures.is_empty
         if is_empty.all():
@@ -211,7 +199,7 @@ class LifeTableBuilder:
             self._remark("Started at the first age with figures", figures.year, figures.ages[start])
         return figures.sliced(start, None)
 
-    def _first_empty_age(self, figures: _YearFigures) -> int:
+    def _first_empty_age(self, figures: YearFigures) -> int:
         """Return the position of the first empty age, or the number of ages if none is empty.
 
         An empty age below `OLD_AGE` with figures above it is a gap, and is refused.
@@ -229,7 +217,7 @@ class LifeTableBuilder:
         self._cut_short[figures.year] = figures.ages[first_empty - 1]
         return first_empty
 
-    def _rates_from_counts(self, figures: _YearFigures, first_empty: int) -> tuple[Array, Array]:
+    def _rates_from_counts(self, figures: YearFigures, first_empty: int) -> tuple[Array, Array]:
         """Divide deaths by exposures, and return the ages and the (cause, age) rates.
 
         The last group is open. It starts at `open_age`, or else at the last age. If that leaves an
@@ -257,16 +245,36 @@ class LifeTableBuilder:
             has_enough = (deaths_above >= deaths_needed) & (exposure_above > 0)
             oldest_with_enough = int(np.flatnonzero(has_enough)[-1])
             open_start = min(open_start, first_empty, oldest_with_enough)
-        if open_start < ages.size - 1:
+        if known[open_start + 1 :].any():
             self._remark("Oldest ages pooled into one open group", figures.year, ages[open_start])
+        elif open_start < ages.size - 1:
+            self._remark(_CUT_REMARK, figures.year, ages[open_start])
+            self._question_last_deaths(figures, open_start)
 
         # Each age is its own group, except that reduceat sums the last group to the end.
         group_starts = np.arange(open_start + 1)
         group_deaths = np.add.reduceat(deaths, group_starts, axis=1)
         group_exposure = np.add.reduceat(exposure, group_starts)
+        self._deaths_used += group_deaths.sum()
         return ages[group_starts], group_deaths / group_exposure
 
-    def _usable_ages(self, figures: _YearFigures, first_empty: int) -> int:
+    def _question_last_deaths(self, figures: YearFigures, last: int) -> None:
+        """Ask whether the last deaths, at the position `last`, include those of the blank ages."""
+        age, next_age = figures.ages[last : last + 2]
+        known = figures.sliced(0, last + 1)
+        exposures_go_on = figures.exposure[last + 1] > 0
+        if exposures_go_on and leaps(known.values.sum(axis=0), known.exposure, age, next_age):
+            stop_unless_insisted(
+                self.sheet,
+                self.insist,
+                "last age",
+                f"the death rate leaps at {figures.describe(last)}, and older ages have exposures "
+                "but no deaths, so its deaths may include theirs.",
+                f"If they do, add up the exposures too, in one last row for {age:g}+.",
+                int(figures.rows[last]),
+            )
+
+    def _usable_ages(self, figures: YearFigures, first_empty: int) -> int:
         """Count the ages to keep of mx, qx or lx: those before the first empty one.
 
         Rates of 0 at the end are dropped too, since the last rate holds on for ever.
@@ -280,91 +288,10 @@ class LifeTableBuilder:
             )
         usable = first_empty if figures.measure == "lx" else int(nonzero[-1]) + 1
         if usable < figures.ages.size:
-            self._remark(
-                "Cut at the first empty old age, so the rate before it holds on",
-                figures.year,
-                figures.ages[usable - 1],
-            )
+            self._remark(_CUT_REMARK, figures.year, figures.ages[usable - 1])
         return usable
 
-    def _table_from_survival(
-        self, figures: _YearFigures, usable: int, expectancy: float
-    ) -> LifeTable:
-        """Build a table from qx or lx, at the first `usable` ages.
-
-        Neither says how long people live in an open group such as 85+. Its rate is therefore
-        1 / `expectancy`, the file's ex at the last age, which is NaN if the file has none.
-        """
-        year = figures.year
-        last = usable - 1
-        last_age = figures.ages[last]
-        last_value = figures.values[0, last]
-        lacks_a_rate = last_value > 0 if figures.measure == "lx" else last_value == 1
-        is_open = figures.tops[last] == np.inf and lacks_a_rate
-        if is_open and not expectancy > 0 and last_age < NEGLIGIBLE_AGE:
-            raise self.sheet.error(
-                int(figures.rows[last]),
-                f"{figures.measure} does not say how long people live in the open group "
-                f"{last_age:g}+. Add a column 'ex' with their life expectancy, or give mx.",
-            )
-
-        ages, q = self._death_probabilities(figures.sliced(0, usable))
-        try:
-            table = LifeTable.from_qx(ages, q)
-        except ValueError as error:
-            raise self.sheet.error(int(figures.rows[q.argmax()]), str(error)) from None
-
-        if is_open and expectancy > 0:
-            self._remark("The open group's rate is 1 / ex", year, last_age)
-            closed = table.ages < last_age
-            return LifeTable([*table.ages[closed], last_age], [*table.mu[closed], 1 / expectancy])
-        if table.limit < np.inf:
-            self._remark("A q of 1 ends the table, so nobody is alive", year, table.limit)
-        elif not table.mu[-1]:
-            raise self.sheet.error(
-                int(figures.rows[ages.size]),
-                "lx stops falling, so some would never die. End it with 0.",
-            )
-        else:
-            self._remark("The last q is below 1, so its rate holds on", year, ages[-1])
-        return table
-
-    def _death_probabilities(self, figures: _YearFigures) -> tuple[Array, Array]:
-        """Turn qx or lx into the ages and the q that `LifeTable.from_qx` takes."""
-        ages = figures.ages
-        if figures.measure == "lx":
-            self._require_falling_survivors(figures)
-            q = chances_of_dying(figures.values[0])
-            last_width = ages[q.size] - ages[q.size - 1]
-            ages = ages[: q.size]
-        else:
-            q = figures.values[0].copy()
-            last_width = figures.tops[-1] - ages[-1]
-            # Groups written 65-70, 70-75 share their edges. Otherwise 70-74 is five years wide.
-            shares_edges = ages.size > 1 and figures.tops[-2] == ages[-1]
-            if not shares_edges:
-                last_width += 1
-
-        # from_qx takes the last interval to be as wide as the one before it. If the true width is
-        # known, restate the last q for that assumed width, at the same force of mortality.
-        assumed_width = ages[-1] - ages[-2] if ages.size > 1 else 1.0
-        if np.isfinite(last_width):
-            q[-1] = 1 - (1 - q[-1]) ** (assumed_width / last_width)
-        return ages, q
-
-    def _require_falling_survivors(self, figures: _YearFigures) -> None:
-        """Refuse lx that rises with age, or has a single row."""
-        rises = np.diff(figures.values[0]) > 0
-        if figures.ages.size >= 2 and not rises.any():
-            return
-        i = int(rises.argmax()) + 1 if rises.any() else 0
-        raise self.sheet.error(
-            int(figures.rows[i]),
-            f"lx must fall with age over two or more rows, and at {figures.describe(i)} it does "
-            "not. Correct it, or pass kind=.",
-        )
-
-    def _require_plausible_rates(self, figures: _YearFigures) -> None:
+    def _require_plausible_rates(self, figures: YearFigures) -> None:
         """Refuse mx or qx so high that the unit must be wrong. lx may be on any scale."""
         if figures.measure == "lx":
             return
@@ -373,7 +300,7 @@ class LifeTableBuilder:
             too_high = rates > 1
             rule = "a probability cannot be above 1"
         else:
-            too_high = (rates > _HIGHEST_RATE) & (figures.ages < _BOUNDED_RATES_AGE)
+            too_high = (rates > _HIGHEST_RATE) & (figures.ages < BOUNDED_RATES_AGE)
             rule = "that is too high"
         if rates.min() > _HIGHEST_RATE:  # at every age, however old
             too_high[:] = True
@@ -385,24 +312,20 @@ class LifeTableBuilder:
                 "Correct it, or pass per=1000 (or 100, or 100000) if that is the file's unit.",
             )
 
-    def _require_plausible_counts(self, figures: _YearFigures, rates: Array) -> None:
-        """Refuse deaths that are too many for their exposures. `rates` is by age, after pooling.
-
-        A tiny group can have any rate, so the median is judged and not each rate.
-        """
-        younger_rates = rates[figures.ages[: rates.size] < _BOUNDED_RATES_AGE]
-        if younger_rates.size > 0 and np.median(younger_rates) > _HIGHEST_MEDIAN_RATE:
-            i = int((rates > _HIGHEST_MEDIAN_RATE).argmax())
-            raise self.sheet.error(
-                int(figures.rows[i]),
-                f"deaths over exposure is {rates[i]:g} at {figures.describe(i)}, "
-                "but that is too high. "
-                "Check the exposures' units and decimal mark, and the order of the files.",
-            )
-
     def _remark(self, text: str, year: int, age: float = np.nan) -> None:
         """Record something done to a year's table. Equal remarks are merged into one note."""
         self._remarks.setdefault(text, []).append((year, age))
+
+
+def _stops_early(figures: YearFigures) -> bool:
+    """Say whether the last rate is for a closed group, beyond which many people live.
+
+    In an abridged table, a bare last age from 80 on usually stands for an open group.
+    """
+    last_age = figures.ages[-1]
+    end = group_ends(figures.ages, figures.tops)[-1]
+    may_be_open = np.isnan(figures.tops[-1]) and end - last_age > 1 and last_age >= EARLY_END_AGE
+    return last_age < OLD_AGE and end < np.inf and not may_be_open
 
 
 def _as_note(text: str, cases: list[tuple[int, float]]) -> str:
