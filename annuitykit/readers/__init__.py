@@ -19,6 +19,17 @@ Opening a file:
 - `files`: tells the format of a source, and opens it as sheets.
 - `text_files`: finds the encoding and the separator of a text file, and splits it into rows.
 - `workbooks`: loads the sheets of .xlsx, .xls and .ods files.
+- `sheet_choice`: chooses the sheet that holds the table, and has it parsed.
+
+Pointing at a table with `cells=`, where its layout is not recognised:
+
+- `ranges`, `roles`: read a range such as "A5:A115", and list the roles that each reader takes.
+- `grid`: a sheet as a spreadsheet shows it, and the labels and titles round a range.
+- `pointing`: makes the ranges into a plain table, and refuses those that cannot make one.
+- `pointed_text`: keeps the text round the ranges, and notes what the user may have overlooked.
+- `pointed_mortality`, `pointed_rates`, `pointed_scales`: what each kind of table adds to that.
+- `showing`, `suggestion`: add to a refusal the sheet's first rows, and a `cells=` to copy.
+- `preview`: gives those first rows as a DataFrame.
 
 What all kinds of table share:
 

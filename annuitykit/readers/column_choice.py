@@ -237,7 +237,7 @@ def _measure_of_unlabelled(sheet: Sheet, available: set[str | None], kind: str |
     if available == {None, "exposure"}:
         return "deaths"
     if in_title is None:
-        raise sheet.error(
+        raise sheet.layout_error(
             sheet.header_row,
             "the labels do not say what the figures are. Pass kind='mx' (central death rates), "
             "'qx' (probabilities), 'lx' (survivors) or 'deaths'.",

@@ -64,7 +64,7 @@ class Grid:
         for row in reversed([row for row in self.rows if row < area.top]):
             cells = self.rows[row]
             own = [cell for column, cell in cells.items() if area.left <= column <= area.right]
-            if title := self._title_in(cells, table_left, area):
+            if title := self._title_in(row, table_left, area):
                 (text.far_titles if is_past_header else text.titles).append(title)
             elif self._is_row_of_figures(cells, own, area):
                 if table_left in cells and is_figure(cells[table_left]):
@@ -77,6 +77,11 @@ class Grid:
                 text.headings.extend(filter(is_text, to_the_left[-1:]))
         return text
 
+    def text_before(self, area: Range) -> list[str]:
+        """List the text to the left of a range, in its first row."""
+        cells = self.rows.get(area.top, {})
+        return [cell for column, cell in cells.items() if column < area.left and is_text(cell)]
+
     def _is_row_of_figures(self, cells: dict[int, Any], own: list[Any], area: Range) -> bool:
         """Say whether a row has figures, and no label for a range. `own` is its cells above it."""
         are_figures = [is_figure(cell) for cell in cells.values()]
@@ -86,9 +91,16 @@ class Grid:
         may_hold_words = is_text(self.cell(area.top, area.left)) or are_figures[0]
         return may_hold_words and 3 * sum(are_figures) >= len(cells)
 
-    def _title_in(self, cells: dict[int, Any], table_left: int, area: Range) -> str:
+    def _could_be_header(self, row: int, area: Range) -> bool:
+        """Say whether a line is as wide as a table, and no blank line parts it from a header."""
+        next_but_one = self.rows.get(row + 2, {}).values()
+        is_apart = row + 1 not in self.rows and any(map(is_text, next_but_one))
+        return len(self.rows[row]) == len(self.rows.get(area.top, ())) and not is_apart
+
+    def _title_in(self, row: int, table_left: int, area: Range) -> str:
         """Return a row's text if it is a title: one cell at the table's left edge, or a line."""
-        if self.split_at_spaces and len(cells) != len(self.rows.get(area.top, ())):
+        cells = self.rows[row]
+        if self.split_at_spaces and not self._could_be_header(row, area):
             line = " ".join(map(str, cells.values()))
             return line if any(map(is_text, cells.values())) else ""
         column, cell = next(iter(cells.items()))

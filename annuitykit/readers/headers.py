@@ -228,8 +228,9 @@ def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
 
     A sex or a year in the label is ignored if the table has a key column for it.
     """
-    # The m of "m(x)" does not stand for male.
-    label_words = re.sub(r"\bm x\b", "mx", " ".join(words(label))).split()
+    # The m of "m(x)", or of an abbreviation such as "m.e.", does not stand for male.
+    unabbreviated = re.sub(r"\b([a-zA-Z]\.){2,}", " ", str(label))
+    label_words = re.sub(r"\bm x\b", "mx", " ".join(words(unabbreviated))).split()
     sex = None
     if "sex" not in keys:
         # Of single letters, only m and f are taken for a sex within a label.

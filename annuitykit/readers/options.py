@@ -12,6 +12,7 @@ from typing import Any
 from .. import _checks as check
 from ..inputs.interest import COMPOUNDING
 from .cells import as_sex
+from .insisting import Insist, insisted_names
 from .ranges import checked_ranges
 
 KINDS = ("deaths", "mx", "qx", "lx")
@@ -33,7 +34,7 @@ class Options:
     cells: Any = None
     columns: Any = None
     where: Any = None
-    insist: bool = False
+    insist: Insist = False
     # Of mortality:
     sex: str | None = None
     kind: str | None = None
@@ -52,6 +53,7 @@ class Options:
     def __post_init__(self) -> None:
         if self.sex is not None and as_sex(str(self.sex)) is None:
             check.choice("sex", self.sex, ("male", "female", "total"))
+        insisted_names(self.insist)
         if self.per is not None:
             check.number("per", self.per, above=0)
         allowed = {

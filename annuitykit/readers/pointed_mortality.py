@@ -10,6 +10,7 @@ from .cells import LEFT_OUT, SEXES, as_age, as_sex, words
 from .grid import Grid, is_text
 from .headers import Column, measure_in
 from .options import Options
+from .pointed_text import require_own_unit
 from .pointing import (
     NUMBER,
     NUMBER_OR_BLANK,
@@ -18,7 +19,6 @@ from .pointing import (
     keep_conventions,
     point_at,
     require_known_roles,
-    require_own_unit,
     require_role,
 )
 from .publishers import offices

@@ -1,11 +1,13 @@
 """The use of `cells=` by `read_rates`. `rate_tables` then reads the dates and the terms."""
 
+import re
 from typing import Any
 
 from .cells import looks_like_data, words
 from .dates import as_date, as_month
 from .grid import LABEL_JOINER
 from .options import Options
+from .pointed_text import COMPOUNDING_WORDS, require_own_unit
 from .pointing import (
     NUMBER,
     NUMBER_OR_BLANK,
@@ -14,7 +16,6 @@ from .pointing import (
     keep_conventions,
     point_at,
     require_known_roles,
-    require_own_unit,
     require_role,
 )
 from .publishers import banks
@@ -22,8 +23,10 @@ from .roles import ROLES
 from .sheet import DataError, Sheet, listed
 from .units import stated_scale, term_in_years
 
-# In a block's corner these label the dates below them, and are not the unit of the terms beside.
-_LABELS_OF_DATES = (("month",), ("month", "end"), ("quarter",), ("week",), ("day",))
+# For the arguments that a label may stand in for, the words that do so.
+_CONVENTION_WORDS = {"compounding": COMPOUNDING_WORDS, "curve": r"\b(spot|zero|forwards?|par)\b"}
+_SMALLER_UNITS = r"(?i)\bbps?\b|basis points|‰|per (mille|thousand|1[0,. ]+)"
+_ABOUT_TERMS = r"\b(terms?|maturity|maturities|tenors?)\b|^(in )?(months|mths|days|weeks|quarters)$"
 
 
 def term_in_label(label: Any, per_year: float = 1) -> float | None:
@@ -63,17 +66,48 @@ def point_at_rates(sheet: Sheet, options: Options) -> Options:
     rate = {"rate": NUMBER_OR_BLANK if is_dated else NUMBER}
     point_at(sheet, options, ROLES["read_rates"], _KEYS | rate)
 
-    has_corner = is_dated and "term" in ranges and sheet.ranges["term"].shape[0] == 1
-    if has_corner and words(sheet.labels_above["term"]) in _LABELS_OF_DATES:
-        sheet.original_labels["term"] = ""
+    if "term" in ranges:
+        sheet.original_labels["term"] = _label_of_terms(sheet)
     if code := _series_code(sheet):
         sheet.original_labels["rate"] = code
-    elif options.units is None:
-        require_own_unit(sheet, "rate", "Pass units='percent' or units='decimal'.")
-    if stated_scale(sheet.labels_above["rate"]):  # the range's own unit comes before the title's
-        parts = sheet.title.split(LABEL_JOINER)
-        sheet.title = LABEL_JOINER.join(part for part in parts if not stated_scale(part))
+    else:
+        _settle_conventions(sheet, options)
     return options
+
+
+def _label_of_terms(sheet: Sheet) -> str:
+    """Keep the parts of the terms' label that may give their unit.
+
+    Those are the cell directly above a column of terms, and any that speaks of terms. "End of
+    month", in a block's corner or further up, does not put the terms into months.
+    """
+    parts = sheet.labels_above["term"].split(LABEL_JOINER)
+    kept = [part for part in parts if re.search(_ABOUT_TERMS, " ".join(words(part)))]
+    is_column = sheet.ranges["term"].shape[0] > 1
+    return LABEL_JOINER.join(parts[-1:] + kept if is_column else kept)
+
+
+def _settle_conventions(sheet: Sheet, options: Options) -> None:
+    """Put the rates' own label before the title, and ask about a heading that may be another's."""
+    label = " ".join(words(sheet.labels_above["rate"]))
+    if options.units is None:
+        require_own_unit(sheet, "rate", "Pass units='percent' or units='decimal'.")
+    if stated_scale(label) == 100:
+        sheet.title = re.sub(_SMALLER_UNITS, "", sheet.title)
+    is_annual = re.search(r"\b(annual(ly)? compound\w*|compounded annually|effective)\b", label)
+    if is_annual:
+        sheet.title = re.sub(f"(?i){COMPOUNDING_WORDS}", "", sheet.title)
+
+    is_settled = {"compounding": is_annual, "curve": "term" not in sheet.ranges}
+    for name, pattern in _CONVENTION_WORDS.items():
+        if getattr(options, name) or is_settled[name] or re.search(pattern, label):
+            continue
+        for heading in sheet.headings["rate"]:
+            if re.search(pattern, " ".join(words(heading))):
+                raise DataError(
+                    f"{sheet.name}: {heading!r} stands above {sheet.ranges['rate']} and to its "
+                    f"left, and may or may not describe it. Say what these rates are with {name}=."
+                )
 
 
 def _series_code(sheet: Sheet) -> str | None:

@@ -8,12 +8,12 @@ import pandas as pd
 
 from .cells import Age, as_age, as_year
 from .options import Options
+from .pointed_text import require_own_unit
 from .pointing import (
     NUMBER,
     Expected,
     point_at,
     require_known_roles,
-    require_own_unit,
     require_role,
 )
 from .roles import ROLES

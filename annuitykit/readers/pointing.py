@@ -11,23 +11,16 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from .cells import Percent, as_year, is_missing, words
-from .grid import LABEL_JOINER, Grid, is_figure, is_text
+from .cells import as_year, is_missing
+from .grid import Grid, is_figure, is_text
 from .number_formats import possible_decimal_marks, strip_symbols
 from .options import Options
+from .pointed_text import keep_surrounding_text, note_figures_beyond, note_staggered_ranges
 from .publishers.declaration import Publisher, apply_publisher
-from .ranges import Range, address, column_number
+from .ranges import Place, Range, address, column_number
 from .reshape import same_label
-from .roles import ANY_CAUSE
+from .roles import ANY_CAUSE, KEY_ROLES, SHARED_ROLES
 from .sheet import MAX_CELLS, DataError, LayoutError, Sheet, listed
-from .units import stated_multiple, stated_scale
-
-Place = tuple[int, int]  # a cell's row and column
-
-# These roles say which figure a row is for. One cell may give them for all the figures.
-_SHARED_ROLES = ("year", "sex", "cause", "date", "month", "term", "valuation_date", "group")
-_KEY_ROLES = ("age", "birth", *_SHARED_ROLES)
-_CONVENTION_WORDS = r"\b(force|delta|continuous(ly)?|semi ?annual\w*)\b"
 
 
 class Expected(NamedTuple):
@@ -40,12 +33,11 @@ class Expected(NamedTuple):
 def _is_number(cell: Any) -> bool:
     if not isinstance(cell, str):
         return not isinstance(cell, bool) and not hasattr(cell, "year")
-    is_mark = cell != "" and is_missing(cell)
-    return is_mark or bool(cell and possible_decimal_marks(strip_symbols(cell)))
+    return not is_missing(cell) and bool(possible_decimal_marks(strip_symbols(cell)))
 
 
 NUMBER = Expected("a number", _is_number)
-NUMBER_OR_BLANK = Expected("a number", lambda cell: cell == "" or _is_number(cell))
+NUMBER_OR_BLANK = Expected("a number", lambda cell: is_missing(cell) or _is_number(cell))
 YEAR = Expected("a year", as_year)
 
 
@@ -79,7 +71,7 @@ def point_at(
     _refuse_overlaps(sheet, ranges)
     # The ranges of the full size. The first gives each row its number, and is one of figures.
     body = [role for role, area in ranges.items() if area.size == shape[0] * shape[1]]
-    body.sort(key=lambda role: role in _KEY_ROLES)
+    body.sort(key=lambda role: role in KEY_ROLES)
 
     is_wanted = _row_filter(sheet, grid, ranges, ranges[body[0]], options)
     sheet.rows = []
@@ -100,9 +92,9 @@ def point_at(
 
     pointed = ", ".join(f"{role} from {area}" for role, area in ranges.items())
     sheet.notes.append(f"{sheet.name}: read {pointed}.")
-    _keep_surrounding_text(sheet, grid, ranges[body[0]])
-    _note_staggered_ranges(sheet, ranges[body[0]])
-    _note_figures_beyond(sheet, grid, ranges[body[0]], is_wanted)
+    keep_surrounding_text(sheet, grid, ranges[body[0]])
+    note_staggered_ranges(sheet, ranges[body[0]])
+    note_figures_beyond(sheet, grid, ranges[body[0]], is_wanted)
 
 
 def require_known_roles(ranges: Mapping[str, Range], roles: Sequence[str]) -> None:
@@ -122,24 +114,6 @@ def require_role(ranges: Mapping[str, Range], *choices: str) -> None:
             f"cells= has ranges for {list(ranges)}, but it also needs one for "
             f"{' or '.join(map(repr, choices))}. Add that range."
         )
-
-
-def require_own_unit(sheet: Sheet, role: str, remedy: str) -> None:
-    """Refuse a range whose unit is stated only in a heading that may be another column's.
-
-    `remedy` says how to give the unit. Any {scale} in it stands for the heading's.
-    """
-    position = sheet.header.index(role)
-    cells = (cells[position] for _, cells in sheet.rows if not is_missing(cells[position]))
-    has_own_signs = all(isinstance(cell, Percent) or str(cell)[-1] in "%‰" for cell in cells)
-    if has_own_signs or stated_scale(sheet.labels_above[role]) or "per" in sheet.conventions:
-        return
-    for heading in sheet.headings[role]:
-        if scale := stated_scale(heading):
-            raise DataError(
-                f"{sheet.name}: {heading!r} stands above {sheet.ranges[role]} and to its left, and "
-                f"may or may not describe it. {remedy.format(scale=scale)}"
-            )
 
 
 def keep_conventions(sheet: Sheet, publishers: Sequence[Publisher], options: Options) -> None:
@@ -201,19 +175,19 @@ def _common_shape(sheet: Sheet, ranges: dict[str, Range]) -> tuple[int, int]:
             rule = "Make them equally long."
         else:
             # One exposure serves all the causes at an age.
-            may_be_margin = role in _KEY_ROLES or (role == "exposure" and "cause" in ranges)
+            may_be_margin = role in KEY_ROLES or (role == "exposure" and "cause" in ranges)
             is_margin = may_be_margin and area.shape in ((height, 1), (1, width))
             fits = is_margin or area.shape == largest.shape
             rule = (
                 "Blocks of figures must have one shape, and each margin needs a cell for every "
                 "row of the block or for every column."
             )
-        if not fits and not (area.size == 1 and role in _SHARED_ROLES):
+        if not fits and not (area.size == 1 and role in SHARED_ROLES):
             raise LayoutError(
                 f"{sheet.name}: {largest} for {largest_role!r} has {_describe_size(largest)}, but "
                 f"{area} for {role!r} has {_describe_size(area)}. {rule}"
             )
-    key_shapes = [area.shape for role, area in ranges.items() if role in _KEY_ROLES]
+    key_shapes = [area.shape for role, area in ranges.items() if role in KEY_ROLES]
     if is_block and not all(
         size in sizes for size, *sizes in zip((height, width), *key_shapes, strict=True)
     ):
@@ -323,94 +297,3 @@ def _column_called(name: str, grid: Grid, ranges: dict[str, Range], top: int) ->
         return ranges[name].left
     is_letter = re.fullmatch("[A-Z]{1,3}", str(name)) and column_number(name) <= grid.width
     return column_number(name) if is_letter else None
-
-
-def _keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
-    """Record the label and the headings of each range, and add the table's titles to the sheet's.
-
-    A title may describe only some of the columns, so one that sets a unit gets an assumption.
-    """
-    runs_across = figures.shape[0] == 1 < figures.shape[1]
-    for role, area in sheet.ranges.items():
-        if area.shape[0] == 1 and (area.size > 1 or runs_across):  # a row's label is to its left
-            cells = grid.rows.get(area.top, {})
-            label = [cell for column, cell in cells.items() if column < area.left and is_text(cell)]
-            headings = []
-        else:
-            label, headings, _, _ = grid.surroundings(area)
-        sheet.labels_above[role] = LABEL_JOINER.join(label)
-        sheet.headings[role] = headings
-        scales = {stated_scale(text) for text in label} - {None}
-        if area.shape[1] > 1 and len(scales) > 1:
-            raise DataError(
-                f"{sheet.name}: the labels of {area} state different units: {listed(label)}. "
-                "Point at figures that have one unit."
-            )
-        for heading in headings:
-            if role not in _KEY_ROLES and stated_multiple(heading) > 1:
-                sheet.assume(f"{heading!r} is not directly above {area}, and was not applied.")
-
-    sheet.original_labels = dict(sheet.labels_above)
-
-    _, _, titles, far_titles = grid.surroundings(figures)
-    if min(figures.shape) > 1:  # the corner of a block is as good as a title
-        margins = (role for role, area in sheet.ranges.items() if area.shape[0] == 1 < area.size)
-        titles[:0] = filter(None, (sheet.labels_above[role] for role in margins))
-    sheet.own_title = LABEL_JOINER.join([*titles, sheet.title])
-    sheet.title = LABEL_JOINER.join([sheet.own_title, *far_titles])
-    pointed_width = sum(area.shape[1] for area in sheet.ranges.values() if area.size > 1)
-    has_other_columns = len(grid.rows.get(figures.top, ())) > pointed_width
-    for title in (titles if has_other_columns or runs_across else []) + far_titles:
-        has_unit = stated_scale(title) or stated_multiple(title) > 1
-        if has_unit or re.search(_CONVENTION_WORDS, " ".join(words(title))):
-            sheet.assume(
-                f"the title {title[:100]!r} is taken to describe {figures}, wherever the range's "
-                "own label and the arguments do not say otherwise."
-            )
-
-
-def _note_staggered_ranges(sheet: Sheet, figures: Range) -> None:
-    """Point out a range that runs beside the figures, but starts a few cells before or after."""
-    for role, area in sheet.ranges.items():
-        starts = [(area.top, figures.top), (area.left, figures.left)]
-        for (start, figures_start), length, figures_length in zip(
-            starts, area.shape, figures.shape, strict=True
-        ):
-            if length == figures_length and 0 < abs(start - figures_start) < length:
-                sheet.assume(
-                    f"{area} for {role!r} is not level with {figures}. "
-                    "Their cells are paired in order, the first with the first."
-                )
-
-
-def _note_figures_beyond(
-    sheet: Sheet, grid: Grid, figures: Range, is_wanted: Callable[[int], bool]
-) -> None:
-    """Point out figures that go on just beyond an end of the ranges.
-
-    The keys must go on too, since a number beyond the figures alone may be a label or a total.
-    """
-    height, width = figures.shape
-    directions = [(-1, 0), (1, 0)] * (height > 1 or width == 1) + [(0, -1), (0, 1)] * (width > 1)
-
-    def next_to(area: Range, down: int, across: int) -> Place:
-        row = area.bottom + 1 if down > 0 else area.top + down
-        while down > 0 and row not in grid.rows and row < min(area.bottom + 3, grid.height):
-            row += 1  # a table may have a blank row or two inside it
-        return row, area.right + 1 if across > 0 else area.left + across
-
-    for down, across in directions:
-        axis = 0 if down else 1
-        keys = [
-            grid.cell(*next_to(area, down, across))
-            for role, area in sheet.ranges.items()
-            if role in _KEY_ROLES and area.shape[axis] == figures.shape[axis]
-        ]
-        place = next_to(figures, down, across)
-        if down + across > 0:  # a key after the end may be in words, such as "85 or more"
-            keys_go_on = any(key != "" and "total" not in words(key) for key in keys)
-        else:
-            keys_go_on = any(map(is_figure, keys))
-        is_pointed = any(area.overlaps(Range(*place, *place)) for area in sheet.ranges.values())
-        if keys_go_on and is_figure(grid.cell(*place)) and is_wanted(place[0]) and not is_pointed:
-            sheet.assume(f"the figures go on in {address(*place)}, but only {figures} was read.")

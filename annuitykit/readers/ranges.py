@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from .. import _checks as check
 
+Place = tuple[int, int]  # a cell's row and column
+
 TO_CHOOSE = "?"  # stands in a suggested range where only the user knows the column or the row
 
 _CORNER = r"([A-Z]{1,3})?(\d{1,8})?"

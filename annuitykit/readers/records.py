@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import Array
-from .cells import LEFT_OUT, as_age, as_sex, as_year, plain_words, words
+from .cells import LEFT_OUT, as_age, as_sex, as_year, looks_like_data, plain_words, words
 from .column_choice import choose_columns
 from .files import Source
 from .headers import (
@@ -201,14 +201,15 @@ def _require_ages(sheet: Sheet, column: int) -> None:
 def _require_both_counts(sheet: Sheet, keys: dict[str, int], chosen: list[Column]) -> None:
     """Refuse deaths or exposures alone, where a column that is not understood may be the rest."""
     measures = {column.measure for column in chosen}
+    known = {*keys.values(), *(column.position for column in chosen)}
+    _, first_row = sheet.rows[0]
     unknown = [
         label
         for i, label in enumerate(sheet.header)
-        if i not in keys.values() and label not in ("", LEFT_OUT) and not measure_in(label)
-        if all(column.position != i for column in chosen)
-        and not (len(str(label)) > 1 and as_sex(label))
+        if i not in known and label not in ("", LEFT_OUT) and looks_like_data(first_row[i])
+        if not measure_in(label) and not (len(str(label)) > 1 and as_sex(label))
     ]
-    if measures in ({"deaths"}, {"exposure"}) and unknown:
+    if measures in ({"deaths"}, {"exposure"}) and unknown and not is_hcd(sheet.header):
         (found,) = measures
         wanted = "the exposures" if found == "deaths" else "deaths or a death rate"
         raise sheet.layout_error(

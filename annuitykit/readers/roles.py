@@ -4,6 +4,10 @@ from ..inputs.policy_columns import NAMES
 
 ANY_CAUSE = "the name of a cause"  # among the roles, it lets any other name be that of a cause
 
+# The keys say which figure a row is for. Of these, one cell may be shared by all the figures.
+SHARED_ROLES = ("year", "sex", "cause", "date", "month", "term", "valuation_date", "group")
+KEY_ROLES = ("age", "birth", *SHARED_ROLES)
+
 # In a pair of files these point into the second, where its keys are not in the same cells as the
 # first file's.
 EXPOSURE_KEYS = {"exposure_age": "age", "exposure_year": "year", "exposure_sex": "sex"}

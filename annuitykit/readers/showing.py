@@ -10,7 +10,7 @@ from typing import Any
 from .cells import Percent
 from .grid import Grid, is_figure
 from .options import Options
-from .ranges import TO_CHOOSE, letters
+from .ranges import TO_CHOOSE, address, letters
 from .roles import EXPOSURE_KEYS
 from .sheet import LayoutError, Sheet, listed
 from .suggestion import ANY_MEASURE, Draft, draft_cells
@@ -35,14 +35,14 @@ def with_sheet_shown(
     `sheet` is as it was loaded. `other_titles` names the other sheets, if the user chose none.
     """
     grid = Grid.of(sheet)
-    draft = draft_cells(grid, roles, options, is_sure=not other_titles)
+    draft = draft_cells(grid, roles, options)
     lines = [str(refusal)]
     if grid.rows:
         which = f"The sheet {sheet.title!r}" if other_titles else "It"
-        size = f"{grid.height:,} rows and {grid.width:,} columns"
-        lines += ["", f"{which} has {size}, and starts:", *_first_rows(grid, draft)]
+        end = address(grid.height, grid.width)
+        lines += ["", f"{which} runs from A1 to {end}, and starts:", *_first_rows(grid, draft)]
     if sheet.name == "The DataFrame" and refusal.row is not None and not options.cells:
-        lines.append("Here, and in cells=, a DataFrame's labels count as row 1.")
+        lines.append("In this picture and in cells=, a row of labels counts as row 1, not 0.")
     if other_titles:
         others = listed([repr(shortened(title, 40)) for title in other_titles], 12)
         lines.append(f"To see or read another sheet, pass sheet= with one of: {others}.")
@@ -52,7 +52,11 @@ def with_sheet_shown(
         if suggested and options.is_second_file:
             names = {key: name for name, key in EXPOSURE_KEYS.items()}
             suggested = {names.get(role, role): area for role, area in suggested.items()}
-        chosen_sheet = f"sheet={sheet.title!r}, " if other_titles and not options.paired else ""
+            if other_titles:  # sheet= is for the first file
+                title = sheet.title.replace("'", "''")
+                suggested["exposure"] = f"'{title}'!{suggested['exposure']}"
+        needs_sheet = other_titles and not options.is_second_file
+        chosen_sheet = f"sheet={sheet.title!r}, " if needs_sheet else ""
         lines += _advice(draft, suggested, chosen_sheet, roles)
         if options.is_second_file:
             lines.append("These point into the exposures. Keep any ranges for the deaths too.")

@@ -7,12 +7,13 @@ choice. Elsewhere it has a ? in place of the column's letter, and is refused unt
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..inputs.policy_columns import AMOUNTS, NAMES
 from .cells import as_age, as_term, as_year, looks_like_data, words
 from .dates import as_date
-from .grid import LABEL_JOINER, Grid, is_figure, is_text
+from .grid import LABEL_JOINER, Grid, is_figure
 from .headers import KEY_LABELS, measure_in
 from .options import Options
 from .ranges import TO_CHOOSE, Range, letters
@@ -27,7 +28,8 @@ _TESTS: dict[str, Callable[[Any], Any]] = {
     "age": as_age,
     "date": as_date,
     "term": lambda cell: as_term(cell) is not None,
-    "birth": as_date,
+    "birth": lambda cell: getattr(as_date(cell), "day", 0),
+    "year": as_year,
 }
 
 
@@ -72,7 +74,8 @@ class _Table(NamedTuple):
     def describe(self, column: int) -> str:
         """Write a column's label for the user, with any heading that may cover it."""
         area = Range(self.top, column, self.bottom, column)
-        headings = self.grid.surroundings(area).headings
+        all_labels = {text for label in self.labels.values() for text in label}
+        headings = [text for text in self.grid.surroundings(area).headings if text in all_labels]
         label = LABEL_JOINER.join(self.labels[column])
         return f"{label} (to the right of {headings[0]})".strip() if headings else label
 
@@ -81,11 +84,8 @@ class _Table(NamedTuple):
         return [column for column, label in self.labels.items() if find_columns(label, names)]
 
 
-def draft_cells(grid: Grid, roles: Sequence[str], options: Options, is_sure: bool) -> Draft | None:
-    """Draft a `cells=` for a reader that takes `roles`, or return None if there is no table.
-
-    `is_sure` is false if the user may want another sheet. The figures are then left to choose.
-    """
+def draft_cells(grid: Grid, roles: Sequence[str], options: Options) -> Draft | None:
+    """Draft a `cells=` for a reader that takes `roles`, or return None if there is no table."""
     if "pension" in roles:
         keys = ["birth", "age"]
     else:
@@ -101,12 +101,12 @@ def draft_cells(grid: Grid, roles: Sequence[str], options: Options, is_sure: boo
         figures = [
             column
             for column in table.labels
-            if column not in columns.values() and any(map(looks_like_data, table.column(column)))
+            if column not in (key_column, *columns.values())
+            and any(map(looks_like_data, table.column(column)))
         ]
-        for role, column in _figure_columns(table, figures, roles, options).items():
-            columns[role] = column if is_sure else None
+        columns |= _figure_columns(table, figures, roles, options)
     cells = {role: table.range(column) for role, column in columns.items()}
-    if is_sure and "pension" not in roles:
+    if "pension" not in roles:
         cells |= _as_block(table, figures, [role for role in columns if role != key], key)
     choices = [(table.range(column), table.describe(column)) for column in table.labels]
     return Draft(cells, choices, min(table.labels) if table.is_transposed else table.top)
@@ -122,15 +122,16 @@ def _find_table(
         for view in views
         for key in keys
         for column, rows in _rows_with_keys(view, key).items()
-        if view is grid or any(find_columns([cell], _names(key)) for cell in _line(view, column))
+        if view is grid or _may_run_across(view, key, column, rows)
     ]
     if not lines:
         return None
 
-    def merit(line: tuple[list[int], Grid, str, int]) -> tuple[bool, bool, int, int]:
+    def merit(line: tuple[list[int], Grid, str, int]) -> tuple[bool, bool, bool, int, int]:
         rows, view, key, column = line
-        is_named = bool(find_columns(_line(view, column), _names(key)))
-        return len(rows) > 1, is_named and view is grid, len(rows), -column
+        is_named = bool(find_columns(_label(view, column, rows[0])[-2:], _names(key)))
+        count = sum(_is_key(view.cell(row, column), key) for row in rows)
+        return len(rows) > 1, is_named and view is grid, key == keys[0], count, -column
 
     rows, view, key, key_column = max(lines, key=merit)
     top, bottom = rows[0], rows[-1]
@@ -148,10 +149,17 @@ def _names(key: str) -> Sequence[str]:
     return {**NAMES, **RATE_KEY_LABELS, **KEY_LABELS}[key]
 
 
-def _line(grid: Grid, column: int) -> list[Any]:
-    """List the words in the first rows of a column."""
-    cells = (cells.get(column, "") for cells, _ in zip(grid.rows.values(), range(60), strict=False))
-    return [cell for cell in cells if is_text(cell)]
+def _may_run_across(view: Grid, key: str, column: int, rows: list[int]) -> bool:
+    """Say whether a row of the sheet, which is a column of `view`, is likely to hold the keys.
+
+    It is if it is labelled so, or if it has three or more keys in rising order.
+    """
+    if find_columns(_label(view, column, rows[0]), _names(key)):
+        return True
+    cells = [view.cell(row, column) for row in rows]
+    # The first part of an age is its lower edge, and that of a date is its year.
+    keys: list[Any] = [as_term(cell) if key == "term" else _TESTS[key](cell)[0] for cell in cells]
+    return len(keys) > 2 and all(earlier < later for earlier, later in pairwise(keys))
 
 
 def _rows_with_keys(grid: Grid, key: str) -> dict[int, list[int]]:
@@ -191,11 +199,13 @@ def _key_columns(
         and table.column(i) != table.column(key_column)
     ]
     # Dates can be nothing else, but small numbers could be durations, or merely count the rows.
-    is_likely = not label or key in label or (key == "term" and "year" in label)
+    is_likely = table.is_transposed or not label or key in label
+    is_likely = is_likely or (key == "term" and "year" in label)
     is_sure = key == "date" or key_column in table.labelled(_names(key))
     columns = {key: key_column if is_sure or (is_likely and not rivals) else None}
     for role, names in (RATE_KEY_LABELS if "term" in roles else KEY_LABELS).items():
         matches = [i for i in table.labelled(names) if i != key_column]
+        matches = [i for i in matches if all(map(_TESTS.get(role, str), table.column(i)))]
         if role in roles and role != key and matches:
             are_alike = all(table.column(i) == table.column(matches[0]) for i in matches)
             columns[role] = matches[0] if are_alike else None

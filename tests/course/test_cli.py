@@ -39,7 +39,8 @@ def test_decompose_files_prints_and_saves(tmp_path, capsys):
         (["decompose", "--dataset", "us", "--table", RATES], "already exists"),
         (["decompose", "--dataset", "us", "--chart", "a.gif"], ".png"),
         (["decompose", "--mortality", "absent.csv", "--rates", RATES], "Cannot open"),
-        (["decompose", "--mortality", RATES, "--rates", RATES], "no header row"),
+        (["decompose", "--mortality", RATES, "--rates", RATES, "--cells", "age=A"], "not a range"),
+        (["decompose", "--dataset", "us", "--between", "udd"], "go with a file"),
         (["decompose", "--colour"], "unrecognized"),
         ([], "required"),
     ],
@@ -117,3 +118,18 @@ def test_decompose_takes_the_readers_options(save, capsys):
     curve = save("term,spot\n1,3%\n9,3%\n", "c.csv")
     assert cli.main([*call[:4], str(curve), *call[6:10]]) == 0
     assert f"{1 / (0.04 + math.log(1.03)):.4f}" in capsys.readouterr().out
+
+
+def test_decompose_shows_a_refused_sheet_and_takes_the_cells_that_it_suggests(save, capsys):
+    table = save("age,qx\n98,0.3\n99,0.5,a remark\n100,1\n", "table.csv")
+    rates = save("vuosi,korko\n2019,0%\n2020,0%\n", "rates.csv")
+    command = ["decompose", "--mortality", str(table), "--rates", str(rates), "--age", "99"]
+    assert cli.main(command) == 1
+    lines = capsys.readouterr().err.splitlines()
+    assert "  3  99   0.5  a remark" in lines
+    assert lines[-1].endswith('--cells "age=A2:A4" --cells "qx=B2:B4"')
+    command += ["--between", "udd", "--rates-cells", "year=A2:A", "--rates-cells", "rate=B2:B"]
+    for cells in (["--cells", "age=A2:A4", "--cells", "qx=B2:B4"], ["--cells", lines[-2]]):
+        assert cli.main([*command, *cells]) == 0
+        # With deaths spread uniformly, a life of 99 lives 0.75 + 0.25 years on average.
+        assert "1.0000" in capsys.readouterr().out

@@ -44,11 +44,11 @@ def test_languages(header, man, woman, ages, save):
 
 def test_columns_in_any_language(save):
     path = save("vuosi,ikä,kuolleet,väkiluku\n2020,85+,20,100\n")
-    with pytest.raises(ak.DataError, match=r"columns=.*'vuosi', 'ikä'"):
+    with pytest.raises(ak.DataError, match=r"(?s)columns=.*vuosi +ikä"):
         ak.read_mortality(path)
     names = {"vuosi": "year", "Ikä": "age", "kuolleet": "deaths", "väkiluku": "exposure"}
     assert ak.read_mortality(path, columns=names)[2020].mu.tolist() == [0.2]
-    with pytest.raises(ak.DataError, match=r"no column 'alder'.*vuosi, ikä"):
+    with pytest.raises(ak.DataError, match=r"(?s)no column 'alder'.*vuosi +ikä"):
         ak.read_mortality(path, columns={"alder": "age"})
     rates = ak.read_rates(save("päivä,korko\n2020-01-31,2%\n"), columns={"päivä": "date"})
     assert rates[2020].effective == approx(0.02)

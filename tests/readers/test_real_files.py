@@ -163,3 +163,98 @@ def test_eiopa_the_world_bank_and_bank_rate():
 def test_files_that_cannot_give_a_life_table_say_why(name, message):
     with pytest.raises(ak.DataError, match=message):
         ak.read_mortality(real(name))
+
+
+@pytest.mark.parametrize(
+    ("name", "sheet", "sex", "ages", "letter", "first", "last"),
+    [
+        ("soa_rp2014.xlsx", "Total Dataset", "female", "B", "I", 37, 107),
+        ("soa_pub2010.xlsx", "PubT-2010", "male", "B", "J", 43, 108),
+        ("statcan_2016-18.xlsx", "Canada - Females", "female", "B", "E", 6, 116),
+        ("ll_mort_table.xlsx", None, None, "A", "G", 2, 104),
+        ("gar1994.csv", None, "female", "A", "D", 5, 124),
+    ],
+)
+def test_refused_tables_are_shown_and_can_be_pointed_at(
+    name, sheet, sex, ages, letter, first, last
+):
+    with pytest.raises(ak.DataError, match=f"\n  {letter}\\d+:{letter}{last}  ") as caught:
+        ak.read_mortality(real(name), sheet=sheet, sex=sex)
+    assert "?" in str(caught.value.cells)
+    ranges = {"age": f"{ages}{first}:{ages}{last}", "qx": f"{letter}{first}:{letter}{last}"}
+    if "statcan" in name:
+        ranges["ex"] = f"J{first}:J{last}"
+    table = ak.read_mortality(real(name), sheet=sheet, sex=sex, cells=ranges)
+    if name.endswith(".csv"):
+        frame = pd.read_csv(real(name), header=None, skip_blank_lines=False)
+    else:
+        frame = cells(name, sheet or 0)
+    age_column, rate_column = (frame[ord(x) - ord("A")] for x in (ages, letter))
+    for age in (65, 90):
+        expected = rate_column[age_column.astype(str).str.match(rf"{age}\b")].item()
+        assert q(table, age) == approx(float(expected))
+
+
+def test_suggestions_for_a_spot_curve_and_for_a_pair_of_blocks():
+    with pytest.raises(ak.DataError) as caught:
+        ak.read_rates(real("ll_disc_rate_ann.xlsx"))
+    curve = ak.read_rates(real("ll_disc_rate_ann.xlsx"), cells=caught.value.cells)
+    assert curve.discount(30) == approx(
+        (1 + row_of_age(cells("ll_disc_rate_ann.xlsx", 0), 30)[1]) ** -30
+    )
+
+    pair = real("nomis_deaths.xlsx"), real("nomis_pop_single.xlsx")
+    with pytest.raises(ak.DataError) as caught:
+        ak.read_mortality(*pair)
+    assert caught.value.cells == {"age": "A11:A30", "year": "B10:E10", "deaths": "B11:E30"}
+    tables = ak.read_mortality(*pair, sheet="Data", cells=caught.value.cells)
+    died = cells("nomis_deaths.xlsx", "Data").set_index(0)[1]
+    lived = cells("nomis_pop_single.xlsx", 0).set_index(0)[1]
+    expected = (
+        died[died.index.str.contains("65", na=False)].item()
+        / lived[[f"Age {age}" for age in range(65, 70)]].sum()
+    )
+    assert tables[2013].force(65) == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "sheet", "ranges", "year"),
+    [
+        ("fred_DTB3.csv", {}, None, {"date": "A2:A", "rate": "B2:B"}, 2019),
+        ("boe_bankrate.csv", {}, None, {"date": "A2:A", "rate": "B2:B"}, 2012),
+        (
+            "boe_OIS_daily.xlsx",
+            {"curve": "spot"},
+            "4. spot curve",
+            {"date": "A6:A12", "term": "B4:AY4", "rate": "B6:AY12"},
+            2025,
+        ),
+        (
+            "eiopa_2017-05.xlsx",
+            {"column": "Bulgaria"},
+            "RFR_spot_no_VA",
+            {"term": "B11:B160", "rate": "F11:F160"},
+            2017,
+        ),
+    ],
+)
+def test_pointed_rates_keep_their_publisher_s_conventions(name, options, sheet, ranges, year):
+    recognised = ak.read_rates(real(name), **options)[year]
+    pointed = ak.read_rates(real(name), sheet=sheet, cells=ranges)
+    pointed = pointed[year] if "date" in ranges else pointed
+    assert pointed.discount(10) == approx(recognised.discount(10), rel=1e-12)
+
+
+def test_a_pointed_table_keeps_its_publisher_s_unit_and_sex():
+    frame = cells("insee_t68.xlsx", "2019")
+    row = row_of_age(frame, 65).name + 1
+    ranges = {"age": f"A{row}:A{row + 30}", "qx": f"F{row}:F{row + 30}"}
+    table = ak.read_mortality(real("insee_t68.xlsx"), sheet="2019", sex="female", cells=ranges)
+    assert q(table, 65) == approx(row_of_age(frame, 65)[5] / 100_000)
+    first = next(
+        i for i, line in enumerate(real("hmd_DNK_mltcoh_1x1.txt").open(), 2) if "Age" in line
+    )
+    ranges = {role: f"{x}{first}:{x}" for role, x in {"year": "A", "age": "B", "mx": "C"}.items()}
+    pointed = ak.read_mortality(real("hmd_DNK_mltcoh_1x1.txt"), cells=ranges)
+    assert pointed[1900].mu == approx(ak.read_mortality(real("hmd_DNK_mltcoh_1x1.txt"))[1900].mu)
+    assert any("sex is male" in note for note in pointed.notes)
