@@ -51,6 +51,7 @@ class Options:
     is_second_file: bool = False  # whether the file in hand is that of the exposures
 
     def __post_init__(self) -> None:
+        insisted_names(self.insist)  # to refuse an unknown name, even if nothing stops
         if self.sex is not None and as_sex(str(self.sex)) is None:
             check.choice("sex", self.sex, ("male", "female", "total"))
         insisted_names(self.insist)
