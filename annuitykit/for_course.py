@@ -15,10 +15,12 @@ from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
+from .inputs.membership import totals_by_status
 from .inputs.products import RISES
 from .readers.files import Source, read_sheet
 from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
+from .readers.policies import statuses_in
 from .readers.sheet import NoHeader, Sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
@@ -45,7 +47,9 @@ __all__ = [
     "in_years",
     "insisted_names",
     "read_sheet",
+    "statuses_in",
     "tail_measures",
+    "totals_by_status",
     "typed_pairs",
     "year_of",
 ]

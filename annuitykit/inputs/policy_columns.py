@@ -4,18 +4,19 @@
 policy files uses the same names to find its columns.
 """
 
-import datetime
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as check
 from .._types import Array
-
-Day: TypeAlias = str | datetime.date
+from .policy_rows import Day, dates_in_years, warn_of_rows
+from .status_words import is_about_something_else
+from .statuses import DEFERRED, GONE, PAID, STATUS_COLUMNS, status_text, with_statuses
+from .unused_columns import is_identifier, statuses_among
 
 AMOUNTS = ("benefit", "premium", "pension")
 SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]  # the words for a spouse
@@ -54,6 +55,15 @@ _OTHER_LABELS = {
     "spouse_age": "ageofspouse " + _spouse_labels("age"),
     "spouse_birth": _spouse_labels("dob dateofbirth birthdate"),
     "spouse_sex": _spouse_labels("sex gender group"),
+    "revaluation": "revaluationrate revaluation% revaluationrate% revaluationindeferment reval "
+    "reval% revalrate",
+    "status": "memberstatus membershipstatus participantstatus policystatus pensionstatus "
+    "currentstatus schemestatus benefitstatus paymentstatus statuscode statut estado situacion",
+    "death_date": "dateofdeath dod datedied datedeceased deceaseddate overlijdensdatum sterbedatum "
+    "todesdatum fechadefallecimiento",
+    "deceased": "dead died deceasedflag deathflag isdeceased deathindicator overleden verstorben "
+    "fallecido",
+    "exit_date": "dateofexit",
 }
 # All the labels of each column, its own name first, in lower case and without spaces.
 NAMES = {name: (name.replace("_", ""), *others.split()) for name, others in _OTHER_LABELS.items()}
@@ -68,7 +78,7 @@ _OTHER_SEX = {"male": "female", "female": "male"}
 
 # A row beyond one of these limits is refused.
 _MAX_AGE = 130
-_MAX_GROWTH = 0.25  # a year, up or down
+MAX_GROWTH = 0.25  # a year, up or down
 _MAX_GUARANTEE = 50  # years
 
 # An age beyond one of these may be a mistake or a placeholder, so it gets a warning.
@@ -91,9 +101,10 @@ def checked_policies(
 
     Returns
     -------
-    A DataFrame with a row for each row of `policies`, and these columns.
+    A DataFrame with a row for each row of `policies` that is not gone, and these columns.
 
-    age, benefit, premium, pension, count, growth, guarantee : as `book` describes them.
+    age, benefit, premium, count, growth, guarantee : as `book` describes them.
+    pension : the yearly amount when it starts, which is after any revaluation.
     term : infinite for life.
     deferral : the years until the pension starts, even where the user gave a retirement age.
     per_year : 0 where the user did not say.
@@ -101,7 +112,9 @@ def checked_policies(
     spouse_amount, spouse_age, spouse_group : the spouse's yearly pension, age and group. They are
         0, 0 and "" where there is no spouse's pension.
     """
-    reader = _ColumnReader(_with_standard_names(policies))
+    named = with_standard_names(policies)
+    _check_columns(policies, named)
+    reader = _ColumnReader(_in_force(named, status, valuation_date))
     columns = {"age": reader.age("age", "birth", valuation_date)}
     reader.refuse(np.isnan(columns["age"]), "has no age. Give one, or a date of birth.")
     for name in AMOUNTS:
@@ -110,6 +123,9 @@ def checked_policies(
     columns["term"] = reader.number("term", default=np.inf)
     columns |= _pension_terms(reader, columns)
     columns["deferral"] = _deferral(reader, columns)
+    revalued = _revaluation_factor(reader, columns["deferral"])
+    columns["pension"] = columns["pension"] * revalued
+    columns["spouse_amount"] = columns["spouse_amount"] * revalued
     group = reader.groups("group" if "group" in reader.table else "sex")
     table = pd.DataFrame(columns).assign(group=group)
     spouse_group = _spouse_groups(table, reader, labels=policies.columns)
@@ -117,7 +133,8 @@ def checked_policies(
 
 
 def warn_of_unused(columns: list[str]) -> None:
-    """Warn that these columns of a table of policies are left out, if there are any."""
+    """Warn that these columns of a table of policies are left out, unless they are IDs or names."""
+    columns = [label for label in columns if not is_identifier(label)]
     if columns:
         check.warn(
             f"These columns are not used: {', '.join(map(repr, columns))}. If one of them changes "
@@ -157,13 +174,28 @@ def _standard_name(label: object) -> object:
     return _NAME_OF_LABEL.get(re.sub(r"[\s_'’.-]", "", str(label).lower()), label)
 
 
-def _with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
+def with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
     """The table with its columns renamed to the keys of `NAMES`, where their labels are known.
 
-    A table that cannot make a book is refused, and a column that is not used gets a warning.
+    Of several columns of status, the first that is about payment is the one. The others are named
+    "", so that they are not used.
     """
     check.instance("policies", policies, pd.DataFrame, "a DataFrame; read_policies reads a file")
-    table = policies.rename(columns=_standard_name)
+    names: list[object] = []
+    for label, cells in policies.items():
+        name = _standard_name(label)
+        is_spare = name in STATUS_COLUMNS and name in names
+        if is_spare or (name == "status" and is_about_something_else(map(status_text, cells))):
+            name = ""
+        names.append(name)
+    return policies.set_axis(names, axis="columns")
+
+
+def _check_columns(policies: pd.DataFrame, table: pd.DataFrame) -> None:
+    """Refuse a table that cannot make a book, and warn of the columns that are not used.
+
+    `table` is the user's `policies`, with its standard names.
+    """
     present = set(table)
     has_age = "age" in present or "birth" in present
     has_amount = any(name in present for name in AMOUNTS)
@@ -177,8 +209,40 @@ def _with_standard_names(policies: pd.DataFrame) -> pd.DataFrame:
     check.mapping("policies", table.loc[:, used], "a DataFrame")  # refuses a name that repeats
     for label, values in policies.items():
         require_share(label, values)
-    warn_of_unused([str(label) for label in policies.columns[~used]])
-    return table
+    unused = []
+    for label, cells in policies.loc[:, ~used].items():
+        if statuses := statuses_among(label, cells.dropna().astype(str).value_counts().to_dict()):
+            check.warn(
+                f"The column {label!r} is not used, but holds statuses such as {min(statuses)!r}. "
+                "If it says who is paid, make it the one column named 'status'. If not, drop it."
+            )
+        else:
+            unused.append(str(label))
+    warn_of_unused(unused)
+
+
+def _in_force(
+    table: pd.DataFrame, status: Mapping[Any, str] | None, valuation_date: Day | None
+) -> pd.DataFrame:
+    """The rows that are not gone, with their statuses explained if they have any."""
+    table = with_statuses(table, status, valuation_date, assume=check.warn)
+    if "status" not in table:
+        return table
+    if (table["status"] == GONE).all():
+        raise ValueError("Every row is gone, by its status or its dates, so the book is empty.")
+    return table[table["status"] != GONE]
+
+
+def _revaluation_factor(reader: "_ColumnReader", deferral: Array) -> Array:
+    """How much each pension grows between today and its start."""
+    revaluation = reader.number("revaluation", default=0, least=-MAX_GROWTH, most=MAX_GROWTH)
+    if not deferral.any():
+        reader.warn(
+            revaluation != 0,
+            "has a revaluation, but no pension is deferred, so it changes nothing. Deferred "
+            "members need a retirement age, and a rise in payment belongs in the column growth.",
+        )
+    return (1 + revaluation) ** deferral
 
 
 def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
@@ -189,13 +253,25 @@ def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
     has_retirement_age = ~np.isnan(retirement_age)
     years_to_retirement = np.fmax(retirement_age - age, 0)  # fmax gives 0 in place of NaN
     stated_deferral = reader.number("deferral", default=0)
-    has_deferral = stated_deferral > 0
+    status = np.asarray(reader.table.get("status", ""))
+    is_paid = (status == PAID) & has_pension
+    reader.warn(
+        is_paid & (stated_deferral > 0),
+        "is being paid, by its status, so its deferral is not used.",
+    )
+    reader.warn(
+        (status == DEFERRED) & has_pension & (stated_deferral + years_to_retirement == 0),
+        "is deferred, but has reached the retirement age. The pension is paid from today, with no "
+        "arrears and no increase for starting late.",
+    )
+    years_to_retirement = np.where(is_paid, 0, years_to_retirement)
+    has_deferral = (stated_deferral > 0) & ~is_paid
 
     reader.refuse(
         has_deferral & has_retirement_age & (np.abs(stated_deferral - years_to_retirement) > 1),
         "has a deferral and a retirement age that disagree. Keep one.",
     )
-    if has_retirement_age.any():
+    if has_retirement_age.any() and "status" not in reader.table:
         reader.warn(
             has_pension & ~has_deferral & ~has_retirement_age & (age < _EARLY_RETIREMENT),
             f"is under {_EARLY_RETIREMENT} with no retirement age, "
@@ -205,6 +281,10 @@ def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
         reader.warn(
             has_pension & (age < _ADULT),
             "has a pension and a child's date of birth. Check the century.",
+        )
+        reader.warn(
+            age > _VERY_OLD,
+            f"is aged over {_VERY_OLD}, so its date of birth may be a placeholder. Check it.",
         )
 
     # A retirement age counts only for a pension, and only where no deferral is stated.
@@ -228,7 +308,7 @@ def _pension_terms(reader: "_ColumnReader", columns: dict[str, Array]) -> dict[s
 
     `columns` has the amounts and the terms.
     """
-    growth = reader.number("growth", default=0, least=-_MAX_GROWTH, most=_MAX_GROWTH)
+    growth = reader.number("growth", default=0, least=-MAX_GROWTH, most=MAX_GROWTH)
     guarantee = reader.number("guarantee", default=0, most=_MAX_GUARANTEE)
     reader.refuse(guarantee > columns["term"], "has a guarantee beyond its term. Shorten it.")
 
@@ -337,10 +417,7 @@ class _ColumnReader:
 
     def warn(self, doubtful: Any, problem: str) -> None:
         """Warn of the first row at which `doubtful` is true, and say how many more there are."""
-        count = np.sum(doubtful)
-        if count:
-            others = f" (like {count - 1:,} more)" if count > 1 else ""
-            check.warn(f"Row {self.table.index[np.argmax(doubtful)]}{others} {problem}")
+        warn_of_rows(self.table, doubtful, problem)
 
     def number(
         self,
@@ -430,17 +507,11 @@ class _ColumnReader:
         return sexes.fillna(cells).to_numpy(object)
 
     def _in_years(self, dates: pd.Series, description: str) -> Array:
-        """Dates as numbers of years, or NaN where blank. `description` names them in an error.
-
-        Leap days are not counted, so that two birthdays are a whole number of years apart.
-        """
-        text = dates.astype("string").str.strip().str[:10]  # without any time of day
-        days = pd.to_datetime(text, format="%Y-%m-%d", errors="coerce").dt
+        """Dates as numbers of years, or NaN where blank. `description` names them in an error."""
+        years = dates_in_years(dates)
         self.refuse(
-            (days.year.isna() & dates.notna()).to_numpy(bool),
+            np.isnan(years) & dates.notna().to_numpy(),
             f"has a {description} that is not written as 1960-12-31. "
             "read_policies knows other ways.",
         )
-        after_leap_day = days.is_leap_year & (days.month > 2)
-        years = days.year + (days.day_of_year - after_leap_day) / 365
-        return years.to_numpy(float, na_value=np.nan)
+        return years

@@ -50,7 +50,12 @@ Interest:
 
 Policies:
 
+- `policy_header`: finds the header, and the column for each thing that a book needs.
 - `policy_labels`: refuses columns that a book would ignore or misread.
+- `policy_records`: leaves out totals, and points out repeated members and sheets left unread.
+- `policy_figures`: reads the columns of figures, and points out amounts that may be misread.
+- `pension_periods`: makes pensions yearly, where they are for a month or for each payment.
+- `policy_cells`: reads the dates and the sexes.
 
 The Society of Actuaries' files:
 

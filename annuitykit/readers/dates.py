@@ -6,6 +6,7 @@ comes first, and the century. `resolve_dates` then decides those for a whole col
 
 import datetime
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -40,6 +41,11 @@ class Date(NamedTuple):
     swappable: bool = False
 
 
+def from_serial(days: int) -> datetime.date:
+    """Read the number that a spreadsheet stores for a date."""
+    return _EXCEL_EPOCH + datetime.timedelta(days)
+
+
 def as_month(cell: Any) -> int | None:
     """Read a month from its number, or from three or more letters of its English name."""
     text = "".join(words(cell)).removesuffix(".0")
@@ -66,7 +72,7 @@ def as_date(cell: Any) -> Date | None:
         whole_year = as_year(text)
         return Date(whole_year) if whole_year else None
     if re.fullmatch(r"\d{5}", text):
-        return as_date(_EXCEL_EPOCH + datetime.timedelta(int(text)))
+        return as_date(from_serial(int(text)))
 
     text = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", r"\1-\2-\3", text)  # 20191130 or 202002
     numbers = [int(part) for part in re.findall(r"\d+", text)]
@@ -134,11 +140,19 @@ def resolve_dates(sheet: Sheet, dates: list[Date], dayfirst: bool | None) -> lis
     return resolved
 
 
-def _infer_dayfirst(sheet: Sheet, dated_rows: list[tuple[int, Date]]) -> bool:
-    """Say whether the day comes first, from the first date with a number above 12; or else ask."""
-    for _, date in dated_rows:
-        if max(date.day, date.month) > 12:
+def shown_dayfirst(dates: Iterable[Date | None]) -> bool | None:
+    """Say whether the day comes first, from the first date with a number above 12; or else None."""
+    for date in dates:
+        if date and date.swappable and max(date.day, date.month) > 12:
             return date.day > 12
+    return None
+
+
+def _infer_dayfirst(sheet: Sheet, dated_rows: list[tuple[int, Date]]) -> bool:
+    """Say whether the day comes first, if any date shows it; or else ask."""
+    dayfirst = shown_dayfirst(date for _, date in dated_rows)
+    if dayfirst is not None:
+        return dayfirst
     row, date = dated_rows[0]
     raise sheet.error(
         row,

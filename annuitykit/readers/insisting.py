@@ -23,6 +23,7 @@ GENERAL_STOPS = (
     "unused deaths",
     "extreme rate",
     "uneven dates",
+    "unused column",
 )
 # The stops that only their own name passes over.
 NAMED_STOPS = (

@@ -25,6 +25,8 @@ _SYMBOLS = re.compile(
 def strip_symbols(cell: str) -> str:
     """Remove a number's currency, its % or ‰, and any spaces or apostrophes between its digits."""
     text = _SYMBOLS.sub("", cell.replace("−", "-"))
+    if text.strip() in ("-", "–") and re.search("[$£€¥₵]", cell):
+        return "0"  # which an accountant writes as "£ -"
     if text.endswith(("-", ")")):  # an accountant's minus: 5- or (5)
         return re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text)
     return text

@@ -2,19 +2,23 @@
 
 A book wants today's ages, yearly amounts and the years left. A monthly pension read as a yearly
 one, or a column of increases that is ignored, would give a wrong value with no sign of a fault. So
-`policies` runs these checks on the labels before it reads any figure. In each, `columns` maps a
-book's name for a column to its position in the sheet.
+`policies` runs these checks on the labels before it reads any figure. All that they find goes into
+one refusal, so that the user can put everything right at once.
 """
 
 import re
+from collections import Counter
+from typing import Any
 
+from .. import _checks as check
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE, warn_of_unused
-from .cells import LEFT_OUT, plain_words, words
-from .reshape import distinct_cells
+from ..inputs.unused_columns import is_identifier, statuses_among
+from .cells import LEFT_OUT, looks_like_data, plain_words, words
+from .insisting import Stop, insisted_names, insists_on
+from .options import Options
+from .pension_periods import PENSIONS, period_problems, stated_period
+from .policy_header import PENSION_WORDS, WORDS_FOR_NONE, Columns
 from .sheet import DataError, Sheet, listed
-
-# Ways to write that a policy has none of something, such as no escalation.
-WORDS_FOR_NONE = ("0", "0.0", "0%", "no", "n", "none", "nil", "level", "false", "-", "n/a")
 
 _SPOUSE_WORDS = "|".join(SPOUSE)
 # In the label of a column that is not used: a sign that it matters.
@@ -22,8 +26,15 @@ _CHANGES_THE_PAYMENTS = (
     r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
     rf"|{_SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
     r"|survivor|bridging|date of (retirement|death)"
+    r"|\b(esc|reval|lpi|cpi|rpi|dod)\b|uprating|death date|indexatie|dynami|revalorizacion"
+    r"|pensioenleeftijd|pensioendatum|rentenalter|rentenbeginn|de jubilacion|witwe|hinterblieben"
+    r"|viudedad|nabestaanden"
 )
-_EXIT_STATUSES = {
+# In the label of a column of figures: a sign that it is paid on top of the pension, or is not.
+_FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other)\b"
+_NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?)\b"
+# Any one of these in a column that is not used is enough to refuse it.
+_EXIT_WORDS = {
     "dead",
     "deceased",
     "died",
@@ -45,79 +56,210 @@ _HARMLESS_REMARK = (
 )
 
 
-def require_known_payments(sheet: Sheet, columns: dict[str, int]) -> None:
-    """Refuse unused columns that say that more is paid, or less, or later, than a book knows of."""
-    not_in_payment = set(_EXIT_STATUSES)
-    if "deferral" not in columns and "retirement_age" not in columns:
-        not_in_payment.add("deferred")  # nothing would tell the book how long they wait
-    unused = [
-        (label, {str(cell).lower() for cell in distinct_cells(sheet, i)})
-        for i, label in enumerate(sheet.header)
-        if label != LEFT_OUT and i not in columns.values()
-    ]
-    for label, entries in unused:
-        if statuses := not_in_payment & entries:
-            raise sheet.error(
-                sheet.header_row,
-                f"some rows have {min(statuses)!r} under {label!r}, but would be valued as being "
-                "paid. Delete them, pick the others with where=, or give any who must wait a "
-                "retirement age. To value them so all the same, pass insist=True.",
-            )
-    ignored = [
-        label
-        for label, entries in unused
-        if re.search(_CHANGES_THE_PAYMENTS, " ".join(words(label)))
-        and entries.difference(WORDS_FOR_NONE)
-    ]
-    if ignored:
-        example = {ignored[0]: "growth"}
-        raise sheet.error(
-            sheet.header_row,
-            f"{listed(ignored)} would be ignored, and the value may then be wrong. "
-            f"Say what each means, as in columns={example}, with one of {', '.join(NAMES)}. "
-            "To leave them out, pass insist=True.",
-        )
+def check_columns(
+    sheet: Sheet,
+    columns: Columns,
+    options: Options,
+    pension_per: str | None,
+    status_problem: str,
+) -> None:
+    """Refuse, in one error, every column that a book would misread or should not ignore.
 
-
-def require_clear_labels(sheet: Sheet, columns: dict[str, int]) -> None:
-    """Refuse a label that leaves the meaning of its column in doubt, and warn of unused columns.
-
-    A column that is used is in doubt if its label contradicts that use. One that is not used is in
-    doubt if its label mentions an essential column that the file otherwise lacks.
+    `status_problem` is what is wrong with the statuses, if anything, so that it is told too. If
+    there is nothing to refuse, the columns that are left out get a warning.
     """
-    lacking = _ESSENTIAL_NAMES - columns.keys()
-    unused = []
+    problems = [status_problem] if status_problem else []
+    problems += _used_label_problems(sheet, columns, pension_per)
+    unused = _unused_columns(sheet, columns)
+    leave_out = []  # the labels that the advice offers to leave out
+    changing = []  # those of them on which the user may insist
+    warnings = []
+    others = []
+    for label, values in unused.items():
+        if statuses := statuses_among(label, values):
+            sentence = _status_advice(label, statuses, columns, options)
+            if _would_pay_the_wrong_rows(statuses, columns):
+                problems.append(f"Some rows would be valued as being paid, though {sentence}")
+                leave_out.append(label)
+            else:
+                warnings.append(f"A column is not used, though {sentence}")
+        elif is_identifier(label) or not words(label):
+            continue
+        elif _changes_the_payments(label, values, columns):
+            changing.append(label)
+        elif (_ESSENTIAL_NAMES - columns.used.keys()).intersection(words(label)):
+            problems.append(_unclear(label))
+            leave_out.append(label)
+        elif _may_be_a_pension(label, values):
+            warnings.append(
+                f"The column {label!r} is not used, but may be a second pension. If it is paid as "
+                f"well, add it to the pension. If not, pass columns={_with(options, [label])}."
+            )
+        else:
+            others.append(label)
+
+    ignored = [label for label in changing if not insists_on(options.insist, _stop_name(label))]
+    if problems or ignored:
+        raise _refusal(sheet, options, problems, ignored, leave_out + ignored)
+    if changing:
+        warnings.append(
+            f"These columns are not used: {', '.join(map(repr, changing))}. They seem to change "
+            "the payments, and are left out because you insisted."
+        )
+    if labels := [label for label in unused if words(label)]:
+        sheet.notes.append(f"{sheet.name}: columns not used: {listed(labels)}.")
+    for warning in warnings:
+        check.warn(warning)
+    warn_of_unused(others)
+
+
+def _refusal(
+    sheet: Sheet, options: Options, problems: list[str], ignored: list[Any], leave_out: list[Any]
+) -> DataError:
+    """Make the one error. It is a `Stop` if the `ignored` columns are all that is wrong."""
+    sentences = list(problems)
+    if ignored:
+        sentences.append(
+            f"{listed(ignored, 30)} would be ignored, and the value may then be wrong. A further "
+            "amount must be added to the pension, or have a row of its own. If a column is one "
+            f"of these, give it that name with columns=: {', '.join(NAMES)}."
+        )
+    if leave_out:
+        sentences.append(
+            "To leave out a column that changes nothing, or is already included in another, "
+            f"give it None: columns={_with(options, leave_out)}."
+        )
+    separator = "\n- " if len(problems) + bool(ignored) > 1 else " "
+    opening = "there are several things to settle.\n- " if separator != " " else ""
+    error = sheet.error(sheet.header_row, opening + separator.join(sentences))
+    if problems:
+        return error
+    names = [*insisted_names(options.insist), *map(_stop_name, ignored)]
+    stop = Stop(str(error))
+    stop.insist = names if len(names) > 1 else names[0]
+    return stop
+
+
+def _stop_name(label: Any) -> str:
+    return f"unused column: {label}"
+
+
+def _with(options: Options, labels: list[Any], name: str | None = None) -> dict[Any, str | None]:
+    """The user's `columns`, with `name` added for each of the labels."""
+    return {**options.columns, **dict.fromkeys(labels, name)}
+
+
+def _unused_columns(sheet: Sheet, columns: Columns) -> dict[Any, Counter[str]]:
+    """For the label of each column that is neither used nor left out, the count of each text."""
+    unused: dict[Any, Counter[str]] = {}
     for i, label in enumerate(sheet.header):
-        if i in columns.values():
-            name = next(name for name, position in columns.items() if position == i)
-            _check_used_label(sheet, label, name)
-        elif label != LEFT_OUT and words(label):
-            if lacking.intersection(words(label)):
-                raise _unclear_label_error(sheet, label)
-            unused.append(label)
-    if unused:
-        sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
-    warn_of_unused(unused)
+        if label != LEFT_OUT and i not in columns.used.values():
+            texts = (str(cells[i]) for _, cells in sheet.rows if i < len(cells))
+            unused.setdefault(label, Counter()).update(texts)
+    return unused
 
 
-def _check_used_label(sheet: Sheet, label: object, name: str) -> None:
-    """Refuse a label that says its column is not `name`. Note any other remark in brackets."""
-    if name in ("per_year", "group") or name.endswith(("sex", "birth", "date")):
-        return  # these have no unit to mistake
+def _status_advice(label: Any, statuses: dict[str, str], columns: Columns, options: Options) -> str:
+    """The end of a sentence about a column of statuses that is not used, and the remedy."""
+    found = f"{label!r} holds statuses: {listed(list(map(repr, statuses)), 5)}."
+    if "status" in columns.used:
+        return f"{found} Only {columns.label('status')!r} says who is paid, so merge the two."
+    if options.cells:
+        return f"{found} If it says who is paid, point at it too, as 'status' in cells=."
+    return f"{found} If it says who is paid, pass columns={_with(options, [label], 'status')}."
+
+
+def _would_pay_the_wrong_rows(statuses: dict[str, str], columns: Columns) -> bool:
+    """Whether to ignore these statuses would be to pay members who are gone or must wait."""
+    kinds = set(statuses.values())
+    has_gone = bool(kinds & {"dead", "left"})
+    has_staying = bool(kinds & {"pensioner", "deferred", "active", "in force"})
+    can_wait = bool(columns.used.keys() & {"deferral", "retirement_age"})
+    return (
+        (has_gone and has_staying)
+        or any(value.lower() in _EXIT_WORDS for value in statuses)
+        or ("deferred" in kinds and not can_wait and "status" not in columns.used)
+    )
+
+
+def _changes_the_payments(label: Any, values: Counter[str], columns: Columns) -> bool:
+    """Whether a column's label says that more is paid, or less, or later, and it is not empty."""
     text = " ".join(words(label))
-    is_retirement_age = name == "age" and "retirement" in text
-    is_for_spouse = re.search(_SPOUSE_WORDS, text) and not name.startswith("spouse")
-    if re.search(_OTHER_UNIT_OR_DATE, text) or is_retirement_age or is_for_spouse:
-        raise _unclear_label_error(sheet, label)
+    is_further = False
+    if "pension" in columns.used and re.search(_FURTHER_PENSION, text):
+        both_labels = " ".join(words(f"{label} {columns.label('pension')}"))
+        is_amount = re.search(f"{PENSION_WORDS}|avc|supplement", text)
+        is_further = bool(is_amount) and not re.search(_NOT_FURTHER, both_labels)
+    matters = is_further or re.search(
+        _CHANGES_THE_PAYMENTS, f"{text} {' '.join(plain_words(label))}"
+    )
+    return bool(matters) and _has_entries(values)
+
+
+def _has_entries(values: Counter[str]) -> bool:
+    return any(value.lower() not in ("", "0.00", "0,00", *WORDS_FOR_NONE) for value in values)
+
+
+def _may_be_a_pension(label: Any, values: Counter[str]) -> bool:
+    """Whether a column has figures under a label such as "Pension at retirement"."""
+    text = " ".join(plain_words(label))
+    is_named_so = re.search(PENSION_WORDS, text) and not re.search("date|datum|start", text)
+    return bool(is_named_so) and _has_entries(values) and any(map(looks_like_data, values))
+
+
+def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None) -> list[str]:
+    """Sentences for each label that contradicts the use to which its column would be put."""
+    # The user's new name for a column says what it is, but the file's label still gives its period.
+    pension_labels = [
+        columns.written[i] if stated_period(columns.written[i]) else sheet.header[i]
+        for name, i in columns.used.items()
+        if name in PENSIONS
+    ]
+    problems = period_problems(pension_labels, pension_per, "per_year" in columns.used)
+    if pension_per is not None and not pension_labels:
+        problems.append(
+            "pension_per is given, but no column is a pension. Say which is, as in "
+            "columns={'Benefit': 'pension'}."
+        )
+    for name, i in columns.used.items():
+        label, written = sheet.header[i], columns.written[i]
+        if name in ("per_year", "group", "status") or name.endswith(("sex", "birth")):
+            continue  # these have no unit to mistake
+        if _contradicts(label, name):
+            problems.append(_unclear(written))
+        elif name not in PENSIONS and stated_period(written) not in (None, "year"):
+            if name in ("premium", "term", "deferral", "guarantee"):
+                check.warn(f"{written!r} is read as {name}, which must be for years. Convert it.")
+        elif not name.endswith("date") and not (name in PENSIONS and stated_period(label)):
+            _note_remark(sheet, label, name)
+    return problems
+
+
+def _contradicts(label: Any, name: str) -> bool:
+    """Whether a label says that its column is in another unit, or is for another date or life."""
+    text = " ".join(words(label))
+    if re.search(_SPOUSE_WORDS, text) and not name.startswith("spouse"):
+        return True
+    if name.endswith("date"):
+        return False
+    if name in PENSIONS and stated_period(label):  # `period_problems` deals with the period
+        return bool(re.search(r"\b(k|mn|entry|issue)\b|[£$€]m\b", f"{text} {label}"))
+    return bool(re.search(_OTHER_UNIT_OR_DATE, text)) or (name == "age" and "retirement" in text)
+
+
+def _note_remark(sheet: Sheet, label: Any, name: str) -> None:
+    """Record that a remark in brackets is not acted on, unless it is plainly harmless."""
     remark = "".join(re.findall(r"[(\[](.*)[)\]]", str(label)))
     is_currency = name in (*AMOUNTS, "spouse_pension") and re.fullmatch("[A-Z]{3}", remark)
-    if not (is_currency or re.fullmatch(_HARMLESS_REMARK, " ".join(plain_words(remark)))):
+    is_harmless = name == "deceased" or re.fullmatch(
+        _HARMLESS_REMARK, " ".join(plain_words(remark))
+    )
+    if not (is_currency or is_harmless):
         sheet.assume(f"{label!r} is read as {name}, and its remark in brackets changes nothing.")
 
 
-def _unclear_label_error(sheet: Sheet, label: object) -> DataError:
-    return sheet.error(
-        sheet.header_row,
-        f"it is not clear how to use the column {label!r}. Give today's age, yearly amounts and "
-        f"the years left, under the names {', '.join(NAMES)}; or delete the column.",
+def _unclear(label: Any) -> str:
+    return (
+        f"It is not clear how to use the column {label!r}. Give today's age, yearly amounts and "
+        "the years left, under a book's own names, such as age, pension, premium and term."
     )

@@ -13,7 +13,7 @@ def test_policies(save):
         )
     )
     assert policies.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 5, 6, 10]]
-    assert "row 4" in policies.attrs["notes"][-1]
+    assert "totals: row 4" in " ".join(policies.attrs["notes"])
     assert ak.read_policies(policies).to_numpy().tolist() == policies.to_numpy().tolist()
     mixed = save("Kind,Age,Benefit,Pension (£000)\nA,45,9,\nB,70,,12\nTotal,57,9,12\n")
     assert ak.read_policies(mixed).to_numpy().tolist() == [[45, 9, 0], [70, 0, 12_000]]
@@ -85,9 +85,9 @@ def test_membership_refusals(content, message, save):
 @pytest.mark.parametrize(
     ("header", "row", "message"),
     [
-        ("Pension (pcm)", "1000", "not clear"),
-        ("Pension (p.m.)", "1000", "not clear"),
-        ("Pension (per week)", "100", "not clear"),
+        ("Pension (pcm)", "1000", "pension_per='month'"),
+        ("Pension (p.m.)", "1000", "pension_per='month'"),
+        ("Pension (per week)", "100", "pension_per='week'"),
         ("Pension (£k)", "12.5", "not clear"),
         ("Pension (spouse)", "500", "not clear"),
         ("Pension,Guarantee (mths)", "1000,36", "not clear"),
@@ -96,7 +96,7 @@ def test_membership_refusals(content, message, save):
         ("Pension,Spouse,Spouse age", "1000,1,67", "who is married"),
         ("Pension,NRD", "1000,2040-01-01", "would be ignored"),
         ("Pension,Survivor %", "1000,50", "would be ignored"),
-        ("Pension,Status", "1000,Deceased", "valued as being paid"),
+        ("Pension,Remark", "1000,Deceased", "valued as being paid"),
         ("Pension,Status", "1000,Deferred", "valued as being paid"),
     ],
 )

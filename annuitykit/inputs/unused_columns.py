@@ -1,0 +1,69 @@
+"""The columns of a table of policies that a book does not use, and which of them may matter.
+
+An ID, a name or an address cannot change a value, so it raises no warning. A column that holds
+statuses can, whatever its label.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+
+from .status_words import kind_of_status
+
+# These patterns are matched against a whole label, in lower case and without spaces or accents.
+_NUMBER = r"(id|identifier|ref|reference|no|nr|num|number|nummer|code|key)+"
+_MEMBER_ID = (
+    r"(member(ship)?|policy|participant|pension(er)?|employee|emp|staff|payroll|person|record"
+    rf"|annuitant|contract|client|customer|unique|personal|deelnemers?|polis|mitglieds?){_NUMBER}"
+    r"|(id|ref|reference|identifier)(no|number)?|member|policy"
+    rf"|(ni|nationalinsurance|socialsecurity)({_NUMBER})?|ssn|bsn|dni|nif"
+)
+_NAME = (
+    r"(member|participant|employee|pensioner|policyholder|full|first|last|middle|given|family|sur"
+    r"|fore|maiden|vor|nach)?names?|(achter|voor)?naam|nombre|apellidos?|nombreyapellidos|nom|prenom"
+)
+_OTHER_DETAIL = (
+    r"title|initials?|voorletters|salutation|(home|postal|street)?address(line)?\d?|street|town|city"
+    r"|county|post(al)?code|zip(code)?|plz|codigopostal|email(address)?|(tele)?phone(no|number)?"
+    rf"|mobile|row|(scheme|plan|employer)(name|{_NUMBER})"
+)
+_WHOSE = r"((spouse|partner|depend[ae]nt|beneficiary)s?)?"
+_IDENTIFIER = re.compile(rf"{_WHOSE}({_MEMBER_ID}|{_NAME}|{_OTHER_DETAIL})")
+_MOST_STATUSES = 50  # a column of IDs or names with more values than this is not searched
+
+
+def compact(label: object) -> str:
+    """A label's letters and digits alone, in lower case and without accents."""
+    text = unicodedata.normalize("NFKD", str(label).casefold().replace("#", "no"))
+    return re.sub(r"[\W_]", "", text)
+
+
+def is_identifier(label: object) -> bool:
+    """Whether a column only says who a member is or where they live."""
+    return bool(_IDENTIFIER.fullmatch(compact(label)))
+
+
+def is_member_id(label: object) -> bool:
+    """Whether a column should have a different value for each member or policy."""
+    return bool(re.fullmatch(_MEMBER_ID, compact(label)))
+
+
+def is_name(label: object) -> bool:
+    """Whether a column holds members' names."""
+    return bool(re.fullmatch(_NAME, compact(label)))
+
+
+def statuses_among(label: object, values: Mapping[str, int]) -> dict[str, str]:
+    """The statuses in a column that is not used, each with its kind, if it seems to hold some.
+
+    `values` has the count of each text in the column. It seems to hold statuses if they fill half
+    of its rows, or if any row says that a member is deferred or has gone.
+    """
+    if is_identifier(label) and len(values) > _MOST_STATUSES:
+        return {}
+    words = (value for value in values if value[:1].isalpha())
+    kinds = {value: kind for value in words if (kind := kind_of_status(value))}
+    filled = sum(count for value, count in values.items() if value)
+    is_common = 2 * sum(values[value] for value in kinds) >= filled
+    is_telling = bool({"dead", "left", "deferred"}.intersection(kinds.values()))
+    return kinds if is_common or is_telling else {}
