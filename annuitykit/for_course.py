@@ -21,7 +21,10 @@ from .readers.files import Source, read_sheet
 from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in
+from .readers.preview import preview
+from .readers.roles import ROLES
 from .readers.sheet import NoHeader, Sheet
+from .readers.sheet_choice import read_sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
@@ -32,6 +35,7 @@ __all__ = [
     "KINDS",
     "ON_DEMAND_VARIABLE",
     "RISES",
+    "ROLES",
     "UNITS",
     "Array",
     "NoHeader",
@@ -46,6 +50,7 @@ __all__ = [
     "groups_of",
     "in_years",
     "insisted_names",
+    "preview",
     "read_sheet",
     "statuses_in",
     "tail_measures",

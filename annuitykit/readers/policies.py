@@ -29,14 +29,17 @@ from ..inputs.statuses import (
 )
 from . import policy_cells, policy_figures, policy_records
 from .cells import is_missing
-from .files import Source, open_sheets, read_sheet
+from .files import Source, open_sheets
 from .insisting import Insist
 from .options import Options
 from .pension_periods import PENSION_PERIODS, PENSIONS, make_yearly
+from .pointed_policies import pointed_columns
 from .policy_cells import column_cells
 from .policy_header import Columns, find_policy_columns
 from .policy_labels import check_columns
+from .roles import ROLES
 from .sheet import DataError, Sheet
+from .sheet_choice import read_table
 
 _BIRTH_COLUMNS = ("birth", "spouse_birth")
 _SEX_COLUMNS = ("sex", "spouse_sex")
@@ -113,11 +116,11 @@ def read_policies(
         check.choice("pension_per", pension_per, PENSION_PERIODS)
     start = path.tell() if hasattr(path, "seekable") and path.seekable() else None
     parse = partial(_sheet_policies, options, valuation_date, status, pension_per)
-    frame, read = read_sheet(path, parse, sheet, encoding)
+    frame, read = read_table(path, parse, options, ROLES["read_policies"])
     if ", sheet " in read.name and (start is not None or not hasattr(path, "read")):
         if start is not None:
             path.seek(start)
-        _, loaders = open_sheets(path, encoding)
+        _, loaders, _ = open_sheets(path, encoding, is_pointed=True)
         read.notes += policy_records.point_out_other_sheets(read, loaders)
     frame.attrs["notes"] = tuple(dict.fromkeys(read.notes))
     return frame
@@ -161,7 +164,7 @@ def statuses_in(path: Source, **arguments: Any) -> pd.DataFrame:
             }
         )
 
-    return read_sheet(path, parse, options.sheet, options.encoding)
+    return read_table(path, parse, options, ROLES["read_policies"])
 
 
 def _sheet_policies(
@@ -173,7 +176,8 @@ def _sheet_policies(
 ) -> tuple[pd.DataFrame, Sheet]:
     """Read one sheet's policies. The sheet is returned too, with its notes."""
     columns = _policy_table(sheet, options, status)
-    check_columns(sheet, columns, options, pension_per, _status_problem(sheet, columns, status))
+    status_problem = _status_problem(sheet, columns, options, status)
+    check_columns(sheet, columns, options, pension_per, status_problem)
 
     may_be_gone = partial(_may_be_gone, columns, status)
     figure_names = [name for name in columns.used if name not in _TEXT_COLUMNS]
@@ -208,7 +212,7 @@ def _sheet_policies(
 
 def _policy_table(sheet: Sheet, options: Options, status: Mapping[Any, str] | None) -> Columns:
     """Find the sheet's columns, and keep only the rows that may be policies."""
-    columns = find_policy_columns(sheet, options)
+    columns = (pointed_columns if options.cells else find_policy_columns)(sheet, options)
     for name in columns.used.keys() & set(_BIRTH_COLUMNS):
         policy_cells.read_early_serials(sheet, columns.used[name])
     policy_records.keep_policy_rows(sheet, columns, partial(_may_be_gone, columns, status))
@@ -243,16 +247,18 @@ def _status_texts(sheet: Sheet, columns: Columns) -> pd.Series:
     return pd.Series([texts[cell] for cell in cells], dtype=object)
 
 
-def _status_problem(sheet: Sheet, columns: Columns, status: Mapping[Any, str] | None) -> str:
+def _status_problem(
+    sheet: Sheet, columns: Columns, options: Options, status: Mapping[Any, str] | None
+) -> str:
     """Sentences that list the statuses that are not understood, or "" if there are none."""
     texts = _status_texts(sheet, columns)
     if len(texts):  # a blank beside a blank age belongs to a row of totals
         keys = column_cells(sheet, columns.key)
         texts = texts[(texts != "") | np.array([key != "" for key in keys])]
     problem = unknown_statuses(texts, status)
-    if not problem:
-        return ""
-    advice = {columns.label("status"): None}
+    if not problem or options.cells:
+        return problem
+    advice = options.columns | {columns.label("status"): None}
     return f"{problem} If that column does not say who is paid, pass columns={advice}."
 
 
@@ -295,4 +301,4 @@ def _require_ages(sheet: Sheet, columns: Columns, is_counted: Any) -> None:
     what = "an age" if "age" in columns.used else "a date of birth"
     for (number, cells), counts in zip(sheet.rows, is_counted, strict=True):
         if counts and cells[columns.key] == "":
-            raise sheet.error(number, f"'' is not {what}. Correct or delete the row.")
+            raise sheet.error(number, f"a blank is not {what}. Fill it in, unless it is a total.")

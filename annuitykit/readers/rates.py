@@ -15,13 +15,15 @@ from .. import _checks as check
 from ..inputs.dated import Dated
 from ..inputs.interest import Interest
 from ..inputs.notes import Assumption
-from .files import Source, read_sheet
+from .files import Source
 from .options import Options
 from .plausibility import check_observations
 from .rate_conventions import read_yields
 from .rate_series import to_series
 from .rate_tables import find_rate_table
+from .roles import ROLES
 from .sheet import DataError, Sheet
+from .sheet_choice import read_table
 
 # Patterns for the titles of sheets: the Bank of England's two kinds of curve, and EIOPA's curve
 # without its volatility adjustment.
@@ -127,7 +129,7 @@ def _read_file(source: Any, options: Options) -> tuple[pd.DataFrame, list[str]]:
         def is_preferred(title: str) -> bool:
             return bool(re.search(title_pattern, title))
 
-        return read_sheet(source, parse, options.sheet, options.encoding, is_preferred)
+        return read_table(source, parse, options, ROLES["read_rates"], is_preferred)
 
     # An open file may have to be read a second time, from the same place.
     start = source.tell() if hasattr(source, "tell") and source.seekable() else None
@@ -154,8 +156,8 @@ def _sheet_quotes(sheet: Sheet, options: Options) -> pd.DataFrame:
     rates_per_row = rates.shape[1]
     is_one_series = rates_per_row == 1 and len(np.unique(table.terms)) == 1
     all_dates_have_days = dates.all()
-    if options.changes is None and not options.insist and is_one_series and all_dates_have_days:
-        check_observations(sheet, dates, rates[:, 0])
+    if options.changes is None and is_one_series and all_dates_have_days:
+        check_observations(sheet, dates, rates[:, 0], options.insist)
     frame = pd.DataFrame(dates.repeat(rates_per_row, axis=0), columns=["year", "month", "day"])
     return frame.assign(
         file=sheet.name,
