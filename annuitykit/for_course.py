@@ -17,7 +17,7 @@ from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .inputs.membership import totals_by_status
 from .inputs.products import RISES
-from .readers.files import Source, read_sheet
+from .readers.files import Source
 from .readers.insisting import Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in

@@ -49,6 +49,6 @@ def _warn_of_statuses_across(sheet: Sheet, grid: Grid) -> None:
     for number, cells in grid.rows.items():
         texts = [cell for cell in cells.values() if is_text(cell)]
         is_labelled = any(names_column(texts[:1], name) for name in STATUS_COLUMNS)
-        if number not in taken and len(cells) > 1:
-            if is_labelled or statuses_among("", dict.fromkeys(texts, 1)):
-                check.warn(f"Row {number} may say who is paid. If so, point at it too in cells=.")
+        has_statuses = is_labelled or statuses_among("", dict.fromkeys(texts, 1))
+        if has_statuses and number not in taken and len(cells) > 1:
+            check.warn(f"Row {number} may say who is paid. If so, point at it too in cells=.")

@@ -147,9 +147,10 @@ def _check_columns_not_pointed_at(
             )
         elif statuses or (names - {"age", "birth", *LEAVING_COLUMNS} and _has_entries(values)):
             doubtful.append(label)
-        elif not is_identifier(label):
-            if _changes_the_payments(label, values, columns) or _may_be_a_pension(label, values):
-                doubtful.append(label)
+        elif not is_identifier(label) and (
+            _changes_the_payments(label, values, columns) or _may_be_a_pension(label, values)
+        ):
+            doubtful.append(label)
     if doubtful:
         check.warn(
             f"These columns are not used, since cells= does not point at them: "
