@@ -16,7 +16,7 @@ from .._types import Array
 from .policy_rows import Day, dates_in_years, warn_of_rows
 from .status_words import is_about_something_else
 from .statuses import DEFERRED, GONE, PAID, STATUS_COLUMNS, status_text, with_statuses
-from .unused_columns import is_identifier, statuses_among
+from .unused_columns import is_identifier, is_member_id, statuses_among
 
 AMOUNTS = ("benefit", "premium", "pension")
 SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]  # the words for a spouse
@@ -219,6 +219,10 @@ def _check_columns(policies: pd.DataFrame, table: pd.DataFrame) -> None:
         else:
             unused.append(str(label))
     warn_of_unused(unused)
+    if ids := [label for label in policies if is_member_id(label)]:
+        shares_id = policies.duplicated(ids, keep=False) & policies[ids].notna().any(axis=1)
+        sharing = policies[shares_id.to_numpy()].astype(str)
+        warn_of_rows(sharing, sharing.duplicated(), "repeats an earlier row, ID and all.")
 
 
 def _in_force(

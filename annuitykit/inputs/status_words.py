@@ -18,7 +18,8 @@ _DEAD = r"dead|deceased|died|death"
 # dates or the words of `_PADDING`. The last lines of each are Dutch, German, Spanish and French.
 _PHRASES = {
     "pensioner": (
-        rf"((early|late|normal|ill health|disability|disabled) )?({_PENSIONER}|retirement)"
+        rf"((active|current|early|late|normal|ill health|disability|disabled) )?"
+        rf"({_PENSIONER}|retirement)"
         rf"|({_PENSIONER}) (early|ill health|disability|disabled)"
         rf"|(({_PENSIONER}|annuity) )?(in payment|in pay|being paid)|paid|in receipt"
         "|gepensioneerde?|pensioengerechtigde|ingegaan|ouderdomspensioen"
@@ -31,7 +32,7 @@ _PHRASES = {
         "|viud[oa]|viudedad|huerfan[oa]|orfandad|veuf|veuve"
     ),
     "deferred": (
-        r"(deferred|preserved)( pensioner| annuitant| annuity| vested)?|in deferment"
+        r"(deferred|preserved)( pensioner| annuitant| annuity| benefits?| vested)?|in deferment"
         r"|(terminated|term) vested|vested (terminated|term|deferred)"
         "|slaper|gewezen deelnemer|anwarter(in)?|diferid[oa]|differee?"
     ),
@@ -50,7 +51,7 @@ _PHRASES = {
     ),
 }
 _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _PHRASES.items()}
-_PADDING = {"member", "participant", "pension", "policy", "benefit", "benefits", "the"}
+_PADDING = {"member", "participant", "pension", "policy", "the"}
 _WHEN = re.compile(
     r" \W*((on|in|since) )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}"
     r"|(\d\d?[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]\d{2,4})\W*$"
@@ -66,12 +67,22 @@ _OTHER_SUBJECT = re.compile(
 def kind_of_status(value: str) -> str | None:
     """The key of `_PHRASES` that a value is written for, or None if it is not understood."""
     phrase = _phrase(value)
-    return next((kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(phrase)), None)
+    kind = next((kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(phrase)), None)
+    # A "Death in service pension" is being paid, to somebody else.
+    return None if kind == "dead" and re.search(r"(?i)\bpension\b", value) else kind
 
 
 def is_about_something_else(values: Iterable[str]) -> bool:
     """Whether the values of a column are all blank, or all such words as "Married" and "Smoker"."""
-    return all(_OTHER_SUBJECT.fullmatch(_phrase(value)) for value in values if value)
+    is_blank = True
+    has_other_word = False
+    for value in filter(None, values):
+        is_blank = False
+        if _OTHER_SUBJECT.fullmatch(_phrase(value)):
+            has_other_word = True
+        elif _phrase(value) not in ("widow", "widower"):  # these may stand beside "Married"
+            return False
+    return is_blank or has_other_word
 
 
 def _phrase(value: str) -> str:

@@ -5,7 +5,6 @@ date of death or of exit says so too. `read_policies` and `book` both call `with
 table whose columns have a book's names.
 """
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -28,6 +27,7 @@ PAID, DEFERRED, GONE = MEANINGS = ("paid", "deferred", "gone")
 IN_FORCE = "in force"  # not gone, and paid or deferred as the retirement age or the deferral says
 LEAVING_COLUMNS = ("death_date", "deceased", "exit_date")
 STATUS_COLUMNS = ("status", *LEAVING_COLUMNS)
+STARTS = ("retirement_age", "deferral")  # either says when a deferred pension starts
 
 _MEANING_OF_KIND = {
     "pensioner": PAID,
@@ -180,7 +180,7 @@ def _has_pension(table: pd.DataFrame) -> Any:
 
 
 def _has_start(table: pd.DataFrame) -> Any:
-    return ~np.isnan(figures(table, "retirement_age")) | ~np.isnan(figures(table, "deferral"))
+    return np.any([~np.isnan(figures(table, name)) for name in STARTS], axis=0)
 
 
 def _warn_of_idle_keys(texts: pd.Series, status: Mapping[Any, str] | None) -> None:
@@ -196,18 +196,15 @@ def _warn_of_idle_keys(texts: pd.Series, status: Mapping[Any, str] | None) -> No
 
 def _warn_of_late_dates(table: pd.DataFrame, texts: pd.Series, meaning: Any, today: float) -> None:
     """Warn of a status such as "Died 03/02/2026" whose date may be after the valuation date."""
-    late = []
-    for value in texts[meaning == GONE].unique():
-        if written := re.search(r"\d.*\d", value):
-            either_order = [
-                pd.to_datetime(written[0], dayfirst=dayfirst, format="mixed", errors="coerce")
-                for dayfirst in (True, False)
-            ]
-            if (dates_in_years(pd.Series(either_order)) > today).any():
-                late.append(value)
+    values = pd.Series(texts[meaning == GONE].unique(), dtype=object)
+    written = values.str.extract(r"(\d.*\d)")[0]
+    is_late = np.zeros(len(values), bool)
+    for dayfirst in (True, False):
+        dates = pd.to_datetime(written, dayfirst=dayfirst, format="mixed", errors="coerce")
+        is_late |= dates_in_years(dates) > today
     warn_of_rows(
         table,
-        texts.isin(late),
+        texts.isin(values[is_late]),
         "is left out, but the date in its status may be after the valuation date. If so, explain "
         "that value with status=, as 'paid' or 'deferred'.",
     )
@@ -251,6 +248,8 @@ def _with_leavers(
     )
     is_dead &= ~is_survivor
     # Beside "Deferred" or "Pensioner", a date of exit is the day on which the member left work.
+    # So it is if every row has one, and nothing else says who is gone.
+    is_said_to_stay |= has_exit.all() and "status" not in table
     has_left = has_exit & ~is_said_to_stay
     warn_of_rows(
         table,
@@ -261,8 +260,14 @@ def _with_leavers(
     goes_later = (dies_later | (exits_later & ~has_died & (kind != "dead"))) & ~has_left
     for chosen, reading in [
         (is_dead & (meaning != GONE), "has a death recorded, and is left out as gone."),
-        (has_exit & is_said_to_stay & ~is_dead, "has a date of exit, but its status keeps it in."),
-        (goes_later & (dies_later | ~is_said_to_stay), "goes after the valuation date, so counts."),
+        (
+            has_exit & is_said_to_stay & ~is_dead,
+            "has a date of exit, which is taken to be from work.",
+        ),
+        (
+            goes_later & (dies_later | ~is_said_to_stay),
+            "is in force, since it goes only after the valuation date.",
+        ),
     ]:
         if chosen.any():
             assume(f"{first_row(table, chosen)} {reading}")
@@ -291,7 +296,7 @@ def _with_actives(
         f"is active and under {_USUAL_RETIREMENT}, and is valued as being paid from today. If that "
         "is right, explain the status as 'paid' with status=. If not, give a retirement age.",
     )
-    if (waiting := is_active & (settled == DEFERRED)).any():
+    if (waiting := is_active & (settled == DEFERRED) & _has_start(table)).any():
         assume(
             f"{first_row(table, waiting)} is active, and is valued as deferred, with no pension "
             "for future service."

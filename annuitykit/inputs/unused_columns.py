@@ -8,13 +8,14 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from .status_words import kind_of_status
+from .status_words import is_about_something_else, kind_of_status
 
 # These patterns are matched against a whole label, in lower case and without spaces or accents.
 _NUMBER = r"(id|identifier|ref|reference|no|nr|num|number|nummer|code|key)+"
 _MEMBER_ID = (
-    r"(member(ship)?|policy|participant|pension(er)?|employee|emp|staff|payroll|person|record"
-    rf"|annuitant|contract|client|customer|unique|personal|deelnemers?|polis|mitglieds?){_NUMBER}"
+    r"(member(ship)?|policy|participant|pension(er)?|employee|emp|ee|staff|payroll|person|record"
+    r"|account|certificate|schememember"
+    rf"|annuitant|contract|client|customer|unique|pers(onal)?|deelnemers?|polis|mitglieds?){_NUMBER}"
     r"|(id|ref|reference|identifier)(no|number)?|member|policy"
     rf"|(ni|nationalinsurance|socialsecurity)({_NUMBER})?|ssn|bsn|dni|nif"
 )
@@ -25,7 +26,7 @@ _NAME = (
 _OTHER_DETAIL = (
     r"title|initials?|voorletters|salutation|(home|postal|street)?address(line)?\d?|street|town|city"
     r"|county|post(al)?code|zip(code)?|plz|codigopostal|email(address)?|(tele)?phone(no|number)?"
-    rf"|mobile|row|(scheme|plan|employer)(name|{_NUMBER})"
+    rf"|mobile|row|nr|(scheme|plan|employer)(name|{_NUMBER})"
 )
 _WHOSE = r"((spouse|partner|depend[ae]nt|beneficiary)s?)?"
 _IDENTIFIER = re.compile(rf"{_WHOSE}({_MEMBER_ID}|{_NAME}|{_OTHER_DETAIL})")
@@ -56,14 +57,14 @@ def is_name(label: object) -> bool:
 def statuses_among(label: object, values: Mapping[str, int]) -> dict[str, str]:
     """The statuses in a column that is not used, each with its kind, if it seems to hold some.
 
-    `values` has the count of each text in the column. It seems to hold statuses if they fill half
+    `values` has the count of each text in the column. It seems to hold statuses if they fill most
     of its rows, or if any row says that a member is deferred or has gone.
     """
-    if is_identifier(label) and len(values) > _MOST_STATUSES:
+    if (is_identifier(label) and len(values) > _MOST_STATUSES) or is_about_something_else(values):
         return {}
     words = (value for value in values if value[:1].isalpha())
     kinds = {value: kind for value in words if (kind := kind_of_status(value))}
     filled = sum(count for value, count in values.items() if value)
-    is_common = 2 * sum(values[value] for value in kinds) >= filled
+    is_common = 2 * sum(values[value] for value in kinds) > filled
     is_telling = bool({"dead", "left", "deferred"}.intersection(kinds.values()))
-    return kinds if is_common or is_telling else {}
+    return kinds if is_common or (is_telling and not is_identifier(label)) else {}

@@ -55,8 +55,10 @@ Policies:
 
 - `policy_header`: finds the header, and the column for each thing that a book needs.
 - `pointed_policies`: finds those columns where the user has pointed at them.
-- `policy_labels`: refuses columns that a book would ignore or misread.
+- `ignored_columns`: judges whether a column that is not used may matter.
+- `policy_labels`: refuses, all at once, the columns that a book would ignore or misread.
 - `policy_records`: leaves out totals, and points out repeated members and sheets left unread.
+- `policy_statuses`: looks at the statuses before the figures are read.
 - `policy_figures`: reads the columns of figures, and points out amounts that may be misread.
 - `pension_periods`: makes pensions yearly, where they are for a month or for each payment.
 - `policy_cells`: reads the dates and the sexes.

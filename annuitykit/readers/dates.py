@@ -57,7 +57,7 @@ def as_month(cell: Any) -> int | None:
     return None
 
 
-@lru_cache(maxsize=4096, typed=True)
+@lru_cache(maxsize=65_536, typed=True)  # enough for the birthdays of a large scheme
 def as_date(cell: Any) -> Date | None:
     """Read a date, a month, a quarter or a year. Two-digit years stay as written.
 

@@ -18,8 +18,7 @@ PENSIONS = ("pension", "spouse_pension")  # the columns to which `pension_per` a
 _TIMES_A_YEAR = {"year": 1, "month": 12, "week": 52, "quarter": 4}
 PENSION_PERIODS = (*_TIMES_A_YEAR, "payment")
 
-# The words for each period. The first that a label has is its period, so that "Annual pension, paid
-# monthly" is for a year.
+# The words for each period. The first that a label has is its period.
 _PERIOD_WORDS = {
     "year": r"annual\w*|yearly|p ?a|per (annum|year|jaar)|jahres\w+|jahrlich\w*|jaar\w+|anual",
     "other": r"fortnight\w*|(bi|semi|half|two|four|2|4) ?(week|month)\w*|daily|per day",
@@ -42,8 +41,14 @@ def stated_period(label: Any) -> str | None:
     text = " ".join(plain_words(label))
     if re.search(r"\b(semi|half|bi) ?(annual|year)", text):
         return "other"
-    periods = _PERIOD_WORDS.items()
-    return next((period for period, words in periods if re.search(rf"\b({words})\b", text)), None)
+    named = [
+        period for period, words in _PERIOD_WORDS.items() if re.search(rf"\b({words})\b", text)
+    ]
+    # "Annual pension (paid monthly)" is for a year, but "Annual pension (per month)" may not be.
+    names_two = "year" in named and not set(named) <= {"year", "payment"}
+    if names_two and not re.search("paid|payable|annuali[sz]ed", text):
+        return "other"
+    return named[0] if named else None
 
 
 def period_problems(
@@ -66,8 +71,9 @@ def period_problems(
             continue
         if period == "other":
             return [
-                f"{label!r} is not for a year, a quarter, a month or a week. Give yearly amounts; "
-                "or add a column per_year, and pass pension_per='payment'."
+                f"{label!r} is not plainly for a year, a quarter, a month or a week. Give yearly "
+                "amounts, and label them so; or add a column per_year, and pass "
+                "pension_per='payment'."
             ]
         says = f"{label!r} says that the pension is {_ADJECTIVES[period]}"
         if pension_per is not None:

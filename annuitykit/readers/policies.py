@@ -15,16 +15,9 @@ import pandas as pd
 from .. import _checks as check
 from ..inputs.policy_rows import Day, valuation_time
 from ..inputs.statuses import (
-    DEFERRED,
     GONE,
-    IN_FORCE,
     LEAVING_COLUMNS,
-    PAID,
     STATUS_COLUMNS,
-    is_working,
-    meanings_of,
-    status_text,
-    unknown_statuses,
     with_statuses,
 )
 from . import policy_cells, policy_figures, policy_records
@@ -37,6 +30,7 @@ from .pointed_policies import pointed_columns
 from .policy_cells import column_cells
 from .policy_header import Columns, find_policy_columns
 from .policy_labels import check_columns
+from .policy_statuses import SheetStatuses
 from .roles import ROLES
 from .sheet import DataError, Sheet
 from .sheet_choice import read_table
@@ -144,25 +138,8 @@ def statuses_in(path: Source, **arguments: Any) -> pd.DataFrame:
     options = Options(**{name: arguments[name] for name in shared})
 
     def parse(sheet: Sheet) -> pd.DataFrame:
-        columns = _policy_table(sheet, options, arguments.get("status"))
-        texts = _status_texts(sheet, columns)
-        counts = texts.value_counts(sort=False)
-        meanings = meanings_of(counts.index, arguments.get("status"))
-        starts = [i for name, i in columns.used.items() if name in ("retirement_age", "deferral")]
-        may_wait = [any(row[i] not in ("", "0", 0) for i in starts) for _, row in sheet.rows]
-        waiting = set(texts[may_wait]) if len(texts) else set()
-        if "pension" in columns.used:
-            waiting |= {value for value in meanings if is_working(value, meanings)}
-        for value, meaning in meanings.items():
-            if meaning == IN_FORCE:
-                meanings[value] = DEFERRED if value in waiting else PAID
-        return pd.DataFrame(
-            {
-                "value": counts.index,
-                "count": counts.to_numpy(),
-                "meaning": pd.Series(list(meanings.values()), dtype=object),
-            }
-        )
+        _, statuses = _policy_table(sheet, options, arguments.get("status"))
+        return statuses.summary()
 
     return read_table(path, parse, options, ROLES["read_policies"])
 
@@ -175,18 +152,16 @@ def _sheet_policies(
     sheet: Sheet,
 ) -> tuple[pd.DataFrame, Sheet]:
     """Read one sheet's policies. The sheet is returned too, with its notes."""
-    columns = _policy_table(sheet, options, status)
-    status_problem = _status_problem(sheet, columns, options, status)
-    check_columns(sheet, columns, options, pension_per, status_problem)
+    columns, statuses = _policy_table(sheet, options, status)
+    check_columns(sheet, columns, options, pension_per, statuses.problems(options))
 
-    may_be_gone = partial(_may_be_gone, columns, status)
     figure_names = [name for name in columns.used if name not in _TEXT_COLUMNS]
     if columns.used.keys() & set(STATUS_COLUMNS):
         for _, cells in sheet.rows:
-            if may_be_gone(cells):
+            if statuses.may_be_gone(cells):
                 policy_figures.blank_out_words(cells, columns, figure_names)
     frame = policy_figures.read_figures(sheet, columns, figure_names, options.decimal)
-    frame = policy_records.without_totals(sheet, frame, columns, may_be_gone)
+    frame = policy_records.without_totals(sheet, frame, columns, statuses.may_be_gone)
     _add_texts(sheet, frame, columns, options.dayfirst, valuation_date)
     try:
         frame = with_statuses(frame, status, None, sheet.assume)
@@ -205,61 +180,20 @@ def _sheet_policies(
     policy_figures.point_out_amounts(sheet, frame[is_counted], columns, pension_per)
     policy_records.warn_of_unlabelled_total(sheet, frame)
     policy_records.warn_of_repeats(sheet, frame, columns, is_counted)
-    if "birth" in frame:
-        policy_cells.warn_of_placeholder_births(frame[is_counted])
+    policy_cells.warn_of_placeholders(frame[is_counted])
     return frame, sheet
 
 
-def _policy_table(sheet: Sheet, options: Options, status: Mapping[Any, str] | None) -> Columns:
+def _policy_table(
+    sheet: Sheet, options: Options, status: Mapping[Any, str] | None
+) -> tuple[Columns, SheetStatuses]:
     """Find the sheet's columns, and keep only the rows that may be policies."""
     columns = (pointed_columns if options.cells else find_policy_columns)(sheet, options)
     for name in columns.used.keys() & set(_BIRTH_COLUMNS):
         policy_cells.read_early_serials(sheet, columns.used[name])
-    policy_records.keep_policy_rows(sheet, columns, partial(_may_be_gone, columns, status))
-    return columns
-
-
-def _may_be_gone(columns: Columns, status: Mapping[Any, str] | None, cells: list[Any]) -> bool:
-    """Whether a row has a death, an exit, or a status that is or may turn out to be "gone"."""
-    if cells.count("") >= len(cells) - 1:
-        return False  # one cell alone is a heading or a note
-    used = columns.used
-    if any(policy_cells.marks_leaving(cells[used[n]]) for n in LEAVING_COLUMNS if n in used):
-        return True
-    if "status" not in used:
-        return False
-    value = status_text(cells[used["status"]])
-    meaning = meanings_of([value], status)[value]
-    return meaning == GONE or (meaning is None and value != "" and _is_member_like(cells))
-
-
-def _is_member_like(cells: list[Any]) -> bool:
-    """Whether a row has a digit in it, as an ID or an amount has, and a legend of codes has not."""
-    return any(str(cell)[-1:].isdigit() for cell in cells)
-
-
-def _status_texts(sheet: Sheet, columns: Columns) -> pd.Series:
-    """The statuses of the rows that are, or may be, members. There are none without the column."""
-    if "status" not in columns.used:
-        return pd.Series([], dtype=object)
-    cells = column_cells(sheet, columns.used["status"])
-    texts = {cell: status_text(cell) for cell in set(cells)}
-    return pd.Series([texts[cell] for cell in cells], dtype=object)
-
-
-def _status_problem(
-    sheet: Sheet, columns: Columns, options: Options, status: Mapping[Any, str] | None
-) -> str:
-    """Sentences that list the statuses that are not understood, or "" if there are none."""
-    texts = _status_texts(sheet, columns)
-    if len(texts):  # a blank beside a blank age belongs to a row of totals
-        keys = column_cells(sheet, columns.key)
-        texts = texts[(texts != "") | np.array([key != "" for key in keys])]
-    problem = unknown_statuses(texts, status)
-    if not problem or options.cells:
-        return problem
-    advice = options.columns | {columns.label("status"): None}
-    return f"{problem} If that column does not say who is paid, pass columns={advice}."
+    statuses = SheetStatuses(sheet, columns, status)
+    policy_records.keep_policy_rows(sheet, columns, statuses.may_be_gone)
+    return columns, statuses
 
 
 def _add_texts(

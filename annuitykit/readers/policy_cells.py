@@ -19,6 +19,7 @@ from .sheet import Sheet
 
 _ADULT = 16
 _OLDEST_LIKELY = 105
+_OLDEST_KNOWN = 122
 _SPANISH = {"H": "male", "V": "male", "M": "female"}  # hombre or varón, and mujer
 # What a system writes where it has no date of death or exit to give.
 _NO_DATE = re.compile(r"[0\W]*|.*\b(9999|2999|1900|1899)\b.*|99991231")
@@ -108,7 +109,7 @@ def mend_centuries(
     """Move back by a century those two-digit years of birth that would be impossible or a baby's.
 
     A pensioner born in "24" is far more likely to be 101 than 1. A pension with a term may well be
-    an orphan's, so it is left as it is.
+    an orphan's, so it is left as it is, and so is one whose status says so.
     """
     if np.isnan(today):
         today = float(dates_in_years(pd.Series([datetime.date.today()]))[0])
@@ -120,6 +121,8 @@ def mend_centuries(
     is_for_life = (figures(frame, "pension") > 0) & ~np.isfinite(figures(frame, "term"))
     stated_age = figures(frame, name.replace("birth", "age"))
     is_too_young = (is_for_life | (name != "birth")) & (age + 100 <= _OLDEST_LIKELY)
+    if name == "birth" and "status" in frame:
+        is_too_young &= ~frame["status"].str.contains("child|orphan", case=False).to_numpy()
     is_moved = is_short & ((age < 0) | is_too_young) & ~(stated_age < _ADULT)
     frame.loc[is_moved, name] = [f"{int(day[:4]) - 100}{day[4:]}" for day in frame[name][is_moved]]
     warn_of_rows(
@@ -130,14 +133,20 @@ def mend_centuries(
     )
 
 
-def warn_of_placeholder_births(frame: pd.DataFrame) -> None:
-    """Warn of one 1 January that many members share, where most birthdays are on other days."""
+def warn_of_placeholders(frame: pd.DataFrame) -> None:
+    """Warn of an age that nobody has, and of one 1 January on which too many members were born."""
+    if "birth" not in frame:
+        too_old = frame["age"] > _OLDEST_KNOWN
+        warn_of_rows(frame, too_old, f"is aged over {_OLDEST_KNOWN}, which may be a placeholder.")
+        return
     new_years = Counter(day for day in frame["birth"].dropna() if day.endswith("-01-01"))
     if new_years:
         day, count = new_years.most_common(1)[0]
         others = new_years.total() - count
         if count >= max(3, len(frame) / 500, others) and new_years.total() < len(frame) / 2:
-            warn_of_rows(frame, frame["birth"] == day, f"was born on {day}. Is it a placeholder?")
+            warn_of_rows(
+                frame, frame["birth"] == day, f"was born on {day}, which may be a placeholder."
+            )
 
 
 def spouses_have_groups(sheet: Sheet, columns: Columns) -> bool:

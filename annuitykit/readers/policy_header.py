@@ -32,6 +32,7 @@ _FURTHER_LABELS = {
     ],
     "spouse_pension": [rf"({_EACH}|{_YEARLY})?({'|'.join(SPOUSE)})s?pension({_EACH}|{_YEARLY})?"],
     "growth": ["esc(rate|pct|pa)?|pensionescalation|cola(rate|pct)?"],
+    "death_date": ["members?(dateofdeath|deathdate|dod)"],
     "birth": ["geburtsdatum|geboortedatum|fecha(de)?nacimiento|datedenaissance"],
 }
 

@@ -7,58 +7,29 @@ one refusal, so that the user can put everything right at once.
 """
 
 import re
-from collections import Counter
 from typing import Any
 
 from .. import _checks as check
-from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE, warn_of_unused
-from ..inputs.status_words import is_about_something_else
-from ..inputs.statuses import LEAVING_COLUMNS, STATUS_COLUMNS
-from ..inputs.unused_columns import is_identifier, statuses_among
-from .cells import LEFT_OUT, looks_like_data, plain_words, words
+from ..inputs.policy_columns import AMOUNTS, warn_of_unused
+from .cells import plain_words, words
+from .ignored_columns import SPOUSE_WORDS, Ignored, ignored_columns
 from .insisting import Stop, insisted_names, insists_on, stop_unless_insisted
 from .options import Options
 from .pension_periods import PENSIONS, period_problems, stated_period
-from .policy_cells import marks_leaving
-from .policy_header import PENSION_WORDS, WORDS_FOR_NONE, Columns, names_column
+from .policy_header import Columns, names_column
 from .sheet import Sheet, listed
 
-_SPOUSE_WORDS = "|".join(SPOUSE)
-# In the label of a column that is not used: a sign that it matters.
-_CHANGES_THE_PAYMENTS = (
-    r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
-    rf"|{_SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
-    r"|survivor|bridging|date of (retirement|death)"
-    r"|\b(esc|reval|lpi|cpi|rpi|dod)\b|uprating|death date|indexatie|dynami|revalorizacion"
-    r"|pensioenleeftijd|pensioendatum|rentenalter|rentenbeginn|de jubilacion|witwe|hinterblieben"
-    r"|viudedad|nabestaanden"
-)
-# In the label of a column of figures: a sign that it is paid on top of the pension, or is not.
-_FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other)\b"
-_NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?)\b"
-# The columns that such a label most often turns out to be.
+# What a column that seems to change the payments most often turns out to be.
 _MAY_BE_MISSED = (
     *("growth", "revaluation", "retirement_age", "guarantee", "per_year"),
-    *("spouse_share", "spouse_pension", "spouse_birth", "death_date"),
+    *("spouse_share", "spouse_pension", "spouse_birth"),
 )
-# Any one of these in a column that is not used is enough to refuse it.
-_EXIT_WORDS = {
-    "dead",
-    "deceased",
-    "died",
-    "lapsed",
-    "surrendered",
-    "transferred",
-    "transferred out",
-}
-# A longer label with one of these words, such as "Policy term", may or may not be that column.
-_ESSENTIAL_NAMES = {*AMOUNTS, "age", "count", "term", "deferral"}
 # In the label of a column that is used: a period other than a year, a scale, or an earlier date.
 _OTHER_UNIT_OR_DATE = (
     r"\b(months?|monthly|mths?|pcm|p ?m|p ?w|weeks?|weekly|fortnight\w*|quarter\w*|days?"
     r"|k|mn?|entry|issue)\b"
 )
-_UNKNOWN_SCALE = r"\b([kK]|mn)\b|[£$€]m\b"
+_UNKNOWN_SCALE = r"\b([kK]|mn)\b|([£$€(]|[A-Z]{3} )m\b"
 # A remark in brackets that changes nothing, or that the reader acts on.
 _HARMLESS_REMARK = (
     r"(\b(years?|yrs|yearly|annual|per|annum|cent|in|p ?a|exact|thousands|millions|0+s?)\b|\W)*"
@@ -70,74 +41,72 @@ def check_columns(
     columns: Columns,
     options: Options,
     pension_per: str | None,
-    status_problem: str,
+    status_problems: list[str],
 ) -> None:
     """Refuse, in one error, every column that a book would misread or should not ignore.
 
-    `status_problem` is what is wrong with the statuses, if anything, so that it is told too. If
-    there is nothing to refuse, the columns that are left out get a warning.
+    `status_problems` says what is wrong with the statuses, so that it is told at the same time. If
+    there is nothing to refuse, the columns that are left out and may matter get a warning.
     """
-    problems = [status_problem] if status_problem else []
-    problems += _used_label_problems(sheet, columns, pension_per)
-    unused = _unused_columns(sheet, columns)
+    problems = status_problems + _used_label_problems(sheet, columns, pension_per)
+    ignored = ignored_columns(sheet, columns)
+    if labels := [column.label for column in ignored if words(column.label)]:
+        sheet.notes.append(f"{sheet.name}: columns not used: {listed(labels)}.")
     if options.cells:
         _refuse(sheet, options, problems, [], [])
-        _check_columns_not_pointed_at(sheet, columns, options, unused)
+        _check_columns_not_pointed_at(sheet, options, ignored)
         return
 
-    leave_out = []  # the labels that the advice offers to leave out
-    changing = []  # the labels on which the user may insist
-    warnings = []
-    others = []
-    for label, values in unused.items():
-        if statuses := statuses_among(label, values):
-            sentence = _status_advice(label, statuses, columns, options)
-            if _would_pay_the_wrong_rows(statuses, columns):
-                problems.append(f"Some rows would be valued as being paid, though {sentence}")
-                leave_out.append(label)
-            else:
-                warnings.append(f"A column is not used, though {sentence}")
-        elif is_identifier(label) or not words(label):
-            continue
-        elif _changes_the_payments(label, values, columns):
-            changing.append(label)
-        elif (_ESSENTIAL_NAMES - columns.used.keys()).intersection(words(label)):
-            problems.append(_unclear(label))
-            leave_out.append(label)
-        elif _may_be_a_pension(label, values):
-            warnings.append(
-                f"The column {label!r} is not used, but may be a second pension. If it is paid as "
-                f"well, add it to the pension. If not, pass columns={_with(options, [label])}."
-            )
-        else:
-            others.append(label)
+    def judged(*verdicts: str) -> list[Any]:
+        return [column.label for column in ignored if column.verdict in verdicts]
 
-    ignored = [label for label in changing if not insists_on(options.insist, _stop_name(label))]
-    _refuse(sheet, options, problems, ignored, leave_out + ignored)
+    problems += [
+        f"{column.label!r} says that some members have gone or must wait, but they would be valued "
+        f"as being paid. {_status_advice(column, columns, options)}"
+        for column in ignored
+        if column.verdict == "who is gone"
+    ]
+    problems += map(_unclear, judged("unclear"))
+    changing = judged("payments")
+    refused = [label for label in changing if not insists_on(options.insist, _stop_name(label))]
+    _refuse(sheet, options, problems, refused, judged("unclear") + refused)
+
     if changing:
-        warnings.append(
+        check.warn(
             f"These columns are not used: {', '.join(map(repr, changing))}. They seem to change "
             "the payments, and are left out because you insisted."
         )
-    if labels := [label for label in unused if words(label)]:
-        sheet.notes.append(f"{sheet.name}: columns not used: {listed(labels)}.")
-    for warning in warnings:
-        check.warn(warning)
-    warn_of_unused(others)
+    for column in ignored:
+        if column.verdict == "who is paid":
+            advice = _status_advice(column, columns, options)
+            check.warn(
+                f"The column {column.label!r} is not used, but may say who is paid. {advice}"
+            )
+    for label in judged("pension"):
+        check.warn(
+            f"The column {label!r} is not used, but may be a second pension. If it is paid as "
+            f"well, add it to the pension. If not, pass columns={_with(options, [label])}."
+        )
+    warn_of_unused(judged("unknown"))
 
 
-def _check_columns_not_pointed_at(
-    sheet: Sheet, columns: Columns, options: Options, unused: dict[Any, Counter[str]]
-) -> None:
+def _status_advice(column: Ignored, columns: Columns, options: Options) -> str:
+    """What to do about a column that is not used, and that may say who is paid."""
+    if column.role in columns.used:
+        remedy = f"merge it into {columns.label(column.role)!r}, which is the one that is read"
+    elif column.label == "":
+        return f"If it does, give it the label {column.role!r}."
+    else:
+        remedy = f"pass columns={_with(options, [column.label], column.role)}"
+    return f"If it does say so, {remedy}. If not, pass columns={_with(options, [column.label])}."
+
+
+def _check_columns_not_pointed_at(sheet: Sheet, options: Options, ignored: list[Ignored]) -> None:
     """Stop at statuses that `cells=` leaves out, and warn of other columns that seem to matter."""
     doubtful = []
-    for label, values in unused.items():
-        statuses = statuses_among(label, values)
-        names = {name for name in NAMES if names_column([label], name)} - columns.used.keys()
-        role = next((name for name in STATUS_COLUMNS if name in names), "status")
-        has_codes = "status" in names and not is_about_something_else(values) and len(values) > 1
-        has_leavers = bool(names & set(LEAVING_COLUMNS)) and any(map(marks_leaving, values))
-        if has_codes or has_leavers or (statuses and _would_pay_the_wrong_rows(statuses, columns)):
+    for label, verdict, role in ignored:
+        is_status = "status" not in sheet.ranges and names_column([label], "status")
+        if verdict == "who is gone" or (verdict == "who is paid" and is_status):
             stop_unless_insisted(
                 sheet,
                 options.insist,
@@ -145,16 +114,12 @@ def _check_columns_not_pointed_at(
                 f"{label!r} seems to say who is paid, but is not among the cells that are read.",
                 f"Point at it too, as {role!r} in cells=.",
             )
-        elif statuses or (names - {"age", "birth", *LEAVING_COLUMNS} and _has_entries(values)):
-            doubtful.append(label)
-        elif not is_identifier(label) and (
-            _changes_the_payments(label, values, columns) or _may_be_a_pension(label, values)
-        ):
+        elif verdict not in ("harmless", "unknown"):
             doubtful.append(label)
     if doubtful:
         check.warn(
-            f"These columns are not used, since cells= does not point at them: "
-            f"{', '.join(map(repr, doubtful))}. They seem to change what is paid or who is paid."
+            "These columns are not used, since cells= does not point at them: "
+            f"{', '.join(map(repr, doubtful))}. They may change what is paid or who is paid."
         )
 
 
@@ -202,62 +167,6 @@ def _with(options: Options, labels: list[Any], name: str | None = None) -> dict[
     return {**options.columns, **dict.fromkeys(labels, name)}
 
 
-def _unused_columns(sheet: Sheet, columns: Columns) -> dict[Any, Counter[str]]:
-    """For the label of each column that is neither used nor left out, the count of each text."""
-    unused: dict[Any, Counter[str]] = {}
-    for i, label in enumerate(sheet.header):
-        if label != LEFT_OUT and i not in columns.used.values():
-            texts = (str(cells[i]) for _, cells in sheet.rows if i < len(cells))
-            unused.setdefault(label, Counter()).update(texts)
-    return unused
-
-
-def _status_advice(label: Any, statuses: dict[str, str], columns: Columns, options: Options) -> str:
-    """The end of a sentence about a column of statuses that is not used, and the remedy."""
-    found = f"{label!r} holds statuses: {listed(list(map(repr, statuses)), 5)}."
-    if "status" in columns.used:
-        return f"{found} Only {columns.label('status')!r} says who is paid, so merge the two."
-    return f"{found} If it says who is paid, pass columns={_with(options, [label], 'status')}."
-
-
-def _would_pay_the_wrong_rows(statuses: dict[str, str], columns: Columns) -> bool:
-    """Whether to ignore these statuses would be to pay members who are gone or must wait."""
-    kinds = set(statuses.values())
-    has_gone = bool(kinds & {"dead", "left"})
-    has_staying = bool(kinds & {"pensioner", "deferred", "active", "in force"})
-    can_wait = bool(columns.used.keys() & {"deferral", "retirement_age"})
-    return (
-        (has_gone and has_staying)
-        or any(value.lower() in _EXIT_WORDS for value in statuses)
-        or ("deferred" in kinds and not can_wait and "status" not in columns.used)
-    )
-
-
-def _changes_the_payments(label: Any, values: Counter[str], columns: Columns) -> bool:
-    """Whether a column's label says that more is paid, or less, or later, and it is not empty."""
-    text = " ".join(words(label))
-    is_further = False
-    if "pension" in columns.used and re.search(_FURTHER_PENSION, text):
-        both_labels = " ".join(words(f"{label} {columns.label('pension')}"))
-        is_amount = re.search(f"{PENSION_WORDS}|avc|supplement", text)
-        is_further = bool(is_amount) and not re.search(_NOT_FURTHER, both_labels)
-    matters = is_further or re.search(
-        _CHANGES_THE_PAYMENTS, f"{text} {' '.join(plain_words(label))}"
-    )
-    return bool(matters) and _has_entries(values)
-
-
-def _has_entries(values: Counter[str]) -> bool:
-    return any(value.lower() not in ("", "0.00", "0,00", *WORDS_FOR_NONE) for value in values)
-
-
-def _may_be_a_pension(label: Any, values: Counter[str]) -> bool:
-    """Whether a column has figures under a label such as "Pension at retirement"."""
-    text = " ".join(plain_words(label))
-    is_named_so = re.search(PENSION_WORDS, text) and not re.search("date|datum|start", text)
-    return bool(is_named_so) and _has_entries(values) and any(map(looks_like_data, values))
-
-
 def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None) -> list[str]:
     """Sentences for each label that contradicts the use to which its column would be put."""
     # The user's new name for a column says what it is, but the file's label still gives its period.
@@ -283,7 +192,7 @@ def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None
                 check.warn(f"{written!r} is read as {name}, which must be for years. Convert it.")
         elif name in (*AMOUNTS, *PENSIONS) and re.search(_UNKNOWN_SCALE, str(written)):
             check.warn(f"{written!r} is read as {name}, in ones. Multiply it up if it is not.")
-        elif not name.endswith("date") and not (name in PENSIONS and stated_period(label)):
+        elif not name.endswith("date"):
             _note_remark(sheet, label, name)
     return problems
 
@@ -291,7 +200,7 @@ def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None
 def _contradicts(label: Any, name: str) -> bool:
     """Whether a label says that its column is in another unit, or is for another date or life."""
     text = " ".join(words(label))
-    if re.search(_SPOUSE_WORDS, text) and not name.startswith("spouse"):
+    if re.search(SPOUSE_WORDS, text) and not name.startswith("spouse"):
         return True
     if name.endswith("date"):
         return False
@@ -307,7 +216,8 @@ def _note_remark(sheet: Sheet, label: Any, name: str) -> None:
     is_harmless = name == "deceased" or re.fullmatch(
         _HARMLESS_REMARK, " ".join(plain_words(remark))
     )
-    if not (is_currency or is_harmless):
+    is_period = name in PENSIONS and stated_period(remark)
+    if not (is_currency or is_harmless or is_period):
         sheet.assume(f"{label!r} is read as {name}, and its remark in brackets changes nothing.")
 
 

@@ -9,10 +9,10 @@ def test_policies(save):
     policies = ak.read_policies(
         save(
             "Policy;Age;Sum assured;Annual premium;Term\nA1;45;€ 100.000,00;1 "
-            "200,50;\nA2;50;5;6;10\nTotal;;100.005;;\n"
+            "200,50;\nA2;50;500;6;10\nTotal;;100.005;;\n"
         )
     )
-    assert policies.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 5, 6, 10]]
+    assert policies.to_numpy().tolist() == [[45, 1e5, 1200.5, np.inf], [50, 500, 6, 10]]
     assert "totals: row 4" in " ".join(policies.attrs["notes"])
     assert ak.read_policies(policies).to_numpy().tolist() == policies.to_numpy().tolist()
     mixed = save("Kind,Age,Benefit,Pension (£000)\nA,45,9,\nB,70,,12\nTotal,57,9,12\n")
