@@ -23,9 +23,11 @@ GENERAL_STOPS = (
     "unused deaths",
     "extreme rate",
     "uneven dates",
+    "unused column",
 )
 # The stops that only their own name passes over.
 NAMED_STOPS = (
+    "unread statuses",
     "deaths left out",
     "last age",
     "kind of curve",

@@ -2,122 +2,227 @@
 
 A book wants today's ages, yearly amounts and the years left. A monthly pension read as a yearly
 one, or a column of increases that is ignored, would give a wrong value with no sign of a fault. So
-`policies` runs these checks on the labels before it reads any figure. In each, `columns` maps a
-book's name for a column to its position in the sheet.
+`policies` runs these checks on the labels before it reads any figure. All that they find goes into
+one refusal, so that the user can put everything right at once.
 """
 
 import re
+from typing import Any
 
-from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE, warn_of_unused
-from .cells import LEFT_OUT, plain_words, words
-from .reshape import distinct_cells
-from .sheet import DataError, Sheet, listed
+from .. import _checks as check
+from ..inputs.policy_columns import AMOUNTS, warn_of_unused
+from .cells import plain_words, words
+from .ignored_columns import SPOUSE_WORDS, Ignored, ignored_columns
+from .insisting import Stop, insisted_names, insists_on, stop_unless_insisted
+from .options import Options
+from .pension_periods import PENSIONS, period_problems, stated_period
+from .policy_header import Columns, names_column
+from .sheet import Sheet, listed
 
-# Ways to write that a policy has none of something, such as no escalation.
-WORDS_FOR_NONE = ("0", "0.0", "0%", "no", "n", "none", "nil", "level", "false", "-", "n/a")
-
-_SPOUSE_WORDS = "|".join(SPOUSE)
-# In the label of a column that is not used: a sign that it matters.
-_CHANGES_THE_PAYMENTS = (
-    r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
-    rf"|{_SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
-    r"|survivor|bridging|date of (retirement|death)"
+# What a column that seems to change the payments most often turns out to be.
+_MAY_BE_MISSED = (
+    *("growth", "revaluation", "retirement_age", "guarantee", "per_year"),
+    *("spouse_share", "spouse_pension", "spouse_birth"),
 )
-_EXIT_STATUSES = {
-    "dead",
-    "deceased",
-    "died",
-    "lapsed",
-    "surrendered",
-    "transferred",
-    "transferred out",
-}
-# A longer label with one of these words, such as "Policy term", may or may not be that column.
-_ESSENTIAL_NAMES = {*AMOUNTS, "age", "count", "term", "deferral"}
 # In the label of a column that is used: a period other than a year, a scale, or an earlier date.
 _OTHER_UNIT_OR_DATE = (
     r"\b(months?|monthly|mths?|pcm|p ?m|p ?w|weeks?|weekly|fortnight\w*|quarter\w*|days?"
     r"|k|mn?|entry|issue)\b"
 )
+_UNKNOWN_SCALE = r"\b([kK]|mn)\b|([£$€(]|[A-Z]{3} )m\b"
 # A remark in brackets that changes nothing, or that the reader acts on.
 _HARMLESS_REMARK = (
     r"(\b(years?|yrs|yearly|annual|per|annum|cent|in|p ?a|exact|thousands|millions|0+s?)\b|\W)*"
 )
 
 
-def require_known_payments(sheet: Sheet, columns: dict[str, int]) -> None:
-    """Refuse unused columns that say that more is paid, or less, or later, than a book knows of."""
-    not_in_payment = set(_EXIT_STATUSES)
-    if "deferral" not in columns and "retirement_age" not in columns:
-        not_in_payment.add("deferred")  # nothing would tell the book how long they wait
-    unused = [
-        (label, {str(cell).lower() for cell in distinct_cells(sheet, i)})
-        for i, label in enumerate(sheet.header)
-        if label != LEFT_OUT and i not in columns.values()
+def check_columns(
+    sheet: Sheet,
+    columns: Columns,
+    options: Options,
+    pension_per: str | None,
+    status_problems: list[str],
+) -> None:
+    """Refuse, in one error, every column that a book would misread or should not ignore.
+
+    `status_problems` says what is wrong with the statuses, so that it is told at the same time. If
+    there is nothing to refuse, the columns that are left out and may matter get a warning.
+    """
+    problems = status_problems + _used_label_problems(sheet, columns, pension_per)
+    ignored = ignored_columns(sheet, columns)
+    if labels := [column.label for column in ignored if words(column.label)]:
+        sheet.notes.append(f"{sheet.name}: columns not used: {listed(labels)}.")
+    if options.cells:
+        _refuse(sheet, options, problems, [], [])
+        _check_columns_not_pointed_at(sheet, options, ignored)
+        return
+
+    def judged(*verdicts: str) -> list[Any]:
+        return [column.label for column in ignored if column.verdict in verdicts]
+
+    problems += [
+        f"{column.label!r} says that some members have gone or must wait, but they would be valued "
+        f"as being paid. {_status_advice(column, columns, options)}"
+        for column in ignored
+        if column.verdict == "who is gone"
     ]
-    for label, entries in unused:
-        if statuses := not_in_payment & entries:
-            raise sheet.error(
-                sheet.header_row,
-                f"some rows have {min(statuses)!r} under {label!r}, but would be valued as being "
-                "paid. Delete them, pick the others with where=, or give any who must wait a "
-                "retirement age. To value them so all the same, pass insist=True.",
+    problems += map(_unclear, judged("unclear"))
+    changing = judged("payments")
+    refused = [label for label in changing if not insists_on(options.insist, _stop_name(label))]
+    _refuse(sheet, options, problems, refused, judged("unclear") + refused)
+
+    if changing:
+        check.warn(
+            f"These columns are not used: {', '.join(map(repr, changing))}. They seem to change "
+            "the payments, and are left out because you insisted."
+        )
+    for column in ignored:
+        if column.verdict == "who is paid":
+            advice = _status_advice(column, columns, options)
+            check.warn(
+                f"The column {column.label!r} is not used, but may say who is paid. {advice}"
             )
-    ignored = [
-        label
-        for label, entries in unused
-        if re.search(_CHANGES_THE_PAYMENTS, " ".join(words(label)))
-        and entries.difference(WORDS_FOR_NONE)
-    ]
-    if ignored:
-        example = {ignored[0]: "growth"}
-        raise sheet.error(
-            sheet.header_row,
-            f"{listed(ignored)} would be ignored, and the value may then be wrong. "
-            f"Say what each means, as in columns={example}, with one of {', '.join(NAMES)}. "
-            "To leave them out, pass insist=True.",
+    for label in judged("pension"):
+        check.warn(
+            f"The column {label!r} is not used, but may be a second pension. If it is paid as "
+            f"well, add it to the pension. If not, pass columns={_with(options, [label])}."
+        )
+    warn_of_unused(judged("unknown"))
+
+
+def _status_advice(column: Ignored, columns: Columns, options: Options) -> str:
+    """What to do about a column that is not used, and that may say who is paid."""
+    if column.role in columns.used:
+        remedy = f"merge it into {columns.label(column.role)!r}, which is the one that is read"
+    elif column.label == "":
+        return f"If it does, give it the label {column.role!r}."
+    else:
+        remedy = f"pass columns={_with(options, [column.label], column.role)}"
+    return f"If it does say so, {remedy}. If not, pass columns={_with(options, [column.label])}."
+
+
+def _check_columns_not_pointed_at(sheet: Sheet, options: Options, ignored: list[Ignored]) -> None:
+    """Stop at statuses that `cells=` leaves out, and warn of other columns that seem to matter."""
+    doubtful = []
+    for label, verdict, role in ignored:
+        is_status = "status" not in sheet.ranges and names_column([label], "status")
+        if verdict == "who is gone" or (verdict == "who is paid" and is_status):
+            stop_unless_insisted(
+                sheet,
+                options.insist,
+                f"unread statuses: {label}",
+                f"{label!r} seems to say who is paid, but is not among the cells that are read.",
+                f"Point at it too, as {role!r} in cells=.",
+            )
+        elif verdict not in ("harmless", "unknown"):
+            doubtful.append(label)
+    if doubtful:
+        check.warn(
+            "These columns are not used, since cells= does not point at them: "
+            f"{', '.join(map(repr, doubtful))}. They may change what is paid or who is paid."
         )
 
 
-def require_clear_labels(sheet: Sheet, columns: dict[str, int]) -> None:
-    """Refuse a label that leaves the meaning of its column in doubt, and warn of unused columns.
+def _refuse(
+    sheet: Sheet, options: Options, problems: list[str], ignored: list[Any], leave_out: list[Any]
+) -> None:
+    """Raise one error for all that is wrong, if anything is.
 
-    A column that is used is in doubt if its label contradicts that use. One that is not used is in
-    doubt if its label mentions an essential column that the file otherwise lacks.
+    It is a `Stop`, on which the user may insist, if there are only columns that would be `ignored`.
     """
-    lacking = _ESSENTIAL_NAMES - columns.keys()
-    unused = []
-    for i, label in enumerate(sheet.header):
-        if i in columns.values():
-            name = next(name for name, position in columns.items() if position == i)
-            _check_used_label(sheet, label, name)
-        elif label != LEFT_OUT and words(label):
-            if lacking.intersection(words(label)):
-                raise _unclear_label_error(sheet, label)
-            unused.append(label)
-    if unused:
-        sheet.notes.append(f"{sheet.name}: columns not used: {listed(unused)}.")
-    warn_of_unused(unused)
+    points = list(problems)
+    if ignored:
+        points.append(
+            f"{listed(ignored, 30)} would be ignored, and the value may then be wrong. A further "
+            "amount must be added to the pension, or have a row of its own. A column that is the "
+            f"{', '.join(_MAY_BE_MISSED[:-1])} or {_MAY_BE_MISSED[-1]} can be given that name "
+            "with columns=."
+        )
+    if not points:
+        return
+    text = (
+        points[0] if len(points) == 1 else "\n- ".join(["several things need settling.", *points])
+    )
+    if leave_out:
+        text += " " if len(points) == 1 else "\n"
+        text += (
+            "Leave out any column that changes nothing, or is already included in another, "
+            f"as in columns={_with(options, leave_out)}."
+        )
+    error = sheet.error(sheet.header_row, text)
+    if problems:
+        raise error
+    names = [*insisted_names(options.insist), *map(_stop_name, ignored)]
+    stop = Stop(str(error))
+    stop.insist = names if len(names) > 1 else names[0]
+    raise stop
 
 
-def _check_used_label(sheet: Sheet, label: object, name: str) -> None:
-    """Refuse a label that says its column is not `name`. Note any other remark in brackets."""
-    if name in ("per_year", "group") or name.endswith(("sex", "birth", "date")):
-        return  # these have no unit to mistake
+def _stop_name(label: Any) -> str:
+    return f"unused column: {label}"
+
+
+def _with(options: Options, labels: list[Any], name: str | None = None) -> dict[Any, str | None]:
+    """The user's `columns`, with `name` added for each of the labels."""
+    return {**options.columns, **dict.fromkeys(labels, name)}
+
+
+def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None) -> list[str]:
+    """Sentences for each label that contradicts the use to which its column would be put."""
+    # The user's new name for a column says what it is, but the file's label still gives its period.
+    pension_labels = [
+        columns.written[i] if stated_period(columns.written[i]) else sheet.header[i]
+        for name, i in columns.used.items()
+        if name in PENSIONS
+    ]
+    problems = period_problems(pension_labels, pension_per, "per_year" in columns.used)
+    if pension_per is not None and not pension_labels:
+        problems.append(
+            "pension_per is given, but no column is a pension. Say which is, as in "
+            "columns={'Benefit': 'pension'}."
+        )
+    for name, i in columns.used.items():
+        label, written = sheet.header[i], columns.written[i]
+        if name in ("per_year", "group", "status") or name.endswith(("sex", "birth")):
+            continue  # these have no unit to mistake
+        if _contradicts(label, name):
+            problems.append(_unclear(written))
+        elif name not in PENSIONS and stated_period(written) not in (None, "year"):
+            if name in ("premium", "term", "deferral", "guarantee"):
+                check.warn(f"{written!r} is read as {name}, which must be for years. Convert it.")
+        elif name in (*AMOUNTS, *PENSIONS) and re.search(_UNKNOWN_SCALE, str(written)):
+            check.warn(f"{written!r} is read as {name}, in ones. Multiply it up if it is not.")
+        elif not name.endswith("date"):
+            _note_remark(sheet, label, name)
+    return problems
+
+
+def _contradicts(label: Any, name: str) -> bool:
+    """Whether a label says that its column is in another unit, or is for another date or life."""
     text = " ".join(words(label))
-    is_retirement_age = name == "age" and "retirement" in text
-    is_for_spouse = re.search(_SPOUSE_WORDS, text) and not name.startswith("spouse")
-    if re.search(_OTHER_UNIT_OR_DATE, text) or is_retirement_age or is_for_spouse:
-        raise _unclear_label_error(sheet, label)
+    if re.search(SPOUSE_WORDS, text) and not name.startswith("spouse"):
+        return True
+    if name.endswith("date"):
+        return False
+    if name in PENSIONS and stated_period(label):  # `period_problems` deals with the period
+        return bool(re.search(rf"{_UNKNOWN_SCALE}|\b(entry|issue)\b", f"{text} {label}"))
+    return bool(re.search(_OTHER_UNIT_OR_DATE, text)) or (name == "age" and "retirement" in text)
+
+
+def _note_remark(sheet: Sheet, label: Any, name: str) -> None:
+    """Record that a remark in brackets is not acted on, unless it is plainly harmless."""
     remark = "".join(re.findall(r"[(\[](.*)[)\]]", str(label)))
     is_currency = name in (*AMOUNTS, "spouse_pension") and re.fullmatch("[A-Z]{3}", remark)
-    if not (is_currency or re.fullmatch(_HARMLESS_REMARK, " ".join(plain_words(remark)))):
+    is_harmless = name == "deceased" or re.fullmatch(
+        _HARMLESS_REMARK, " ".join(plain_words(remark))
+    )
+    is_period = name in PENSIONS and stated_period(remark)
+    if not (is_currency or is_harmless or is_period):
         sheet.assume(f"{label!r} is read as {name}, and its remark in brackets changes nothing.")
 
 
-def _unclear_label_error(sheet: Sheet, label: object) -> DataError:
-    return sheet.error(
-        sheet.header_row,
-        f"it is not clear how to use the column {label!r}. Give today's age, yearly amounts and "
-        f"the years left, under the names {', '.join(NAMES)}; or delete the column.",
+def _unclear(label: Any) -> str:
+    return (
+        f"It is not clear how to use the column {label!r}. Give today's age, yearly amounts and "
+        "the years left, under a book's own names, such as age, pension, premium and term."
     )
