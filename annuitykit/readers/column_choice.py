@@ -121,7 +121,9 @@ def _with_sexes_of_labels(sheet: Sheet, columns: list[Column]) -> list[Column]:
             letters = ("m", "f") if has_both_letters or is_named_table else ()
             label_words = " ".join(label).replace("m x", "mx").split()
             sexes = {SEXES[w] for w in label_words if w in SEXES and (len(w) > 1 or w in letters)}
-            if len(sexes) > 1:
+            # "Total deaths" and "All lives" may be those of one sex.
+            is_vague = len(label) > 1 and not {"persons", *_WORDS_FOR_BOTH_SEXES} & set(label)
+            if len(sexes) > 1 or is_vague:
                 sexes.discard("total")
             column = column._replace(sex=sexes.pop() if len(sexes) == 1 else None)
         described.append(column)

@@ -33,6 +33,8 @@ _KEYS = {
     "sex": Expected("a sex (male, female, total; or 1, 2, 3)", as_sex),
     "cause": Expected("a cause", lambda cell: cell != ""),
 }
+# A count may be marked as not available, which `table_builder` then deals with.
+_COUNT = Expected("a number", lambda cell: cell != "" and NUMBER_OR_BLANK.accepts(cell))
 _MEASURES = ("qx", "mx", "lx", "deaths", "exposure")
 _SEX_WORDS = ("male", "males", "men", "female", "females", "women")
 # As the name of a cause, each of these is more likely to be a slip for one of the other roles.
@@ -84,6 +86,8 @@ def point_at_mortality(
     figures = {
         role: NUMBER_OR_BLANK if may_be_blank or role == "ex" else NUMBER for role in figure_roles
     }
+    if not may_be_blank:
+        figures |= dict.fromkeys(("deaths", "exposure"), _COUNT)
     point_at(sheet, options, roles, _KEYS | figures)
     keys = {role: i for i, role in enumerate(sheet.header) if role in _KEYS}
     _require_renamed_causes(sheet, options, keys)

@@ -93,6 +93,9 @@ def point_at(
     pointed = ", ".join(f"{role} from {area}" for role, area in ranges.items())
     sheet.notes.append(f"{sheet.name}: read {pointed}.")
     keep_surrounding_text(sheet, grid, ranges[body[0]])
+    for role in body:
+        if role not in KEY_ROLES and (label := sheet.labels_above[role]):
+            sheet.notes.append(f"{sheet.name}: the label of {ranges[role]} is {label[-150:]!r}.")
     note_staggered_ranges(sheet, ranges[body[0]])
     note_figures_beyond(sheet, grid, ranges[body[0]], is_wanted)
 

@@ -273,7 +273,7 @@ class Sheet:
             key = parse(cells[column])
             if key is None:
                 cell = self.quote(number, column, cells[column])
-                raise self._cell_error(number, f"{cell} is not {what}", is_first=not keys)
+                raise self._cell_error(number, f"{cell} is not {what}", is_first=False)
             keys.append(key)
         return keys
 
