@@ -89,34 +89,38 @@ def note_staggered_ranges(sheet: Sheet, figures: Range) -> None:
 def note_figures_beyond(
     sheet: Sheet, grid: Grid, figures: Range, is_wanted: Callable[[int], bool]
 ) -> None:
-    """Point out figures that go on just beyond an end of the ranges.
-
-    The keys must go on too, since a number beyond the figures alone may be a label or a total.
-    """
+    """Point out figures that go on just beyond an end of the ranges, unless labels or totals."""
     height, width = figures.shape
     directions = [(-1, 0), (1, 0)] * (height > 1 or width == 1) + [(0, -1), (0, 1)] * (width > 1)
-
-    def next_to(area: Range, down: int, across: int) -> Place:
-        row = area.bottom + 1 if down > 0 else area.top + down
-        while down > 0 and row not in grid.rows and row < min(area.bottom + 3, grid.height):
-            row += 1  # a table may have a blank row or two inside it
-        return row, area.right + 1 if across > 0 else area.left + across
-
     for down, across in directions:
+        place = row, column = _next_to(grid, figures, down, across)
+        is_pointed = any(area.overlaps(Range(*place, *place)) for area in sheet.ranges.values())
+        if is_pointed or not is_figure(grid.cell(*place)) or not is_wanted(row):
+            continue
         axis = 0 if down else 1
-        keys = [
-            grid.cell(*next_to(area, down, across))
+        keys = {
+            role: grid.cell(*_next_to(grid, area, down, across))
             for role, area in sheet.ranges.items()
             if role in KEY_ROLES and area.shape[axis] == figures.shape[axis]
-        ]
-        place = next_to(figures, down, across)
-        if down + across > 0:  # a key after the end may be in words, such as "85 or more"
-            keys_go_on = any(key != "" and "total" not in words(key) for key in keys)
+        }
+        if down + across > 0:
+            labels = grid.rows[row].values() if down else keys.values()
+            goes_on = not any("total" in words(cell) for cell in labels)
         else:
-            keys_go_on = any(map(is_figure, keys))
-        is_pointed = any(area.overlaps(Range(*place, *place)) for area in sheet.ranges.values())
-        if keys_go_on and is_figure(grid.cell(*place)) and is_wanted(place[0]) and not is_pointed:
+            # A number is a label, such as a year, if it is uppermost or is level with "Age".
+            is_uppermost = grid.cell(row + down, column + across) == ""
+            is_header = is_uppermost or any(role in words(key) for role, key in keys.items())
+            goes_on = any(map(is_figure, keys.values())) or not is_header
+        if goes_on:
             sheet.assume(f"the figures go on in {address(*place)}, but only {figures} was read.")
+
+
+def _next_to(grid: Grid, area: Range, down: int, across: int) -> Place:
+    """Return the place just beyond a range, in a direction given by steps of -1, 0 or 1."""
+    row = area.bottom + 1 if down > 0 else area.top + down
+    while down > 0 and row not in grid.rows and row < area.bottom + 3:
+        row += 1  # a table may have a blank row or two inside it
+    return row, area.right + 1 if across > 0 else area.left + across
 
 
 def require_own_unit(sheet: Sheet, role: str, remedy: str) -> None:

@@ -71,20 +71,24 @@ def point_at(
     _refuse_overlaps(sheet, ranges)
     # The ranges of the full size. The first gives each row its number, and is one of figures.
     body = [role for role, area in ranges.items() if area.size == shape[0] * shape[1]]
-    body.sort(key=lambda role: role in KEY_ROLES)
+    body.sort(key=lambda role: (role in KEY_ROLES, is_text(grid.cell(*ranges[role].start))))
+    figures = ranges[body[0]]
 
-    is_wanted = _row_filter(sheet, grid, ranges, ranges[body[0]], options)
+    is_wanted = _row_filter(sheet, grid, ranges, figures, options)
     sheet.rows = []
+    blank_count = 0
     for places in _places(ranges, shape):
         cells = {role: grid.cell(*place) for role, place in places.items()}
         margins = [cells[role] for role in ranges if role not in body and ranges[role].size > 1]
         is_spacer = all(cells[role] == "" for role in body) and (not margins or "" in margins)
         row, _ = places[body[0]]
-        if not is_spacer and is_wanted(row):
+        if is_spacer:
+            blank_count += 1
+        elif is_wanted(row):
             _check_cells(sheet, ranges, places, cells, expected or {})
             sheet.rows.append((row, list(cells.values())))
     if not sheet.rows:
-        raise LayoutError(f"{sheet.name} has nothing in {ranges[body[0]]}. Correct the range.")
+        raise LayoutError(f"{sheet.name} has nothing in {figures}. Correct the range.")
     sheet.header = list(ranges)
     sheet.header_row = sheet.rows[0][0]
     sheet.ranges = ranges
@@ -92,12 +96,17 @@ def point_at(
 
     pointed = ", ".join(f"{role} from {area}" for role, area in ranges.items())
     sheet.notes.append(f"{sheet.name}: read {pointed}.")
-    keep_surrounding_text(sheet, grid, ranges[body[0]])
+    if blank_count:
+        sheet.notes.append(
+            f"{sheet.name}: passed over blank rows or columns, which take up {blank_count:,} of "
+            f"the cells of {figures}."
+        )
+    keep_surrounding_text(sheet, grid, figures)
     for role in body:
         if role not in KEY_ROLES and (label := sheet.labels_above[role]):
             sheet.notes.append(f"{sheet.name}: the label of {ranges[role]} is {label[-150:]!r}.")
-    note_staggered_ranges(sheet, ranges[body[0]])
-    note_figures_beyond(sheet, grid, ranges[body[0]], is_wanted)
+    note_staggered_ranges(sheet, figures)
+    note_figures_beyond(sheet, grid, figures, is_wanted)
 
 
 def require_known_roles(ranges: Mapping[str, Range], roles: Sequence[str]) -> None:

@@ -26,6 +26,11 @@ class Range(NamedTuple):
     sheet: str | None = None
 
     @property
+    def start(self) -> Place:
+        """The row and the column of the first cell."""
+        return self.top, self.left
+
+    @property
     def shape(self) -> tuple[int, int]:
         """The numbers of rows and of columns."""
         return self.bottom - self.top + 1, self.right - self.left + 1

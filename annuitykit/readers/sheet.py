@@ -203,7 +203,7 @@ class Sheet:
         """
         width = len(self.header)
         split_at_spaces = self.delimiter == " "
-        kept = []
+        kept: list[Row] = []
         skipped = []
         for number, cells in self.rows:
             cells = cells + [""] * (width - len(cells))

@@ -72,7 +72,7 @@ def read_table(
         ]
         if len(titles) > 1:
             problem = f"{name} has several sheets. Say with sheet= which one cells= points at."
-            raise shown(LayoutError(problem), titles[0])
+            raise shown(LayoutError(problem), _fullest(as_seen, titles))
     else:
         titles = chosen or [title for title in loaders if prefer and prefer(title)]
 
@@ -81,11 +81,7 @@ def read_table(
         if not isinstance(refusal, NoHeader):
             raise shown(refusal, title) from None
     if not results:
-        # The sheet with the most figures is more use to see than a page of contents.
-        seen = [title for title in refusals if title in as_seen]
-        title = next(iter(refusals))
-        if len(seen) > 1:
-            title = max(seen, key=lambda title: _count_figures(as_seen[title]()))
+        title = _fullest(as_seen, list(refusals))
         raise shown(refusals[title], title) from None
     if len(results) == 1:
         return next(iter(results.values()))
@@ -112,8 +108,14 @@ def _parse_each(
     return results, refusals
 
 
-def _count_figures(sheet: Sheet) -> int:
-    return sum(looks_like_data(cell) for _, cells in sheet.rows[:200] for cell in cells)
+def _fullest(as_seen: SheetLoaders, titles: list[str]) -> str:
+    """Return the title with the most figures, which is more use to see than a page of contents."""
+
+    def figure_count(title: str) -> int:
+        opening = as_seen[title]().rows[:200]
+        return sum(looks_like_data(cell) for _, cells in opening for cell in cells)
+
+    return max(titles, key=figure_count) if len(as_seen) > 1 else titles[0]
 
 
 def _chosen_titles(name: str, loaders: SheetLoaders, options: Options) -> list[str]:

@@ -36,12 +36,18 @@ def with_sheet_shown(
     """
     grid = Grid.of(sheet)
     draft = draft_cells(grid, roles, options)
+    is_frame = sheet.name == "The DataFrame"
+    at_fault = None if is_frame else refusal.row  # a DataFrame's rows are counted in two ways
     lines = [str(refusal)]
     if grid.rows:
         which = f"The sheet {sheet.title!r}" if other_titles else "It"
         end = address(grid.height, grid.width)
-        lines += ["", f"{which} runs from A1 to {end}, and starts:", *_first_rows(grid, draft)]
-    if sheet.name == "The DataFrame" and refusal.row is not None and not options.cells:
+        lines += [
+            "",
+            f"{which} runs from A1 to {end}, and starts:",
+            *_first_rows(grid, draft, at_fault),
+        ]
+    if is_frame and refusal.row is not None and not options.cells:
         lines.append("In this picture and in cells=, a row of labels counts as row 1, not 0.")
     if other_titles:
         others = listed([repr(shortened(title, 40)) for title in other_titles], 12)
@@ -82,13 +88,15 @@ def shortened(cell: Any, most: int) -> str:
     return text if len(text) <= most else text[: most - 3] + "..."
 
 
-def _first_rows(grid: Grid, draft: Draft | None) -> list[str]:
-    """Draw the top of the sheet, the header and the first figures, under the columns' letters."""
+def _first_rows(grid: Grid, draft: Draft | None, at_fault: int | None) -> list[str]:
+    """Draw the top of the sheet, the header, the first figures and any row that is at fault."""
     numbers = list(grid.rows)
     with_figures = (row for row in numbers if sum(map(is_figure, grid.rows[row].values())) > 1)
     start = numbers.index(draft.first_row if draft else next(with_figures, numbers[0]))
     near_figures = numbers[max(start - _HEADER_ROWS, 0) : start + _FIGURE_ROWS]
-    rows = sorted({*numbers[:_OPENING_ROWS], *near_figures})
+    rows = sorted(
+        {*numbers[:_OPENING_ROWS], *near_figures, *(row for row in numbers if row == at_fault)}
+    )
     used = sorted({column for row in rows for column in grid.rows[row]})
     columns = used[:_MOST_COLUMNS]
 

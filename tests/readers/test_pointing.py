@@ -245,6 +245,25 @@ def test_figures_beyond_an_end_and_staggered_ranges_are_pointed_out(save):
     assert "A4:A6 for 'age' is not level with C5:C7" in " ".join(table.assumptions)
 
 
+def test_a_blank_row_that_pushes_the_table_beyond_its_range_is_pointed_out(save):
+    path = save(TABLE.replace("98,", "\n98,"))
+    table = ak.read_mortality(path, cells=CELLS)
+    assert "blank rows" in said(table) and "go on in C8" in " ".join(table.assumptions)
+    assert ak.read_mortality(path, cells={"age": "A4:A", "qx": "C4:C"}).limit == 101
+
+
+def test_members_left_out_at_either_end_are_pointed_out(save):
+    path = save("Born,Pension\nunknown,2000\n1950-01-01,1000\n1951-01-01,1500\n,700\n")
+    members = ak.read_policies(path, cells={"birth": "A3:A4", "pension": "B3:B4"})
+    notes = " ".join(members.attrs["notes"])
+    assert members.pension.sum() == 2500 and "go on in B2" in notes and "go on in B5" in notes
+
+
+def test_a_year_above_the_range_and_a_total_below_it_are_not_figures_that_go_on(save):
+    path = save(",Men\nAge,2019\n84,0.1\n85+,0.2\nColumn total,0.15\n")
+    assert "go on" not in said(ak.read_mortality(path, cells={"age": "A3:A4", "mx": "B3:B4"}))
+
+
 def test_the_check_of_sense_still_applies(save):
     path = save("".join(f"{age},{(101 - age) / 100}\n" for age in range(60, 100)))
     with pytest.raises(ak.DataError, match="falls through old age"):
