@@ -137,8 +137,8 @@ def with_statuses(
 
     today = valuation_time(table, valuation_date)
     _warn_of_late_dates(table, texts, meaning, today)
-    meaning, has_left = _with_leavers(table, meaning, kind, today, assume)
     age = known_ages(table, valuation_date)
+    meaning, has_left = _with_leavers(table, meaning, kind, age, today, assume)
     at_work = texts.isin([value for value in values if is_working(value, meanings)]).to_numpy()
     meaning = _with_actives(table, meaning, kind, at_work, age, assume)
     _require_starts(table, meaning, texts)
@@ -229,7 +229,12 @@ def _leaving(table: pd.DataFrame, name: str, today: float) -> tuple[Any, Any]:
 
 
 def _with_leavers(
-    table: pd.DataFrame, meaning: Any, kind: Any, today: float, assume: Callable[[str], None]
+    table: pd.DataFrame,
+    meaning: Any,
+    kind: Any,
+    age: Any,
+    today: float,
+    assume: Callable[[str], None],
 ) -> tuple[Any, Any]:
     """The meanings once deaths and exits are allowed for, and which rows left while alive."""
     has_died, dies_later = _leaving(table, "death_date", today)
@@ -248,8 +253,10 @@ def _with_leavers(
     )
     is_dead &= ~is_survivor
     # Beside "Deferred" or "Pensioner", a date of exit is the day on which the member left work.
-    # So it is if every row has one, and nothing else says who is gone.
-    is_said_to_stay |= has_exit.all() and "status" not in table
+    # Where there are no statuses, so it is if every row has one, or every row that must wait.
+    if "status" not in table:
+        must_wait = paid_or_deferred(table, age) != PAID
+        is_said_to_stay |= has_exit.all() or (must_wait.any() and has_exit[must_wait].all())
     has_left = has_exit & ~is_said_to_stay
     warn_of_rows(
         table,
@@ -262,7 +269,7 @@ def _with_leavers(
         (is_dead & (meaning != GONE), "has a death recorded, and is left out as gone."),
         (
             has_exit & is_said_to_stay & ~is_dead,
-            "has a date of exit, which is taken to be from work.",
+            "is kept: its date of exit is taken to be from work.",
         ),
         (
             goes_later & (dies_later | ~is_said_to_stay),

@@ -23,15 +23,16 @@ SPOUSE_WORDS = "|".join(SPOUSE)
 _CHANGES_THE_PAYMENTS = (
     r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
     rf"|{SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
-    r"|survivor|bridging|date of retirement|\b(esc|reval|lpi|cpi|rpi|pagas)\b|uprating"
+    r"|survivor|bridging|date of retirement"
+    r"|^(?!.*date).*(\b(esc|reval|lpi|cpi|rpi|pagas)\b|uprating)"
     r"|indexatie|dynami|revalorizacion|witwe|hinterblieben|viudedad|nabestaanden"
 )
 _RECORDS_DEATHS = r"date.*death|death.*date|\b(dod|deceased|died)\b"
 _NOT_A_DEATH = r"\b(id|ref\w*|no|number|name|benefit|cover|birth|dob)\b"  # as in "Deceased's name"
 _DATES_AN_EXIT = r"(?=.*date).*(left scheme|transfer|ceased|exit)"
 _MAY_SAY_WHO_IS_PAID = r"\b(status|alive|in payment|retired|left scheme|transfer\w*|ceased|exit)\b"
-_FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other)\b"
-_NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?)\b"
+_FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other|2)\b"
+_NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?|date|no|number|ref)\b"
 # A longer label with one of these words, such as "Policy term", may or may not be that column.
 _ESSENTIAL_NAMES = {*AMOUNTS, "age", "count", "term", "deferral"}
 # Any one of these values is enough to show that a column says who has gone.
@@ -146,6 +147,7 @@ def _changes_the_payments(label: Any, values: Counter[str], columns: Columns) ->
     is_further_pension = (
         "pension" in columns.used
         and re.search(_FURTHER_PENSION, text)
+        and any(map(looks_like_data, values))
         and re.search(f"{PENSION_WORDS}|avc|supplement", text)
         and not re.search(_NOT_FURTHER, " ".join(words(f"{label} {columns.label('pension')}")))
     )

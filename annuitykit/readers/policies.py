@@ -108,14 +108,10 @@ def read_policies(
     )
     if pension_per is not None:
         check.choice("pension_per", pension_per, PENSION_PERIODS)
-    start = path.tell() if hasattr(path, "seekable") and path.seekable() else None
     parse = partial(_sheet_policies, options, valuation_date, status, pension_per)
     frame, read = read_table(path, parse, options, ROLES["read_policies"])
-    if ", sheet " in read.name and (start is not None or not hasattr(path, "read")):
-        if start is not None:
-            path.seek(start)
-        _, loaders, _ = open_sheets(path, encoding, is_pointed=True)
-        read.notes += policy_records.point_out_other_sheets(read, loaders)
+    if ", sheet " in read.name:  # only a workbook with several sheets names them so
+        _point_out_other_sheets(path, read)
     frame.attrs["notes"] = tuple(dict.fromkeys(read.notes))
     return frame
 
@@ -182,6 +178,18 @@ def _sheet_policies(
     policy_records.warn_of_repeats(sheet, frame, columns, is_counted)
     policy_cells.warn_of_placeholders(frame[is_counted])
     return frame, sheet
+
+
+def _point_out_other_sheets(source: Any, read: Sheet) -> None:
+    """Open the workbook again, to see what its other sheets hold."""
+    if hasattr(source, "read"):
+        try:
+            source.seek(0)
+        except (AttributeError, OSError):  # a stream can be read only once
+            read.assume("the other sheets were not read. Check that they hold no members.")
+            return
+    _, loaders, _ = open_sheets(source, None, is_pointed=True)
+    policy_records.point_out_other_sheets(read, loaders)
 
 
 def _policy_table(

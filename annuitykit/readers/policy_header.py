@@ -78,7 +78,7 @@ def find_policy_columns(sheet: Sheet, options: Options) -> Columns:
     sheet.header = _renamed(written, options.columns)
     filter_rows(sheet, options)
 
-    used = {}
+    used: dict[str, int] = {}
     for name in NAMES:
         position = _position(sheet, name, written)
         if position is not None and position not in used.values():

@@ -26,6 +26,7 @@ from .sheet import DataError, Sheet, SheetLoaders, is_total, listed
 _TOTAL_WORD = r"(sub ?-?|grand )?totals?|(sub)?totaal|(zwischen|gesamt)?summe|gesamt|average"
 _TOTAL_LABEL = re.compile(rf"(?i)({_TOTAL_WORD})\b.*|.*\b({_TOTAL_WORD})\W*")
 _HINT_OF_TOTAL = re.compile("tota|summe|gesamt|average")  # quick to search for, in every row
+_MAY_BE_NAMES = ("sum", "mean", "all", "all ages")  # as the first cell of a row
 _KEY_TO_COME = object()  # stands in a blank age or date of birth while the rows are chosen
 _WORKING_DAYS = 30 * 365  # about how many dates of birth a scheme's members are spread over
 
@@ -69,17 +70,27 @@ def _has_total_label(cells: list[Any]) -> bool:
     texts = [cell for cell in cells if isinstance(cell, str)]
     if not _HINT_OF_TOTAL.search(" ".join(texts).lower()):
         return False
-    return any(_TOTAL_LABEL.fullmatch(text) for text in texts)
+    return any(_TOTAL_LABEL.fullmatch(text) and "disab" not in text.lower() for text in texts)
+
+
+def _is_a_person(cells: list[Any], columns: Columns) -> bool:
+    """Whether a row has a date of birth, or an age and a sex. A row of totals has neither."""
+    used = columns.used
+    if "birth" in used and as_date(cells[used["birth"]]):
+        return True
+    has_sex = "sex" in used and as_sex(cells[used["sex"]]) in ("male", "female")
+    return has_sex and looks_like_data(cells[columns.key])
 
 
 def _is_plain_total(cells: list[Any], columns: Columns, has_key: bool) -> bool:
     """Whether a row is labelled as a total, and lacks the age or the sex that a member has."""
-    sex = cells[columns.used["sex"]] if "sex" in columns.used else None
-    is_like_a_member = has_key and as_sex(sex) in ("male", "female")
     first = str(cells[0]).lower()
-    if len(first) < 20 and first[:1].isalpha() and is_total(first):
-        return not (is_like_a_member and first in ("sum", "all", "mean"))  # these may be names
-    return _has_total_label(cells) and (not has_key or (sex is not None and not is_like_a_member))
+    if len(first) < 20 and _HINT_OF_TOTAL.search(first) and is_total(first):
+        return True
+    if first in _MAY_BE_NAMES:
+        return not _is_a_person(cells, columns)
+    lacks_something = not has_key or "sex" in columns.used
+    return lacks_something and _has_total_label(cells) and not _is_a_person(cells, columns)
 
 
 def _has_only_figures(cells: list[Any], columns: Columns) -> bool:
@@ -108,27 +119,30 @@ def without_totals(
 ) -> pd.DataFrame:
     """Leave out, from the sheet and its figures, each row whose amount adds up other rows.
 
-    It must also be labelled as a total, or have no age. A row with only one of the signs of a total
-    gets a warning.
+    It must also be labelled as a total, or have no age. A labelled row that is kept gets a warning,
+    unless it is plainly a member's.
     """
     key = columns.key
     amount = frame[[name for name in AMOUNTS if name in frame]].sum(axis=1).to_numpy()
     is_labelled = np.array([_has_total_label(cells) for _, cells in sheet.rows])
     has_no_key = np.array([cells[key] == "" and not may_be_gone(cells) for _, cells in sheet.rows])
     is_total_row = np.zeros(len(frame), bool)
+    is_doubtful = np.zeros(len(frame), bool)
     above = np.cumsum(amount) - amount  # the sum of the members above each row
     run_start = dropped = 0.0
     for i in np.flatnonzero(is_labelled | has_no_key):
         so_far = above[i] - dropped
-        below = amount.sum() - above[i] - amount[i]
-        if _is_sum(amount[i], np.array([so_far, so_far - run_start, below])).any():
+        sums = [so_far, so_far - run_start] if i else [amount[1:].sum()]
+        adds_up = _is_sum(amount[i], np.array(sums)).any()
+        is_person = _is_a_person(sheet.rows[i][1], columns)
+        if adds_up and not is_person:
             is_total_row[i] = True
             run_start, dropped = so_far, dropped + amount[i]
+        else:  # an employer may be called Total, and its name is then on many rows
+            is_doubtful[i] = is_labelled[i] and (adds_up if is_person else is_labelled.sum() <= 4)
     if is_total_row.any():
         rows = listed(list(frame.index[is_total_row]))
         sheet.notes.append(f"{sheet.name}: left out as the sum of other rows: row {rows}.")
-    # A word such as "Total" that is on many rows is part of a name, as of an employer or a cover.
-    is_doubtful = is_labelled & ~is_total_row & (is_labelled.sum() <= 4)
     warn_of_rows(frame, is_doubtful, "is valued as a member. If it is a total, delete it.")
     sheet.rows = [row for row, drop in zip(sheet.rows, is_total_row, strict=True) if not drop]
     return frame[~is_total_row].copy()
@@ -230,8 +244,8 @@ def _repeats_are_unlikely(frame: pd.DataFrame, whole_rows: pd.Series) -> bool:
     return bool(len(frame) - len(distinct) > 20 * expected_by_chance)
 
 
-def point_out_other_sheets(read: Sheet, loaders: SheetLoaders) -> list[str]:
-    """Warn of the workbook's other sheets that seem to hold members. Return a note on them all."""
+def point_out_other_sheets(read: Sheet, loaders: SheetLoaders) -> None:
+    """Warn of the workbook's other sheets that seem to hold members, and note them all."""
     titles = [title for title in loaders if not read.name.endswith(f"sheet {title!r}")]
     with_members = [title for title in titles if _may_hold_members(loaders[title], read)]
     if with_members:
@@ -240,7 +254,7 @@ def point_out_other_sheets(read: Sheet, loaders: SheetLoaders) -> list[str]:
             "value them all, put them on one sheet with a column of status; or read each sheet "
             "with sheet=, and add the books."
         )
-    return [f"{read.name}: the other sheets were not read: {listed(titles)}."]
+    read.notes.append(f"{read.name}: the other sheets were not read: {listed(titles)}.")
 
 
 def _may_hold_members(load: Callable[[], Sheet], read: Sheet) -> bool:

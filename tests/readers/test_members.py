@@ -305,6 +305,19 @@ def test_a_model_office_may_repeat_its_rows(text):
     assert len(read(text)) == 3 and not assumptions(text)
 
 
+def test_a_member_is_not_taken_for_a_total():
+    with pytest.warns(UserWarning, match="not used: 'Employer'"):
+        assert len(read("Age,Sex,Pension,Employer | 70,M,5,Total SA | 71,F,6,Total SA")) == 2
+    with pytest.warns(UserWarning, match="Row 3 is valued as a member"):
+        assert len(read("Name,Age,Sex,Pension | A,70,M,5 | Males total,70,M,5 | B,71,F,6")) == 3
+
+
+def test_deferred_members_have_all_left_work():
+    text = "Age,Pension,NRA,Date of exit | 50,5,65,2010-01-01 | 70,5,65,"
+    assert read(text).status.tolist() == ["deferred", "paid"]
+    assert "taken to be from work" in assumptions(text)
+
+
 def test_two_digit_years_of_birth():
     with pytest.warns(UserWarning, match="Row 3 has a two-digit year"):
         old = liability("members_born_24.csv")
