@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE
 from ..inputs.status_words import is_about_something_else
-from ..inputs.statuses import LEAVING_COLUMNS
+from ..inputs.statuses import LEAVING_COLUMNS, STARTS
 from ..inputs.unused_columns import is_identifier, statuses_among
 from .cells import LEFT_OUT, as_sex, looks_like_data, plain_words, words
 from .pension_periods import stated_period
@@ -24,8 +24,8 @@ _CHANGES_THE_PAYMENTS = (
     r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
     rf"|{SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
     r"|survivor|bridging|date of retirement"
-    r"|^(?!.*date).*(\b(esc|reval|lpi|cpi|rpi|pagas)\b|uprating)"
-    r"|indexatie|dynami|revalorizacion|witwe|hinterblieben|viudedad|nabestaanden"
+    r"|^(?!.*date).*(\b(esc|reval|lpi|cpi|rpi|pagas|rises?|indexed)\b|uprat|uplift|inflation)"
+    r"|indexatie|dynami|revalori|anpassung|witwe|hinterblieben|viudedad|nabestaanden"
 )
 _RECORDS_DEATHS = r"date.*death|death.*date|\b(dod|deceased|died)\b"
 _NOT_A_DEATH = r"\b(id|ref\w*|no|number|name|benefit|cover|birth|dob)\b"  # as in "Deceased's name"
@@ -115,7 +115,7 @@ def _would_pay_the_wrong_rows(statuses: dict[str, str], columns: Columns) -> boo
     kinds = set(statuses.values())
     has_gone = bool(kinds & {"dead", "left"})
     has_staying = bool(kinds & {"pensioner", "deferred", "active", "in force"})
-    can_wait = bool(columns.used.keys() & {"deferral", "retirement_age", "status"})
+    can_wait = bool(columns.used.keys() & set(STARTS))
     return (
         (has_gone and has_staying)
         or any(value.lower() in _EXIT_WORDS for value in statuses)

@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _checks as check
 from ..inputs.policy_columns import spouses_keep_their_names
 from ..inputs.policy_rows import dates_in_years, figures, warn_of_rows
-from ..inputs.statuses import NO, YES, status_text
+from ..inputs.statuses import LEAVING_COLUMNS, NO, YES, status_text
 from .cells import as_sex, is_missing, plain_words
 from .dates import Date, as_date, from_serial, resolve_dates, shown_dayfirst
 from .policy_header import Columns
@@ -63,7 +63,8 @@ def read_dates(
     for (row, _), cell in zip(sheet.rows, cells, strict=True):
         date = parsed[cell]
         if date is None or not date.day:
-            raise sheet.error(row, f"the {name} {cell!r} is not a whole date. Write 1960-12-31.")
+            remedy = "2024-12-31, or yes or no" if name in LEAVING_COLUMNS else "1960-12-31"
+            raise sheet.error(row, f"the {name} {cell!r} is not a whole date. Write {remedy}.")
         dates.append(date)
     if dayfirst is None and shown_dayfirst(dates) is None:
         dayfirst = usual
@@ -87,13 +88,21 @@ def read_leaving(
     The order of day and month is asked for only if it decides who had gone by `today`.
     """
     cells = [cell if marks_leaving(cell) else "" for cell in column_cells(sheet, position)]
-    is_flag = [status_text(cell).lower() in YES for cell in cells]
+    is_flag = [status_text(cell).lower() in YES or _is_past_period(cell, today) for cell in cells]
     dated = ["" if flag else cell for cell, flag in zip(cells, is_flag, strict=True)]
     swappable = [date for cell in set(dated) if (date := as_date(cell)) and date.swappable]
     if usual is None and not any(_straddles(date, today) for date in swappable):
         usual = True
     dates = read_dates(sheet, dated, name, dayfirst, usual)
     return ["yes" if flag else date or "" for date, flag in zip(dates, is_flag, strict=True)]
+
+
+def _is_past_period(cell: Any, today: float) -> bool:
+    """Whether a cell names only a month or a year, and that has ended by `today`."""
+    date = as_date(cell)
+    if date is None or date.day or date.year < 100:
+        return False
+    return not date.year + (date.month or 12) / 12 > today + 0.005
 
 
 def _straddles(date: Date, today: float) -> bool:

@@ -61,8 +61,8 @@ def check_columns(
         return [column.label for column in ignored if column.verdict in verdicts]
 
     problems += [
-        f"{column.label!r} says that some members have gone or must wait, but they would be valued "
-        f"as being paid. {_status_advice(column, columns, options)}"
+        f"{column.label!r} seems to say that some members have gone or must wait, but they would "
+        f"be valued as being paid. {_status_advice(column, columns, options)}"
         for column in ignored
         if column.verdict == "who is gone"
     ]
@@ -98,7 +98,7 @@ def _status_advice(column: Ignored, columns: Columns, options: Options) -> str:
         return f"If it does, give it the label {column.role!r}."
     else:
         remedy = f"pass columns={_with(options, [column.label], column.role)}"
-    return f"If it does say so, {remedy}. If not, pass columns={_with(options, [column.label])}."
+    return f"If it does, {remedy}. If not, pass columns={_with(options, [column.label])}."
 
 
 def _check_columns_not_pointed_at(sheet: Sheet, options: Options, ignored: list[Ignored]) -> None:

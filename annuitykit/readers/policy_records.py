@@ -46,6 +46,8 @@ def keep_policy_rows(sheet: Sheet, columns: Columns, may_be_gone: Callable[[Any]
         return looks_like_data(cell) and not is_missing(cell) if has_ages else bool(as_date(cell))
 
     _warn_of_headings(sheet, columns)
+    what = "an age" if has_ages else "a date of birth"
+    has_members = any(is_key(cells[key]) for _, cells in sheet.rows if key < len(cells))
     totals = []
     for number, cells in sheet.rows:
         cells += [""] * (len(sheet.header) - len(cells))
@@ -53,12 +55,18 @@ def keep_policy_rows(sheet: Sheet, columns: Columns, may_be_gone: Callable[[Any]
         if _is_plain_total(cells, columns, has_key):
             totals.append(number)
         elif not has_key and cells != columns.written:
-            is_blank = is_missing(cells[key])
-            if is_blank and (may_be_gone(cells) or _has_only_figures(cells, columns)):
+            if is_missing(cells[key]):
+                is_kept = may_be_gone(cells) or _has_only_figures(cells, columns)
+            else:  # a word such as "unknown"; with no figure beside it, the row is a note
+                is_kept = may_be_gone(cells) and any(map(looks_like_data, cells))
+            if is_kept:
                 cells[key] = _KEY_TO_COME
+            elif has_members and _has_sex(cells, columns) and _has_amount(cells, columns):
+                # This is no fault of layout, and to point round the row would lose a member.
+                raise sheet.error(number, f"{cells[key]!r} is not {what}. Correct it.")
     left_out = set(totals)
     sheet.rows = [row for row in sheet.rows if row[0] not in left_out]
-    sheet.keep_data_rows(key, is_key, "an age" if has_ages else "a date of birth")
+    sheet.keep_data_rows(key, is_key, what)
     for _, cells in sheet.rows:
         if cells[key] is _KEY_TO_COME:
             cells[key] = ""
@@ -78,8 +86,15 @@ def _is_a_person(cells: list[Any], columns: Columns) -> bool:
     used = columns.used
     if "birth" in used and as_date(cells[used["birth"]]):
         return True
-    has_sex = "sex" in used and as_sex(cells[used["sex"]]) in ("male", "female")
-    return has_sex and looks_like_data(cells[columns.key])
+    return _has_sex(cells, columns) and looks_like_data(cells[columns.key])
+
+
+def _has_sex(cells: list[Any], columns: Columns) -> bool:
+    return "sex" in columns.used and as_sex(cells[columns.used["sex"]]) in ("male", "female")
+
+
+def _has_amount(cells: list[Any], columns: Columns) -> bool:
+    return any(looks_like_data(cells[i]) for name, i in columns.used.items() if name in AMOUNTS)
 
 
 def _is_plain_total(cells: list[Any], columns: Columns, has_key: bool) -> bool:
@@ -94,9 +109,8 @@ def _is_plain_total(cells: list[Any], columns: Columns, has_key: bool) -> bool:
 
 
 def _has_only_figures(cells: list[Any], columns: Columns) -> bool:
-    amounts = [cells[i] for name, i in columns.used.items() if name in AMOUNTS]
     filled = [cell for cell in cells if cell != ""]
-    return any(map(looks_like_data, amounts)) and all(map(looks_like_data, filled))
+    return _has_amount(cells, columns) and all(map(looks_like_data, filled))
 
 
 def _warn_of_headings(sheet: Sheet, columns: Columns) -> None:
@@ -135,6 +149,8 @@ def without_totals(
         sums = [so_far, so_far - run_start] if i else [amount[1:].sum()]
         adds_up = _is_sum(amount[i], np.array(sums)).any()
         is_person = _is_a_person(sheet.rows[i][1], columns)
+        if not is_labelled[i] and i and amount[i] == amount[i - 1]:
+            continue  # this may as well be a member with the same amount as the one before
         if adds_up and not is_person:
             is_total_row[i] = True
             run_start, dropped = so_far, dropped + amount[i]
@@ -142,7 +158,7 @@ def without_totals(
             is_doubtful[i] = is_labelled[i] and (adds_up if is_person else is_labelled.sum() <= 4)
     if is_total_row.any():
         rows = listed(list(frame.index[is_total_row]))
-        sheet.notes.append(f"{sheet.name}: left out as the sum of other rows: row {rows}.")
+        sheet.assume(f"left out as the sum of other rows: row {rows}.")
     warn_of_rows(frame, is_doubtful, "is valued as a member. If it is a total, delete it.")
     sheet.rows = [row for row, drop in zip(sheet.rows, is_total_row, strict=True) if not drop]
     return frame[~is_total_row].copy()

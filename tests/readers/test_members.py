@@ -312,6 +312,20 @@ def test_a_member_is_not_taken_for_a_total():
         assert len(read("Name,Age,Sex,Pension | A,70,M,5 | Males total,70,M,5 | B,71,F,6")) == 3
 
 
+def test_a_member_without_an_age_is_never_left_out():
+    for text in ("Sex,Age,Pension | M,,5 | M,70,5", "Age,Pension | 70,5 | ,5"):
+        with pytest.raises(ak.DataError, match="not an age") as refusal:
+            read(text)
+        assert refusal.value.cells is None
+
+
+def test_a_row_that_is_gone_needs_no_exact_dates():
+    text = "DOB,Pension,Date of death | unknown,1,2024 | 1940-01-02,1,Mar 2025 | 1950-01-02,1,"
+    assert read(text).status.tolist() == ["gone", "gone", "paid"]
+    with pytest.raises(ak.DataError, match="'Mar 2025' is not a whole date"):
+        read(text, valuation_date="2025-03-15")
+
+
 def test_deferred_members_have_all_left_work():
     text = "Age,Pension,NRA,Date of exit | 50,5,65,2010-01-01 | 70,5,65,"
     assert read(text).status.tolist() == ["deferred", "paid"]
