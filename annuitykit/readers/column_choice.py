@@ -18,8 +18,9 @@ def choose_columns(
 ) -> tuple[list[Column], list[Column], str | None]:
     """Keep one sex and one measure, and note the sex if the figures that are kept state one.
 
-    The sex is the one requested; or else the only one in the sheet; or else males. The rows of
-    other sexes are dropped from the sheet. `kind` is as for `choose_measure`.
+    The sex is the one requested; or else that of the column that the user named; or else the only
+    one in the sheet; or else males. The rows of other sexes are dropped from the sheet. `kind` is
+    as for `choose_measure`.
 
     Returns
     -------
@@ -38,6 +39,9 @@ def choose_columns(
         stated_sex = _sex_of_unlabelled(sheet, labelled_sexes, sex)
         return readable, choose_measure(sheet, readable, kind), stated_sex
 
+    named = {column.sex for column in readable if _was_named(sheet, column)}
+    if not sex and len(named - {None}) == 1:  # the user chose a sex, by naming its column
+        (sex,) = named - {None}
     wanted = _wanted_sex(sex, available)
     offered = [column for column in readable if column.sex in (None, wanted)]
     if wanted not in available:
@@ -48,6 +52,11 @@ def choose_columns(
         return offered, chosen, _sex_of_unlabelled(sheet, labelled_sexes, sex)
     _require_counts_of_one_sex(sheet, readable, figures)
     return offered, chosen, _note_sex(sheet, available, sex)
+
+
+def _was_named(sheet: Sheet, column: Column) -> bool:
+    """Say whether the user gave the column its meaning, with `columns=` or `cells=`."""
+    return sheet.header[column.position] in sheet.original_labels
 
 
 def _readable(columns: list[Column]) -> list[Column]:
@@ -105,17 +114,16 @@ def _with_sexes_of_labels(sheet: Sheet, columns: list[Column]) -> list[Column]:
     has_both_letters = {"m", "f"} <= {word for label in labels for word in label}
     described = []
     for column in columns:
-        if (
-            not (column.sex or column.cause)
-            and sheet.header[column.position] in sheet.original_labels
-        ):
+        if _was_named(sheet, column) and not (column.sex or column.cause):
             label = labels[column.position]
             # The m of "m(x)", of a rate "M" or of "Population (m)" does not stand for male.
             is_named_table = column.measure in ("qx", "lx") and len(label) > 1
             letters = ("m", "f") if has_both_letters or is_named_table else ()
             label_words = " ".join(label).replace("m x", "mx").split()
             sexes = {SEXES[w] for w in label_words if w in SEXES and (len(w) > 1 or w in letters)}
-            if len(sexes) > 1:
+            # "Total deaths" and "All lives" may be those of one sex.
+            is_vague = len(label) > 1 and not {"persons", *_WORDS_FOR_BOTH_SEXES} & set(label)
+            if len(sexes) > 1 or is_vague:
                 sexes.discard("total")
             column = column._replace(sex=sexes.pop() if len(sexes) == 1 else None)
         described.append(column)
@@ -237,7 +245,7 @@ def _measure_of_unlabelled(sheet: Sheet, available: set[str | None], kind: str |
     if available == {None, "exposure"}:
         return "deaths"
     if in_title is None:
-        raise sheet.error(
+        raise sheet.layout_error(
             sheet.header_row,
             "the labels do not say what the figures are. Pass kind='mx' (central death rates), "
             "'qx' (probabilities), 'lx' (survivors) or 'deaths'.",
