@@ -24,7 +24,7 @@ Opening a file:
 Pointing at a table with `cells=`, where its layout is not recognised:
 
 - `ranges`, `roles`: read a range such as "A5:A115", and list the roles that each reader takes.
-- `grid`: a sheet as a spreadsheet shows it, and the labels and titles round a range.
+- `sheet_grid`: a sheet as a spreadsheet shows it, and the labels and titles round a range.
 - `pointing`: makes the ranges into a plain table, and refuses those that cannot make one.
 - `pointed_text`: keeps the text round the ranges, and notes what the user may have overlooked.
 - `pointed_mortality`, `pointed_rates`, `pointed_scales`: what each kind of table adds to that.

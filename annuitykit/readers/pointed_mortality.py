@@ -7,7 +7,6 @@ import re
 from dataclasses import replace
 
 from .cells import LEFT_OUT, SEXES, as_age, as_sex, words
-from .grid import Grid, is_text
 from .headers import Column, measure_in
 from .options import Options
 from .pointed_text import require_own_unit
@@ -26,6 +25,7 @@ from .ranges import Range
 from .reshape import same_label
 from .roles import EXPOSURE_KEYS, ROLES
 from .sheet import DataError, Sheet
+from .sheet_grid import Grid, is_text
 
 _KEYS = {
     "age": Expected("an age or age group", as_age),

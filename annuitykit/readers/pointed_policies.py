@@ -4,13 +4,13 @@ from .. import _checks as check
 from ..inputs.policy_columns import AMOUNTS
 from ..inputs.statuses import STATUS_COLUMNS
 from ..inputs.unused_columns import statuses_among
-from .grid import Grid, is_text
 from .options import Options
 from .pointing import point_at, require_role
 from .policy_header import Columns, names_column
 from .ranges import Range, letters
 from .roles import ROLES
 from .sheet import Sheet
+from .sheet_grid import Grid, is_text
 
 _MOST_COLUMNS = 300  # no more than this many are examined
 

@@ -5,7 +5,6 @@ from typing import Any
 
 from .cells import looks_like_data, words
 from .dates import as_date, as_month
-from .grid import LABEL_JOINER
 from .options import Options
 from .pointed_text import COMPOUNDING_WORDS, require_own_unit
 from .pointing import (
@@ -21,6 +20,7 @@ from .pointing import (
 from .publishers import banks
 from .roles import ROLES
 from .sheet import DataError, Sheet, listed
+from .sheet_grid import LABEL_JOINER
 from .units import stated_scale, term_in_years
 
 # For the arguments that a label may stand in for, the words that do so.

@@ -46,7 +46,8 @@ def pointed_falls(sheet: Sheet, options: Options) -> tuple[pd.Series | pd.DataFr
     """Return the yearly falls as decimals, by age or by age and year; and the sheet of notes."""
     if not options.cells:
         raise sheet.no_table_error(
-            "is not the Society of Actuaries' XTbML or CSV file. Point at its scale with cells=."
+            "is not the Society of Actuaries' XTbML or CSV file. Point at its scale with cells=, "
+            "or pass its yearly falls to ImprovementScale."
         )
     require_known_roles(options.cells, ROLES["read_improvement"])
     require_role(options.cells, "age")

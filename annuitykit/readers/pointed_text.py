@@ -8,10 +8,10 @@ import re
 from collections.abc import Callable
 
 from .cells import Percent, is_missing, words
-from .grid import LABEL_JOINER, Grid, is_figure
 from .ranges import Place, Range, address
 from .roles import KEY_ROLES
 from .sheet import DataError, Sheet, listed
+from .sheet_grid import LABEL_JOINER, Grid, is_figure
 from .units import stated_multiple, stated_scale
 
 COMPOUNDING_WORDS = r"\b(force|delta|continuous(ly)?|semi[ -]?annual\w*)\b"
@@ -23,6 +23,8 @@ def keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
     A title may describe only some of the columns, so one that sets a unit gets an assumption.
     """
     runs_across = figures.shape[0] == 1 < figures.shape[1]
+    areas = [area for role, area in sheet.ranges.items() if role not in KEY_ROLES] or [figures]
+    uppermost = min(areas, key=lambda area: area.top)
     for role, area in sheet.ranges.items():
         if area.shape[0] == 1 and (area.size > 1 or runs_across):  # a row's label is to its left
             label = grid.text_before(area)
@@ -30,7 +32,9 @@ def keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
             if role in KEY_ROLES:  # a row of keys is uppermost, so the text above is its own
                 label, headings = headings + label, []
         else:
-            label, headings, _, _ = grid.surroundings(area)
+            label, headings, titles, _ = grid.surroundings(area)
+            if role not in KEY_ROLES and area.top > uppermost.bottom:
+                label = titles + label  # a block below another has a title to itself
         sheet.labels_above[role] = LABEL_JOINER.join(label)
         sheet.headings[role] = headings
         if role not in KEY_ROLES and min(area.shape) > 1:
@@ -41,7 +45,7 @@ def keep_surrounding_text(sheet: Sheet, grid: Grid, figures: Range) -> None:
 
     sheet.original_labels = dict(sheet.labels_above)
 
-    _, _, titles, far_titles = grid.surroundings(figures)
+    _, _, titles, far_titles = grid.surroundings(uppermost)
     if min(figures.shape) > 1:  # the corner of a block is as good as a title
         margins = (area for area in sheet.ranges.values() if area.shape[0] == 1 < area.size)
         titles[:0] = (text for area in margins for text in grid.text_before(area))

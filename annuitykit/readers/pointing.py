@@ -12,7 +12,6 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from .cells import as_year, is_missing
-from .grid import Grid, is_figure, is_text
 from .number_formats import possible_decimal_marks, strip_symbols
 from .options import Options
 from .pointed_text import keep_surrounding_text, note_figures_beyond, note_staggered_ranges
@@ -21,6 +20,7 @@ from .ranges import Place, Range, address, column_number
 from .reshape import same_label
 from .roles import ANY_CAUSE, KEY_ROLES, SHARED_ROLES
 from .sheet import MAX_CELLS, DataError, LayoutError, Sheet, listed
+from .sheet_grid import Grid, is_figure, is_text
 
 
 class Expected(NamedTuple):

@@ -6,9 +6,9 @@ import pandas as pd
 
 from .. import _checks as check
 from .files import Source, open_sheets
-from .grid import Grid
 from .ranges import letters
 from .sheet_choice import titles_matching
+from .sheet_grid import Grid
 from .showing import shortened
 
 _MOST_ROWS, _MOST_COLUMNS = 500, 200

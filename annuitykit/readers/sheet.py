@@ -108,7 +108,7 @@ class Sheet:
     original_labels : the file's own label for each column that `columns=` or `cells=` has named.
     ranges : the range of each role, if the user pointed at the table with `cells=`.
     labels_above, headings : for each of those roles, the text in the range's own column, and the
-        texts above it and to its left. `grid` explains the difference.
+        texts above it and to its left. `sheet_grid` explains the difference.
     own_title : the part of a pointed table's `title` that is not above an earlier table.
     """
 

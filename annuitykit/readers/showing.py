@@ -8,11 +8,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from .cells import Percent
-from .grid import Grid, is_figure
 from .options import Options
 from .ranges import TO_CHOOSE, address, letters
 from .roles import EXPOSURE_KEYS
 from .sheet import LayoutError, Sheet, listed
+from .sheet_grid import Grid, is_figure
 from .suggestion import ANY_MEASURE, Draft, draft_cells
 
 _OPENING_ROWS = 3  # shown from the top of the sheet

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 from ..inputs.policy_columns import AMOUNTS, NAMES
 from .cells import as_age, as_term, as_year, looks_like_data, words
 from .dates import as_date
-from .grid import LABEL_JOINER, Grid, is_figure
 from .headers import KEY_LABELS, measure_in
 from .options import Options
 from .ranges import TO_CHOOSE, Range, letters
 from .rate_tables import RATE_KEY_LABELS
 from .roles import ANY_CAUSE
 from .sheet import find_columns
+from .sheet_grid import LABEL_JOINER, Grid, is_figure
 
 ANY_MEASURE = "qx or mx or lx"  # stands for the role, where the labels do not say what it is
 

@@ -111,6 +111,17 @@ def test_a_block_of_deaths_above_a_block_of_exposures(save):
     assert deaths.loc[85, 2019] == 30 and exposures.loc[84, 2020] == 110
 
 
+def test_a_lower_block_has_the_unit_of_its_own_title(save):
+    path = save("Deaths\n84,10\n85+,30\n\nPopulation in thousands\n84,0.1\n85+,0.15\n")
+    cells = {"age": "A2:A3", "exposure": "B6:B7", "deaths": "B2:B3"}
+    assert ak.read_mortality(path, cells=cells).mu == approx([0.1, 0.2])
+
+
+def test_the_label_of_an_earlier_table_gives_no_sex(save):
+    path = save("x,Males\n99,0.35\n100,1\nSecond table\n99,0.30\n100,1\n")
+    assert "sex is" not in said(ak.read_mortality(path, cells={"age": "A5:A6", "qx": "B5:B6"}))
+
+
 def test_life_expectancy_closes_an_open_group(save):
     path = save("80-84,0.3,8\n85+,1,5\n")
     table = ak.read_mortality(path, cells={"age": "A1:A2", "qx": "B1:B2", "ex": "C1:C2"})

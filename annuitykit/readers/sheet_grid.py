@@ -2,7 +2,8 @@
 
 Text counts in one of three ways. A range's *label* is in its own column, and surely describes it. A
 *title* has a row to itself, and probably describes the whole table. A *heading* is above and to the
-left, where it may be a merged cell that covers the range, or may belong to another column.
+left, where it may be a merged cell that covers the range, or may belong to another column. So is
+the label of an earlier table in the same column.
 """
 
 from typing import Any, NamedTuple
@@ -69,8 +70,9 @@ class Grid:
             elif self._is_row_of_figures(cells, own, area):
                 if table_left in cells and is_figure(cells[table_left]):
                     is_past_header = bool(text.label or text.titles)
-            elif is_past_header and text.label:
-                continue  # this is the header of an earlier table
+            elif is_past_header:
+                # An earlier table's header may serve this one too, if it has none of its own.
+                text.headings.extend(() if text.label else filter(is_text, own))
             elif own:
                 text.label[:0] = dict.fromkeys(str(cell) for cell in own if is_text(cell))
             elif to_the_left := [cell for column, cell in cells.items() if column < area.left]:
