@@ -209,8 +209,7 @@ class Sheet:
             cells = cells + [""] * (width - len(cells))
             if not is_key(cells[key_column]) or (split_at_spaces and _is_prose(cells, width)):
                 if not self._is_note(cells, key_column):
-                    cell = self.quote(number, key_column, cells[key_column])
-                    raise self._cell_error(number, f"{cell} is not {what}", is_first=not kept)
+                    raise self._keyless_error(number, cells, key_column, is_key, what, not kept)
                 skipped.append(number)
             elif len(cells) > width:
                 problem = f"there are {len(cells)} cells under a header of {width}."
@@ -230,6 +229,27 @@ class Sheet:
         if skipped:
             self.notes.append(f"{self.name}: left out as notes or totals: row {listed(skipped)}.")
         self.rows = kept
+
+    def _keyless_error(
+        self,
+        row: int,
+        cells: list[Any],
+        key_column: int,
+        is_key: Callable[[Any], bool],
+        what: str,
+        is_first: bool,
+    ) -> LayoutError:
+        """Make the error for a row without a key. Blame no cell if the header is at fault."""
+        keys = [other[key_column] for _, other in self.rows if key_column < len(other)]
+        has_no_keys = len(keys) > 2 and not any(map(is_key, keys))
+        if is_first and not self.ranges and (has_no_keys or not any(map(looks_like_data, cells))):
+            return self.layout_error(
+                row,
+                f"the layout was not understood. Row {self.header_row} was taken for the header, "
+                "but the figures do not follow it as its labels say.",
+            )
+        cell = self.quote(row, key_column, cells[key_column])
+        return self._cell_error(row, f"{cell} is not {what}", is_first)
 
     def _cell_error(self, row: int, fault: str, is_first: bool) -> LayoutError:
         """Make the error for a cell. In the first row, the fault may well be in the header."""

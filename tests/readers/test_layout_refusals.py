@@ -40,7 +40,7 @@ MORTALITY = [
     ("qx_qy.csv", {}, "'qx2000', 'qy2000'", ("C",), q99, 0.30),
     ("margin_of_error.csv", {}, r"'qx', 'm.e.\(qx\)'", ("C",), q99, 0.35),
     ("two_expectancies.csv", {}, r"T\(x\).*e\(x\)", None, q99, 0.35),
-    ("stacked_header.csv", {}, "layout was not understood", ("D",), q99, 0.33),
+    ("stacked_header.csv", {}, "do not follow it", ("D",), q99, 0.33),
     ("durations_across.csv", {}, "'0', '1'", ("G", "qx"), lambda t: 1 - t.survival(60, 1), 0.015),
     ("note_beside_table.xlsx", {}, "4 cells under a header of 2", None, q99, 0.35),
     ("last_row_no_age.csv", {}, "row 4: '' is not an age", ("B",), q99, 0.35),
@@ -48,7 +48,7 @@ MORTALITY = [
     ("sep_line.csv", {}, "no header row", None, lambda t: t.force(99.5), 0.4),
     ("no_header.csv", {"kind": "lx"}, "no header row", None, q99, 0.35),
     ("metadata_above.xlsx", {"kind": "qx"}, "layout was not understood", ("A",), q99, 0.35),
-    ("indicator_one_sex.csv", {}, "not understood", ("C", "mx"), lambda t: t.force(82), 0.06),
+    ("indicator_one_sex.csv", {}, "do not follow it", ("C", "mx"), lambda t: t.force(82), 0.06),
     ("m_beside_exposure.csv", {}, "not known: M", ("E", "mx"), lambda t: t[2000].force(99), 0.4),
 ]
 
