@@ -7,9 +7,9 @@ import re
 from dataclasses import replace
 
 from .cells import LEFT_OUT, SEXES, as_age, as_sex, words
-from .grid import Grid, is_text
 from .headers import Column, measure_in
 from .options import Options
+from .pointed_text import require_own_unit
 from .pointing import (
     NUMBER,
     NUMBER_OR_BLANK,
@@ -18,7 +18,6 @@ from .pointing import (
     keep_conventions,
     point_at,
     require_known_roles,
-    require_own_unit,
     require_role,
 )
 from .publishers import offices
@@ -26,6 +25,7 @@ from .ranges import Range
 from .reshape import same_label
 from .roles import EXPOSURE_KEYS, ROLES
 from .sheet import DataError, Sheet
+from .sheet_grid import Grid, is_text
 
 _KEYS = {
     "age": Expected("an age or age group", as_age),
@@ -33,6 +33,8 @@ _KEYS = {
     "sex": Expected("a sex (male, female, total; or 1, 2, 3)", as_sex),
     "cause": Expected("a cause", lambda cell: cell != ""),
 }
+# A count may be marked as not available, which `table_builder` then deals with.
+_COUNT = Expected("a number", lambda cell: cell != "" and NUMBER_OR_BLANK.accepts(cell))
 _MEASURES = ("qx", "mx", "lx", "deaths", "exposure")
 _SEX_WORDS = ("male", "males", "men", "female", "females", "women")
 # As the name of a cause, each of these is more likely to be a slip for one of the other roles.
@@ -84,6 +86,8 @@ def point_at_mortality(
     figures = {
         role: NUMBER_OR_BLANK if may_be_blank or role == "ex" else NUMBER for role in figure_roles
     }
+    if not may_be_blank:
+        figures |= dict.fromkeys(("deaths", "exposure"), _COUNT)
     point_at(sheet, options, roles, _KEYS | figures)
     keys = {role: i for i, role in enumerate(sheet.header) if role in _KEYS}
     _require_renamed_causes(sheet, options, keys)

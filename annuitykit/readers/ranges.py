@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 from .. import _checks as check
 
+Place = tuple[int, int]  # a cell's row and column
+
 TO_CHOOSE = "?"  # stands in a suggested range where only the user knows the column or the row
 
 _CORNER = r"([A-Z]{1,3})?(\d{1,8})?"
@@ -22,6 +24,11 @@ class Range(NamedTuple):
     bottom: int
     right: int
     sheet: str | None = None
+
+    @property
+    def start(self) -> Place:
+        """The row and the column of the first cell."""
+        return self.top, self.left
 
     @property
     def shape(self) -> tuple[int, int]:
