@@ -36,8 +36,8 @@ MOVED = {
     "panel": "display.panel",
     "scheme.assumptions": "scheme.assumptions",
     "scheme.command": "scheme.command",
-    "scheme.report": "scheme.report",
-    "scheme.scheme_files": "scheme.scheme_data",
+    "scheme.report": "scheme.report scheme.pictures scheme.workbook",
+    "scheme.scheme_files": "scheme.scheme_data scheme.settings",
     "scheme.what_if": "scheme.what_if",
     "widget": "display.explorer",
 }

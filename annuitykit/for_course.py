@@ -15,9 +15,10 @@ from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
+from .inputs.notes import Assumption
 from .inputs.products import RISES
-from .readers.files import Source, read_sheet
-from .readers.insisting import Stop, insisted_names
+from .readers.files import Source, open_soa_file, read_sheet
+from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.sheet import NoHeader, Sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
@@ -27,11 +28,13 @@ __all__ = [
     "COMPOUNDING",
     "CURVES",
     "DATA",
+    "GENERAL_STOPS",
     "KINDS",
     "ON_DEMAND_VARIABLE",
     "RISES",
     "UNITS",
     "Array",
+    "Assumption",
     "NoHeader",
     "QuickChange",
     "QuickSplitter",
@@ -44,6 +47,7 @@ __all__ = [
     "groups_of",
     "in_years",
     "insisted_names",
+    "open_soa_file",
     "read_sheet",
     "tail_measures",
     "typed_pairs",

@@ -5,13 +5,13 @@ import io
 import itertools
 import os
 import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from .chart import PIXEL_RATIO, Chart
+from .chart import Chart
 
 __all__ = ["new_folder", "save_figure", "save_table"]
 
@@ -21,7 +21,6 @@ WORKBOOK_ENDINGS = (".xlsx",)
 PathLike = str | os.PathLike[str]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")  # a spreadsheet runs text that starts with one of these
-_SHEET_ROWS_PER_CHART = 21  # enough for a chart of the usual height, and a gap under it
 
 
 def save_table(table: pd.DataFrame | pd.Series, path: PathLike) -> Path:
@@ -41,18 +40,9 @@ def save_table(table: pd.DataFrame | pd.Series, path: PathLike) -> Path:
     The path of the new file.
     """
     target = require_new(path, TABLE_ENDINGS)
-    rows = _as_rows(table)
     if target.suffix.lower() == ".csv":
-        return write_new(target, _csv_bytes(rows))
-    return write_new(target, _workbook_bytes({"Sheet": rows}))
-
-
-def save_sheets(
-    tables: Mapping[str, pd.DataFrame | pd.Series], charts: Sequence[Chart], path: PathLike
-) -> Path:
-    """Save a workbook with a sheet for each named table, and one for all the charts."""
-    sheets = {name: _as_rows(table) for name, table in tables.items()}
-    return write_new(require_new(path, WORKBOOK_ENDINGS), _workbook_bytes(sheets, charts))
+        return write_new(target, _csv_bytes(as_rows(table)))
+    return write_new(target, workbook_bytes(new_workbook({"Sheet": table})))
 
 
 def save_figure(chart: Any, path: PathLike) -> Path:
@@ -123,7 +113,7 @@ def write_new(path: Path, content: bytes) -> Path:
     return path
 
 
-def _as_rows(table: pd.DataFrame | pd.Series) -> list[list[Any]]:
+def as_rows(table: pd.DataFrame | pd.Series) -> list[list[Any]]:
     """A table as lists of cells: a row of headings, and then each row with its index in front.
 
     A missing value becomes None, which is written as an empty cell.
@@ -161,40 +151,35 @@ def _escape_formula(cell: Any) -> Any:
     return cell
 
 
-def _workbook_bytes(sheets: Mapping[str, list[list[Any]]], charts: Sequence[Chart] = ()) -> bytes:
-    """An .xlsx file with these sheets of rows, and then a sheet "Charts" if there are any."""
+def new_workbook(tables: Mapping[str, pd.DataFrame | pd.Series]) -> Any:
+    """An openpyxl workbook with a sheet for each named table, whose headings are in row 1."""
     from openpyxl import Workbook
 
     workbook = Workbook()
     workbook.remove(workbook.active)  # a new workbook comes with an empty sheet
-    for name, rows in sheets.items():
-        _write_rows(workbook.create_sheet(name), rows)
-    if charts:
-        _add_charts(workbook.create_sheet("Charts"), charts)
+    for name, table in tables.items():
+        sheet = workbook.create_sheet(name)
+        for row_number, row in enumerate(as_rows(table), 1):
+            for column_number, value in enumerate(row, 1):
+                write_cell(sheet, row_number, column_number, value)
+        sheet.freeze_panes = "A2"  # the headings stay in view
+        sheet.sheet_format.defaultColWidth = 16
+    return workbook
+
+
+def write_cell(sheet: Any, row: int, column: int, value: Any) -> Any:
+    """Put a value in a worksheet, and return its cell. Text never becomes a formula."""
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    if not isinstance(value, str):
+        return sheet.cell(row, column, value)
+    cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value))
+    cell.data_type = "s"
+    return cell
+
+
+def workbook_bytes(workbook: Any) -> bytes:
+    """An openpyxl workbook as the contents of an .xlsx file."""
     buffer = io.BytesIO()
     workbook.save(buffer)
     return buffer.getvalue()
-
-
-def _write_rows(sheet: Any, rows: list[list[Any]]) -> None:
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-
-    for row_number, row in enumerate(rows, 1):
-        for column_number, value in enumerate(row, 1):
-            if isinstance(value, str):
-                cell = sheet.cell(row_number, column_number, ILLEGAL_CHARACTERS_RE.sub("", value))
-                cell.data_type = "s"  # a string, even if it looks like a formula
-            else:
-                sheet.cell(row_number, column_number, value)
-    sheet.freeze_panes = "A2"  # the headings stay in view
-    sheet.sheet_format.defaultColWidth = 16
-
-
-def _add_charts(sheet: Any, charts: Sequence[Chart]) -> None:
-    from openpyxl.drawing.image import Image
-
-    for i, chart in enumerate(charts):
-        picture = Image(io.BytesIO(chart.png()))
-        picture.width /= PIXEL_RATIO
-        picture.height /= PIXEL_RATIO
-        sheet.add_image(picture, f"A{1 + _SHEET_ROWS_PER_CHART * i}")

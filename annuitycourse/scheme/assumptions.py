@@ -1,23 +1,25 @@
 """A scheme's assumptions, and the small TOML file in which they are saved.
 
 A `View` is four numbers that adjust the scheme's table, curve and pensions. `Assumptions` holds the
-two views that are compared, and the few facts that are needed to read the scheme's files.
+two views that are compared, the scheme's rules, and all that is needed to read its files.
 """
 
 import codecs
 import datetime
-import json
 import tomllib
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from annuitykit.for_course import RISES
 from annuitykit.for_course import checks as check
 
 from ..display.export import PathLike, require_new, write_new
+from .settings import Settings, savable
+from .toml_text import settings_from_toml, toml_lines
 
 FORMAT = "annuitykit assumptions"
-VERSION = 1
+VERSION = 2  # version 1 had no rules and no settings, and can still be read
 FILE_ENDINGS = (".toml", ".txt")
 # The lowest and highest value of each field of a View. The workbench's sliders have these ranges.
 RANGES = {
@@ -26,8 +28,10 @@ RANGES = {
     "shift": (-0.03, 0.03),
     "escalation": (-0.02, 0.04),
 }
-# The fields of Assumptions that are not views. They say how to read the scheme's files.
+# The fields of Assumptions that give what the scheme's files may lack, and those for its rules.
 READING_FIELDS = ("valuation_date", "spouse_gap", "table_year")
+RULE_FIELDS = ("rises", "revaluation")
+_MOST_REVALUATION = 0.25  # a year, up or down, as in a book
 _VIEW_FIELDS = ("start", "what_if")
 
 
@@ -40,6 +44,9 @@ class View:
         force of mortality = level * (1 - improvement) ** k * the table's force
         force of interest  = the curve's force + shift
         payment            = the member's own payment * (1 + escalation) ** t
+
+    An improvement scale takes the place of the starting view's `improvement`. Another view then
+    adds to the scale only the amount by which its `improvement` differs from the starting view's.
 
     Parameters
     ----------
@@ -77,6 +84,14 @@ class Assumptions:
         husband, as in `annuitykit.book`.
     table_year : the year of the table's rates, from which improvement runs. If the file has tables
         for several years, this one is used.
+    rises : "smooth" if each payment is a little above the last, or "yearly" if pensions rise once a
+        year, as in `annuitykit.book`.
+    revaluation : the yearly rate at which a deferred pension grows until it starts, such as 0.025.
+        It is used if the members' file has no column for that.
+    settings : arguments for the readers, under the keys "members", "mortality", "female_mortality",
+        "rates", "deaths", "scale" and "female_scale". An example is
+        ``{"members": {"status": {"P": "paid"}}}``. If a key for the women is absent, the men's
+        arguments are used.
     """
 
     start: View = View()
@@ -84,6 +99,9 @@ class Assumptions:
     valuation_date: str | None = None
     spouse_gap: float | None = None
     table_year: int | None = None
+    rises: str = "smooth"
+    revaluation: float | None = None
+    settings: Settings = field(default_factory=dict, hash=False)  # a dictionary has no hash
 
     def __post_init__(self) -> None:
         for name in _VIEW_FIELDS:
@@ -101,6 +119,18 @@ class Assumptions:
             check.number("spouse_gap", self.spouse_gap)
         if self.table_year is not None:
             check.whole("table_year", self.table_year)
+        check.choice("rises", self.rises, RISES)
+        rate = 0 if self.revaluation is None else check.number("revaluation", self.revaluation)
+        if abs(rate) > _MOST_REVALUATION:
+            raise ValueError(
+                f"revaluation is {rate:g}, but it must be a decimal from "
+                f"{-_MOST_REVALUATION:g} to {_MOST_REVALUATION:g}. Write 2.5% as 0.025."
+            )
+        object.__setattr__(self, "settings", savable(self.settings))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Restore a pickle. One from an earlier release has no settings."""
+        vars(self).update({"settings": {}} | state)
 
     def save(self, path: PathLike) -> Path:
         """Write the assumptions to a text file, in TOML.
@@ -113,10 +143,12 @@ class Assumptions:
         -------
         The path of the new file.
         """
-        lines = _toml_lines({"format": FORMAT, "version": VERSION})
-        lines += _toml_lines({name: getattr(self, name) for name in READING_FIELDS})
+        lines = toml_lines({"format": FORMAT, "version": VERSION})
+        lines += toml_lines({name: getattr(self, name) for name in READING_FIELDS + RULE_FIELDS})
         for name in _VIEW_FIELDS:
-            lines += ["", f"[{name}]", *_toml_lines(asdict(getattr(self, name)))]
+            lines += ["", f"[{name}]", *toml_lines(asdict(getattr(self, name)))]
+        for file, arguments in self.settings.items():
+            lines += ["", f"[settings.{file}]", *toml_lines(arguments)]
         text = "\n".join(lines) + "\n"
         return write_new(require_new(path, FILE_ENDINGS), text.encode())
 
@@ -156,8 +188,12 @@ class Assumptions:
             if entries.pop("format", None) != FORMAT:
                 raise ValueError(f'it lacks the line format = "{FORMAT}"')
             version = entries.pop("version", None)
-            if version != VERSION:
-                raise ValueError(f"it has version {version}, and this kit reads {VERSION}")
+            if version not in range(1, VERSION + 1):
+                raise ValueError(
+                    f"it has version {version!r}, and this kit reads versions 1 to {VERSION}. "
+                    "If a newer kit saved it, update this one"
+                )
+            entries["settings"] = settings_from_toml(entries.get("settings", {}))
             start = _with_entries(View(), entries.get("start", {}))
             what_if = _with_entries(start, entries.get("what_if", {}))
             return _with_entries(cls(), entries | {"start": start, "what_if": what_if})
@@ -166,14 +202,9 @@ class Assumptions:
             raise ValueError(f"{name} cannot be read as assumptions: {reason}.") from None
 
 
-def _toml_lines(entries: dict[str, Any]) -> list[str]:
-    """A line `name = value` for each entry but None. JSON writes these values as TOML does."""
-    return [f"{name} = {json.dumps(value)}" for name, value in entries.items() if value is not None]
-
-
 def _with_entries(default: Any, entries: Any) -> Any:
     """Copy the dataclass `default`, with the fields that one section of a file sets."""
-    field_names = [field.name for field in fields(default)]
+    field_names = [each.name for each in fields(default)]
     unknown = check.mapping("a section", entries, "a table of names").keys() - set(field_names)
     if unknown:
         raise ValueError(f"{min(unknown)!r} is none of {', '.join(field_names)}")

@@ -4,6 +4,7 @@
 """
 
 import argparse
+import os
 import sys
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
@@ -11,15 +12,20 @@ from typing import Any
 
 import pandas as pd
 
+import annuitykit as ak
+from annuitykit.for_course import RISES
+
 from ..display import export
-from .assumptions import FILE_ENDINGS, RANGES, READING_FIELDS, Assumptions, View
-from .report import accuracy, save_workbook
-from .scheme_data import READERS, load_scheme, reader_arguments
+from .assumptions import FILE_ENDINGS, RANGES, READING_FIELDS, RULE_FIELDS, Assumptions, View
+from .report import accuracy, assumption_lines, cautions, what_if_in_words
+from .scheme_data import SchemeData, load_scheme
+from .settings import READERS, laid_over, reader_arguments
 from .what_if import Scheme
+from .workbook import save_workbook
 
 _HELP_FOR_VIEW = {
     "level": "a multiple of the table's force of mortality (default: 1)",
-    "improvement": "its yearly fall (default: 0.01)",
+    "improvement": "its yearly fall (default: 0.01), or with --scale a further fall (default: 0)",
     "shift": "added to the force of interest (default: 0)",
     "escalation": "a further yearly rise in every payment (default: 0)",
 }
@@ -30,6 +36,8 @@ def add_options(add: Callable[..., Any]) -> None:
     add("--members", metavar="FILE", required=True, help="the membership file")
     add("--mortality", metavar="FILE", required=True, help="a table, for both sexes or for men")
     add("--female-mortality", metavar="FILE", help="the women's table, if it has its own file")
+    add("--scale", metavar="FILE", help="an improvement scale, in place of the flat improvement")
+    add("--female-scale", metavar="FILE", help="the women's scale, if they have their own")
     add("--rates", metavar="FILE", required=True, help="a yield curve, or a series of rates")
     add("--deaths", metavar="FILE", help="the scheme's own deaths and exposures by age")
     add("--assumptions", metavar="FILE", help="saved assumptions, which the next options change")
@@ -41,13 +49,15 @@ def add_options(add: Callable[..., Any]) -> None:
         "--spouse-gap", type=float, metavar="YEARS", help="how much younger a wife is, if not given"
     )
     add("--table-year", type=int, metavar="YEAR", help="the year of the table's rates")
+    add("--rises", choices=RISES, help="how pensions in payment rise (default: smooth)")
+    add("--revaluation", type=float, metavar="RATE", help="deferred pensions' yearly growth")
     for name in READERS:
         add(
-            f"--read-{name}",
+            _read_option(name),
             action="append",
             default=[],
             metavar="NAME=VALUE",
-            help="an argument that an error about that file asks for",
+            help="a setting for that file, such as one that an error asks for; may be repeated",
         )
     add("--exact", action="store_true", help="value every member in full too")
     add("--workbook", metavar="FILE", help="save the results, assumptions and charts as .xlsx")
@@ -63,21 +73,9 @@ def run(options: argparse.Namespace) -> None:
         export.require_new(options.save_assumptions, FILE_ENDINGS)
 
     assumptions = _assumptions(options)
-    settings = {name: reader_arguments(name, getattr(options, f"read_{name}")) for name in READERS}
-    data = load_scheme(
-        options.members,
-        options.mortality,
-        options.rates,
-        options.deaths,
-        female_mortality=options.female_mortality,
-        assumptions=assumptions,
-        settings=settings,
-    )
-    for note in data.notes:
-        print("note:", note, file=sys.stderr)
-
-    scheme = Scheme(data, assumptions)
+    scheme = Scheme(_load(options, assumptions), assumptions)
     view = assumptions.what_if
+    _print_summary(scheme, view)
     exact = scheme.exact(view) if options.exact else None
     _print_tables(scheme, view)
     print(accuracy(scheme, view, exact))
@@ -85,6 +83,43 @@ def run(options: argparse.Namespace) -> None:
         print("Saved", save_workbook(scheme, view, options.workbook, exact))
     if options.save_assumptions:
         print("Saved", assumptions.save(options.save_assumptions))
+
+
+def _read_option(file: str) -> str:
+    return f"--read-{file.replace('_', '-')}"
+
+
+def _load(options: argparse.Namespace, assumptions: Assumptions) -> SchemeData:
+    """Read the files. A reader's error is told which option takes the argument that it asks for."""
+    try:
+        files = {name: getattr(options, name) for name in READERS}
+        return load_scheme(**files, assumptions=assumptions)
+    except ak.DataError as error:
+        if "=" in str(error):
+            option = _read_option(vars(error)["file"])
+            error.args = (f'{error}\nGive a setting for this file as {option} "name=value".',)
+        raise
+
+
+def _print_summary(scheme: Scheme, view: View) -> None:
+    """Print the members and the assumptions, and send the notes to standard error."""
+    formats = ["{:,.10g}".format, "{:,.2f}".format, "{:.1f}".format]
+    totals = scheme.membership.rename_axis(None).to_string(formatters=formats, na_rep="")
+    print(f"Members\n{totals}\n")
+    print("Assumptions that matter", *assumption_lines(scheme), sep="\n")
+    print(f"What if: {what_if_in_words(scheme, view)}\n", flush=True)
+    already_seen = cautions(scheme) if _errors_go_with_output() else []
+    for note in scheme.held.notes:
+        if note not in already_seen:
+            print("note:", note, file=sys.stderr)
+
+
+def _errors_go_with_output() -> bool:
+    """Whether standard error and standard output are one terminal or one file."""
+    try:
+        return os.path.sameopenfile(sys.stdout.fileno(), sys.stderr.fileno())
+    except OSError:  # one of them is no file at all
+        return False
 
 
 def _print_tables(scheme: Scheme, view: View) -> None:
@@ -110,7 +145,19 @@ def _assumptions(options: argparse.Namespace) -> Assumptions:
     The what-if follows the start, except in the fields where the saved what-if differs from the
     saved start, or where an option sets it.
     """
-    saved = Assumptions.load(options.assumptions) if options.assumptions else Assumptions()
+    if options.scale and options.start_improvement:
+        raise ValueError(
+            "--scale takes the place of --start-improvement, so give only one of them. "
+            "For a what-if, --improvement adds a further yearly fall to the scale."
+        )
+    if options.assumptions:
+        saved = Assumptions.load(options.assumptions)
+    else:
+        saved = (
+            Assumptions(View(improvement=0), View(improvement=0))
+            if options.scale
+            else Assumptions()
+        )
     start = replace(saved.start, **_options_set(options, RANGES, prefix="start_"))
     saved_changes = {
         name: value
@@ -118,7 +165,22 @@ def _assumptions(options: argparse.Namespace) -> Assumptions:
         if value != getattr(saved.start, name)
     }
     what_if = replace(start, **(saved_changes | _options_set(options, RANGES)))
-    return replace(saved, start=start, what_if=what_if, **_options_set(options, READING_FIELDS))
+    settings = laid_over(saved.settings, _typed_settings(options))
+    others = _options_set(options, READING_FIELDS + RULE_FIELDS)
+    return replace(saved, start=start, what_if=what_if, settings=settings, **others)
+
+
+def _typed_settings(options: argparse.Namespace) -> dict[str, dict[str, Any]]:
+    """The settings of each file that has any on the command line.
+
+    A scale has an entry even if it is empty, so that saved assumptions show that they need one.
+    """
+    typed = {name: getattr(options, f"read_{name}") for name in READERS}
+    return {
+        name: reader_arguments(name, texts)
+        for name, texts in typed.items()
+        if texts or (name == "scale" and options.scale)
+    }
 
 
 def _options_set(

@@ -1,117 +1,120 @@
-"""A scheme's results as pictures, as sentences and as a workbook.
+"""A scheme in sentences: who its members are, what was assumed, and what came out.
 
-The figures all come from a `Scheme`. Each `draw_` function draws the change to a view on a left and
-a right panel, and returns the caption. The workbench shows one at a time, and the workbook has all.
+The command prints these, the workbench shows them, and the workbook keeps them.
 """
 
-from collections.abc import Callable
-from dataclasses import asdict
-from pathlib import Path
+from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
-from ..display import export, plots
-from ..display.chart import Chart
-from ..display.colours import GREY, INK, LONGEVITY
-from ..display.panel import Panel
-from .assumptions import READING_FIELDS, View
-from .what_if import Scheme
+from annuitykit.for_course import Assumption
 
-_CHANGE_LABEL = "change (% of the liability)"
-_CHANGE_LIMITS = (-20, 30)  # of the axis for a whole change, in per cent of the liability
-_YEARS_SHOWN = 70
-_HIGHEST_RATIO_SHOWN = 400  # per cent. A band with few expected deaths has a very wide interval.
+from .assumptions import View
+from .improved_tables import calendar_years
+from .input_files import InputFile
+from .scheme_data import in_force
+from .what_if import Scheme, years_observed
 
-
-def draw_liability(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """Draw the expected payments on both views, and the parts of the change in their value."""
-    outcome = scheme.outcome(view)
-    largest_payment = outcome.payments.start.abs().max()
-    unit, unit_name = _money_unit(largest_payment)
-    left.frame("Expected payments", "years from now", f"payments ({unit_name} a year)")
-    left.scale(x=(0, _YEARS_SHOWN), y=(0, 1.5 * largest_payment / unit))
-    # Payments are shared between the nearest anniversaries, so year 0 has only half a year's.
-    payments = outcome.payments.iloc[1 : _YEARS_SHOWN + 1] / unit
-    left.line(payments.index, payments["start"], GREY, "start")
-    left.line(payments.index, payments["what if"], INK, "what if")
-
-    parts = outcome.headline[["longevity", "financial", "escalation"]]
-    parts["total"] = parts.sum()
-    plots.bars(_per_cent(parts, scheme), "Why it moved", _CHANGE_LABEL, digits=1, on=right)
-    right.scale(x=_CHANGE_LIMITS)
-    return headline_in_words(outcome.headline)
+_FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly"}
+_SPOT_TERMS = (1, 10, 30)  # the years at which the curve is quoted, for a reader to check it
 
 
-def draw_sources(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """Draw the longevity part of the change by age and sex, and the financial part by term."""
-    outcome = scheme.outcome(view)
-    by_age = _per_cent(outcome.by_age, scheme)
-    plots.bars(by_age, "Longevity, by age (years)", _CHANGE_LABEL, family="longevity", on=left)
-    left.scale(x=(-2, 2))
-
-    by_term = _per_cent(outcome.by_term, scheme)
-    title = "Interest, by term (years)"
-    plots.bars(by_term, title, _CHANGE_LABEL, family="financial", digits=1, on=right)
-    right.scale(x=(-8, 8))
-    return headline_in_words(outcome.headline)
+def summary(scheme: Scheme) -> list[str]:
+    """The lines that come before any liability: the members, and then the assumptions."""
+    return [*membership_lines(scheme), *assumption_lines(scheme)]
 
 
-def draw_deaths(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """Draw the scheme's actual and expected deaths by age, and their ratio with its interval."""
-    experience = scheme.own_deaths(view)
-    deaths = experience[["actual", "expected"]]
-    plots.bars(deaths, "Deaths, by age (years)", "deaths", family="longevity", on=left)
-
-    right.frame("Actual over expected", "ratio (%), with its 95% interval", "")
-    right.name_ticks("y", list(experience.index))
-    right.scale(x=(0, 200))
-    rows = np.arange(len(experience))
-    per_cent = np.minimum(100 * experience[["low", "ratio", "high"]], _HIGHEST_RATIO_SHOWN)
-    translucent = LONGEVITY + "60"
-    right.boxes(per_cent.low, per_cent.high, rows - 0.2, rows + 0.2, translucent, backdrop=True)
-    right.line(per_cent.ratio, rows, LONGEVITY, style="o")
-    right.rule("x", 100, INK)
-
-    all_ages = experience.iloc[-1]
-    verdict = "can" if all_ages.low <= 1 <= all_ages.high else "is unlikely to"
-    return (
-        f"There were {all_ages.actual:,.0f} deaths, "
-        f"against {all_ages.expected:,.1f} on {view.level:.0%} of the table: "
-        f"a ratio of {all_ages.ratio:.0%}, "
-        f"with the interval {all_ages.low:.0%} to {all_ages.high:.0%}. "
-        f"Chance {verdict} explain that."
-    )
+def membership_lines(scheme: Scheme) -> list[str]:
+    """A line for each status, with the number of members, their pension and their mean age."""
+    lines = []
+    for status, (members, pension, age) in scheme.membership.iterrows():
+        mean_age = "" if pd.isna(age) else f", mean age {age:.1f}"
+        noun = "member" if members == 1 else "members"
+        lines.append(
+            f"{str(status).capitalize()}: {members:,.10g} {noun}, "
+            f"{pension:,.0f} of pension a year{mean_age}."
+        )
+    return lines
 
 
-def draw_hedge(left: Panel, right: Panel, scheme: Scheme, view: View) -> str:
-    """Draw the bonds that match the starting view, and the loss that is left after each hedge."""
-    unit, unit_name = _money_unit(scheme.bonds.abs().max())
-    plots.bars(
-        scheme.bonds / unit,
-        "Zero-coupon bonds to hold",
-        f"face amount ({unit_name})",
-        family="financial",
-        digits=1,
-        on=left,
-    )
-    loss = _per_cent(scheme.hedged(view), scheme)
-    plots.bars(loss, "What is left of the change", "loss (% of the liability)", digits=1, on=right)
-    right.scale(x=_CHANGE_LIMITS)
-    unhedged, with_bonds, with_swap = loss
-    return (
-        f"The loss is {unhedged:+z.2f}% with no hedge, {with_bonds:+z.2f}% with the bonds, "
-        f"and {with_swap:+z.2f}% with a longevity swap too. Neither hedges escalation."
-    )
+def assumption_lines(scheme: Scheme) -> list[str]:
+    """The assumptions that matter, one to a line. The `cautions` come first, each after "!"."""
+    lines = [f"! {caution}" for caution in cautions(scheme)]
+    return lines + [f"{topic}: {text}" for topic, text in basis_in_words(scheme).items()]
 
 
-# The pictures, under their names in the workbench's menu.
-PICTURES: dict[str, Callable[[Panel, Panel, Scheme, View], str]] = {
-    "the liability": draw_liability,
-    "by age, sex and term": draw_sources,
-    "own deaths": draw_deaths,
-    "the hedge": draw_hedge,
-}
+def cautions(scheme: Scheme) -> list[str]:
+    """The notes that may change the result: samples, warnings and what a file left open."""
+    return [note for note in scheme.held.notes if isinstance(note, Assumption)]
+
+
+def routine_notes(scheme: Scheme) -> list[str]:
+    """The notes that are not `cautions`."""
+    return [note for note in scheme.held.notes if not isinstance(note, Assumption)]
+
+
+def basis_in_words(scheme: Scheme) -> dict[str, str]:
+    """What the starting liability assumes, by topic."""
+    date = scheme.held.valuation_date
+    topics = {
+        "Valuation date": f"{date}." if date else "not given, so the ages are taken as they stand.",
+        "Mortality": _mortality(scheme),
+        "Improvement": _by_group({x: _improvement(scheme, x) for x in scheme.held.tables}),
+        "Interest": _interest(scheme),
+        "Rises": _rises(scheme),
+        "Revaluation": _revaluation(scheme),
+        "Payments": _payments(scheme),
+    }
+    if (gap := scheme.assumptions.spouse_gap) is not None:
+        topics["Spouses"] = f"where an age is missing, a wife is {gap:g} years younger."
+    if scheme.held.deaths:
+        topics["Own deaths"] = deaths_compared_with(scheme)
+    return topics
+
+
+def what_if_in_words(scheme: Scheme, view: View) -> str:
+    """Say how a view differs from the start."""
+    start, changes = scheme.start, []
+    if view.level != start.level:
+        changes.append(f"mortality at {_percentage(view.level)} of the table")
+    if view.improvement != start.improvement:
+        further = _percentage(view.improvement - start.improvement, "+")
+        flat = f"improvement of {_percentage(view.improvement)} a year"
+        changes.append(
+            f"improvement of {further} a year on the scale" if scheme.held.scales else flat
+        )
+    if view.shift != start.shift:
+        changes.append(f"a shift of {_percentage(view.shift, '+')} in the force of interest")
+    if view.escalation != start.escalation:
+        changes.append(f"a further rise of {_percentage(view.escalation)} a year in every payment")
+    return f"{'; '.join(changes) or 'the same as the start'}."
+
+
+def deaths_compared_with(scheme: Scheme) -> str:
+    """Say which year's mortality the scheme's own deaths are compared with."""
+    held = scheme.held
+    years = sorted({year for _, lived in held.deaths.values() for year in years_observed(lived)})
+    if not years:
+        return (
+            "The deaths have no years, so they are compared with the table in its own year, with "
+            "no improvement."
+        )
+    knows_table_year = held.deaths.keys() <= held.table_years.keys()
+    if not knows_table_year and held.valuation_year is None:
+        return (
+            "Neither the table's year nor the valuation's is known, so the deaths are compared "
+            "with the table as it stands."
+        )
+    span = f"{years[0]} to {years[-1]}" if len(years) > 1 else years[0]
+    text = f"The deaths of {span} are compared with the mortality of the year in which they fell."
+    if not knows_table_year:
+        text += f" The table's year is not known, and is taken to be {held.valuation_year}."
+    if len(years) == 1 or years[-1] - years[0] >= len(years):
+        text += " A period of several years counts as its first."
+    first_listed = max((min(calendar_years(x), default=0) for x in held.scales.values()), default=0)
+    if years[0] + 1 < first_listed:
+        text += f" Before {first_listed}, the scale's rates for that year are used."
+    return text
 
 
 def headline_in_words(headline: pd.Series) -> str:
@@ -138,79 +141,100 @@ def accuracy(scheme: Scheme, view: View, exact: pd.Series | None) -> str:
     return f"Exact: {headline_in_words(exact)} The quick figures err by {error:.3%} at most."
 
 
-def save_workbook(
-    scheme: Scheme, view: View, path: export.PathLike, exact: pd.Series | None = None
-) -> Path:
-    """Write a scheme's results, assumptions, notes and charts to an Excel workbook.
-
-    The workbook holds totals, and lists no member. A note can quote a cell of the members' file,
-    so read the sheet of notes before you share it.
-
-    Parameters
-    ----------
-    scheme : the scheme, valued on its starting view.
-    view : the what-if. The results are for the change from the starting view to this one.
-    path : the file to write, which must end in .xlsx and must not exist yet.
-    exact : the result of ``scheme.exact(view)``, to be shown beside the grouped figures.
-
-    Returns
-    -------
-    The path of the new file.
-    """
-    export.require_new(path, export.WORKBOOK_ENDINGS)  # before the slow work starts
-    return export.save_sheets(_sheets(scheme, view, exact), _charts(scheme, view), path)
+def input_in_words(file: InputFile) -> str:
+    """Name a file or a sample, with the table or curve that was taken from it."""
+    text = f"{file.name} (a SAMPLE)" if file.is_sample else file.name
+    if file.title:
+        text += f' ("{file.title}")'
+    if file.settings:
+        text += f" (read with {file.settings})"
+    return f"{file.part} from {text}" if file.part else text
 
 
-def _sheets(
-    scheme: Scheme, view: View, exact: pd.Series | None
-) -> dict[str, pd.DataFrame | pd.Series]:
-    """The workbook's tables, under the names of their sheets."""
-    outcome = scheme.outcome(view)
-    liability = pd.DataFrame({"grouped": outcome.headline})
-    if exact is not None:
-        liability["exact"] = exact
-    views = {"start": asdict(scheme.start), "what if": asdict(view)}
-    assumptions = pd.DataFrame(views, dtype=object)
-    for name in READING_FIELDS:
-        assumptions.loc[name] = getattr(scheme.assumptions, name)
-    notes = [*scheme.held.notes, accuracy(scheme, view, exact)]
-    cash_flows = {"start": scheme.cash_flows(scheme.start), "what if": scheme.cash_flows(view)}
-    sheets = {
-        "Liability": liability,
-        "Assumptions": assumptions,
-        "Notes": pd.DataFrame({"note": notes}, index=range(1, len(notes) + 1)),
-        "Cash flows": pd.DataFrame(cash_flows).fillna(0),
-        "Longevity by age": outcome.by_age,
-        "Interest by term": outcome.by_term,
-        "Bonds": scheme.bonds,
-        "Hedged loss": scheme.hedged(view),
-    }
-    if scheme.held.deaths:
-        sheets["Own deaths"] = scheme.own_deaths(view)
-    return sheets
+def _source(scheme: Scheme, kind: str, group: str = "") -> str:
+    """The input of one kind for a group, in words. Data that was not read from files has none."""
+    for file in scheme.held.inputs:
+        if (file.kind, file.group) == (kind, group):
+            return input_in_words(file)
+    return "as it was given"
 
 
-def _charts(scheme: Scheme, view: View) -> list[Chart]:
-    """A chart for each of the `PICTURES` that the scheme has the data for."""
-    charts = []
-    for draw in PICTURES.values():
-        if draw is draw_deaths and not scheme.held.deaths:
-            continue
-        left, right = plots.side_by_side()
-        draw(left, right, scheme, view)
-        charts.append(left.chart)
-    return charts
+def _by_group(texts: dict[str, str]) -> str:
+    """One sentence from a text for each group. A text that all of them share is given once."""
+    if len(set(texts.values())) == 1:
+        return f"{next(iter(texts.values()))}."
+    return "; ".join(f"{group}, {text}" for group, text in texts.items()) + "."
 
 
-def _per_cent(amounts: pd.Series | pd.DataFrame, scheme: Scheme) -> pd.Series:
-    """Amounts of money as percentages of the scheme's starting liability."""
-    return 100 * amounts / (abs(scheme.value) or 1)
+def _mortality(scheme: Scheme) -> str:
+    tables = _by_group({group: _source(scheme, "mortality", group) for group in scheme.held.tables})
+    if scheme.start.level == 1:
+        return tables
+    return f"{tables} The force is {_percentage(scheme.start.level)} of the table's."
 
 
-def _money_unit(largest: float) -> tuple[float, str]:
-    """The size and the name of the unit in which to draw amounts of up to `largest`."""
-    if largest >= 2e6:
-        return 1e6, "millions"
-    if largest >= 2e3:
-        return 1e3, "thousands"
-    return 1, "money"
+def _improvement(scheme: Scheme, group: str) -> str:
+    held, flat = scheme.held, scheme.start.improvement
+    since = held.table_years[group] if held.lag_of(group) and held.table_years else "the valuation"
+    if group not in held.scales:
+        return f"{_percentage(flat)} a year from {since}" if flat else "none"
+    in_place_of = f", in place of the flat {_percentage(flat)} a year" if flat else ""
+    return f"the scale in {_source(scheme, 'scale', group)}, from {since}{in_place_of}"
+
+
+def _interest(scheme: Scheme) -> str:
+    curve, shift = scheme.held.curve, scheme.start.shift
+    spots = _listed(f"{curve.discount(term) ** (-1 / term) - 1:.2%}" for term in _SPOT_TERMS)
+    terms = _listed(map(str, _SPOT_TERMS))
+    text = f"{_source(scheme, 'rates')}, with annual spot rates of {spots} at {terms} years."
+    return text + (f" Its force is shifted by {_percentage(shift, '+')}." if shift else "")
+
+
+def _rises(scheme: Scheme) -> str:
+    members, further = in_force(scheme.held.members), scheme.start.escalation
+    if "growth" not in members or not members.growth.any():
+        text = "none, since no member has a rate of escalation."
+    elif scheme.assumptions.rises == "yearly":
+        text = (
+            f"{_range_of(members.growth)}, once a year. The first comes a year after the pension "
+            "starts, or a year from today if it is being paid."
+        )
+    else:
+        text = f"{_range_of(members.growth)}, smoothly. Rises once a year would cost less."
+    if further:
+        text += f" Every payment also rises smoothly by {_percentage(further)} a year from today."
+    return text
+
+
+def _revaluation(scheme: Scheme) -> str:
+    members = in_force(scheme.held.members)
+    if not scheme.membership.members["deferred"]:
+        return "none, since no pension is deferred."
+    if "revaluation" not in members or not members.revaluation.any():
+        return "none, so a deferred pension does not grow before it starts."
+    rates = members.revaluation[members.revaluation.fillna(0) != 0]
+    return f"{_range_of(rates)}, until a deferred pension starts."
+
+
+def _payments(scheme: Scheme) -> str:
+    members = in_force(scheme.held.members)
+    if "per_year" not in members or members.per_year.isna().all():
+        return "continuous, since the members have no frequency of payment."
+    counts = sorted(members.per_year.dropna().unique())
+    names = _listed((_FREQUENCIES.get(count, f"{count:g} times a year") for count in counts), "or")
+    blanks = ", and continuous where no frequency is given" if members.per_year.isna().any() else ""
+    return f"{names}, in advance{blanks}."
+
+
+def _range_of(rates: pd.Series) -> str:
+    low, high = _percentage(rates.min()), _percentage(rates.max())
+    return f"{low} a year" if low == high else f"{low} to {high} a year"
+
+
+def _percentage(decimal: float, sign: str = "") -> str:
+    return f"{100 * decimal:{sign}.4g}%"
+
+
+def _listed(texts: Iterable[str], last_word: str = "and") -> str:
+    *others, last = texts
+    return f"{', '.join(others)} {last_word} {last}" if others else last

@@ -1,57 +1,26 @@
-"""Reading a scheme's files: its members, life tables, yield curve and own deaths.
+"""Reading a scheme's files: its members, life tables, scales, yield curve and own deaths.
 
-The library's readers parse each file. This module chooses one table for each sex and one curve,
-puts samples in place of missing files, and keeps a note of each choice for the user.
+The library's readers parse each file. This module chooses one table and one scale for each sex and
+one curve, puts samples in place of missing files, and keeps a note of each choice for the user.
 """
 
-import inspect
-import io
-import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
 import annuitykit as ak
-from annuitykit.for_course import Source, groups_of, typed_pairs, year_of
+from annuitykit.for_course import Assumption, Source, groups_of, totals_by_status, year_of
 
 from .assumptions import Assumptions
+from .improved_tables import calendar_years
+from .input_files import WOMENS_KEY, InputFile, SchemeFiles
+from .settings import READERS, Settings, laid_over
 
-Arguments = Mapping[str, Any]  # for one reader, by name
-Settings = Mapping[str, Arguments]  # for each of the READERS, by its key there
-READERS: dict[str, Callable[..., Any]] = {
-    "members": ak.read_policies,
-    "mortality": ak.read_mortality,
-    "rates": ak.read_rates,
-    "deaths": ak.read_counts,
-}
-# The readers' arguments that a user cannot type as settings.
-_NOT_SETTINGS = {"path", "exposures", "valuation_date"}
-_BOOLEANS = {"true": True, "false": False}
 _SEXES = ("male", "female")
 
 
-class SchemeData(NamedTuple):
-    """What a scheme's files hold.
-
-    A group is a set of lives that share a table. It is usually "male" or "female", and is "" if the
-    members have neither a sex nor a group.
-
-    Attributes
-    ----------
-    members : the table of members, as `read_policies` gives it.
-    owed : all that the scheme must pay, as one contract whose value is the liability. Its members
-        are grouped into model points, as by ``book(grouped=True)``.
-    tables : the mortality of each group, before a view's level and improvement are applied.
-    lag : the whole years from the table's year to the valuation's, over which mortality has already
-        improved. It is 0 if either year is unknown, or if the table is the later.
-    curve : the interest, before a view's shift is applied.
-    deaths : the scheme's own deaths and exposures for each group, as `read_counts` gives them. It
-        is empty if there is no file of deaths.
-    notes : sentences for the user, which say what was assumed or left out.
-    """
-
+class _Contents(NamedTuple):
     members: pd.DataFrame
     owed: ak.Contract
     tables: dict[str, ak.Mortality]
@@ -61,6 +30,59 @@ class SchemeData(NamedTuple):
     notes: list[str]
 
 
+class SchemeData(_Contents):
+    """What a scheme's files hold. It is a named tuple of the first seven attributes below.
+
+    A group is a set of lives that share a table. It is usually "male" or "female", and is "" if the
+    members have neither a sex nor a group.
+
+    Attributes
+    ----------
+    members : the table of members, as `read_policies` gives it, with any assumed revaluation.
+    owed : all that the scheme must pay, as one contract whose value is the liability. Its members
+        are grouped into model points, as by ``book(grouped=True)``.
+    tables : the mortality of each group, before a view's level and improvement are applied.
+    lag : the whole years from the table's year to the valuation's, over which mortality has already
+        improved. It is 0 if either year is unknown, or if the table is the later. If the groups'
+        tables are of different years, it is the last group's, and `lag_of` gives each one's.
+    curve : the interest, before a view's shift is applied.
+    deaths : the scheme's own deaths and exposures for each group, as `read_counts` gives them. It
+        is empty if there is no file of deaths.
+    notes : sentences for the user, which say what was assumed or left out. Those that may change
+        the result come first.
+    assumptions : those with which the files were read.
+    valuation_date : the date in the assumptions or in the members' file, or None.
+    table_years : the year of each group's table, for the groups whose year is known.
+    scales : the improvement scale of each group that has one.
+    inputs : an `InputFile` for each use that was made of a file or of a sample.
+    """
+
+    # These are not in the tuple, so that a program can still unpack it into seven names. The
+    # defaults serve a pickle from an earlier release, and are never changed in place.
+    assumptions: Assumptions = Assumptions()
+    valuation_date: str | None = None
+    table_years: Mapping[str, int] = {}
+    scales: Mapping[str, ak.ImprovementScale] = {}
+    inputs: Sequence[InputFile] = ()
+
+    @property
+    def valuation_year(self) -> int | None:
+        """The year of the valuation date, if there is one."""
+        return _year_in(self.valuation_date)
+
+    def lag_of(self, group: str) -> int:
+        """The whole years from the year of this group's table to the valuation's."""
+        if len({self.table_years.get(each) for each in self.tables}) == 1:
+            return self.lag
+        return _lag(self.table_years.get(group), self.valuation_year)
+
+    def _replace(self, **fields: Any) -> Self:  # type: ignore[override]
+        """Copy with some of the tuple's fields changed, and keep the other attributes too."""
+        copy = super()._replace(**fields)
+        vars(copy).update(vars(self))
+        return copy
+
+
 def load_scheme(
     members: Source | None = None,
     mortality: Source | None = None,
@@ -68,6 +90,8 @@ def load_scheme(
     deaths: Source | None = None,
     *,
     female_mortality: Source | None = None,
+    scale: Source | None = None,
+    female_scale: Source | None = None,
     assumptions: Assumptions | None = None,
     settings: Settings | None = None,
 ) -> SchemeData:
@@ -75,7 +99,8 @@ def load_scheme(
 
     Each file may be a path, an open file or a DataFrame. A sample stands in for members, mortality
     or rates that are not given, and a note says so. From a series of tables or curves, the last
-    one that is not after the valuation's year is taken.
+    one that is not after the valuation's year is taken. An error about one file has the attribute
+    `file`, which is the name of its argument here.
 
     Parameters
     ----------
@@ -87,182 +112,249 @@ def load_scheme(
     deaths : the scheme's own deaths and exposures by age, for `read_counts`. By default there are
         none, except that the invented scheme comes with its own.
     female_mortality : the women's table, if it is in a file of its own.
-    assumptions : gives the valuation date, the spouse gap and the table's year. Its two views are
-        not used here.
-    settings : further arguments for the readers, under the keys "members", "mortality", "rates"
-        and "deaths". An example is ``{"mortality": {"kind": "qx"}}``.
+    scale : an improvement scale, for `read_improvement`. It takes the place of the starting view's
+        `improvement`. A scale by calendar year needs the table's year and the valuation date.
+    female_scale : the women's scale, if they have their own.
+    assumptions : gives the valuation date, the spouse gap, the table's year, the rules for rises
+        and revaluation, and settings for the readers. Its two views are not used here.
+    settings : further arguments for the readers, which are laid over those in `assumptions`. Each
+        file's are under the name of its argument here, as in ``{"mortality": {"kind": "qx"}}``.
+        Settings for "female_mortality" or "female_scale" may come without such a file. They then
+        say where the women's figures are in the men's file.
 
     Returns
     -------
     A named tuple of the `members`, the contract that is `owed` to them, the life `tables` by sex or
     group, the `lag` in years from the table to the valuation, the yield `curve`, the scheme's own
-    `deaths`, and `notes` that say what was assumed or left out.
+    `deaths`, and `notes` that say what was assumed or left out. Its attributes `scales`,
+    `table_years` and `inputs` give each group's scale and year, and a record of each file.
     """
     assumptions = assumptions or Assumptions()
-    arguments = {name: (settings or {}).get(name, {}) for name in READERS}
-    notes: list[str] = []
-    if members is None:
-        notes.append("The members are INVENTED, as a sample.")
-        members = ak.datasets.sample("members")
-        arguments["members"] = {}  # the user's settings are for the user's own files
-        if deaths is None:
-            deaths = ak.datasets.sample("deaths")
-            arguments["deaths"] = {}
+    sources = {
+        "members": members,
+        "mortality": mortality,
+        "female_mortality": female_mortality,
+        "rates": rates,
+        "deaths": deaths,
+        "scale": scale,
+        "female_scale": female_scale,
+    }
+    files = SchemeFiles(sources, laid_over(assumptions.settings, settings or {}))
+    _note_unused_settings(files)
 
-    rows, owed = _read_members(members, assumptions, arguments["members"], notes)
-    valuation_year = _valuation_year(rows)
-    files = _mortality_files(owed, mortality, female_mortality, notes)
-    tables, lag = _choose_tables(
-        files, arguments["mortality"], assumptions.table_year, valuation_year, notes
+    rows, owed = _read_members(files, assumptions)
+    valuation_date = _valuation_date(rows)
+    year = _year_in(valuation_date)
+    groups = list(groups_of(owed))
+    _require_use_for_womens_files(files, groups)
+    tables, table_years = _choose_tables(files, groups, assumptions.table_year, year)
+    scales = _read_scales(files, groups, table_years, year)
+    curve = _choose_curve(files, year)
+    counts = _read_deaths(files, _groups_with_members(rows, groups), members is None)
+
+    notes = sorted(dict.fromkeys(files.notes), key=lambda note: not isinstance(note, Assumption))
+    lag = _lag(table_years.get(groups[-1]), year)
+    data = SchemeData(rows, owed, tables, lag, curve, counts, notes)
+    data.assumptions, data.valuation_date = assumptions, valuation_date
+    data.table_years, data.scales, data.inputs = table_years, scales, files.inputs
+    return data
+
+
+def liability_of(members: pd.DataFrame, assumptions: Assumptions, grouped: bool) -> ak.Contract:
+    """All that is owed to these members. A book counts pensions as negative, and this does not."""
+    return -ak.book(
+        members, spouse_gap=assumptions.spouse_gap, rises=assumptions.rises, grouped=grouped
     )
-    curve = _choose_curve(rates, arguments["rates"], valuation_year, notes)
-    counts = {}
-    if deaths is not None:
-        counts = _read_deaths(deaths, _groups_with_members(rows, tables), arguments["deaths"])
-    distinct_notes = list(dict.fromkeys(notes))
-    return SchemeData(rows, owed, tables, lag, curve, counts, distinct_notes)
 
 
-def reader_arguments(file: str, texts: Iterable[str]) -> dict[str, Any]:
-    """Turn texts such as "kind='qx'" into arguments for the reader of one of the scheme's files.
+def in_force(members: pd.DataFrame) -> pd.DataFrame:
+    """The members who are not gone."""
+    return members[members.status != "gone"] if "status" in members else members
 
-    `file` is a key of `READERS`. Each text has the form in which a reader's error asks for an
-    argument, so that a user can copy it from there. Blank texts are passed over.
-    """
-    allowed = inspect.signature(READERS[file]).parameters.keys() - _NOT_SETTINGS
-    arguments: dict[str, Any] = {}
-    for text in filter(None, map(str.strip, texts)):
-        name, _, value = (part.strip() for part in text.partition("="))
-        if name not in allowed or not value:
-            raise ValueError(
-                f"Cannot use {text!r} for {file}. "
-                f"Write name=value, with one of {', '.join(sorted(allowed))}."
+
+def _note_unused_settings(files: SchemeFiles) -> None:
+    """Point out settings under an unknown key, and saved ones that expect a scale."""
+    for key in files.settings:
+        if key not in READERS:
+            files.assume(
+                f"The settings for {key!r} are not used: that is none of {', '.join(READERS)}."
             )
-        if name in ("columns", "where"):  # these are dictionaries, and each text adds to them
-            arguments[name] = arguments.get(name, {}) | typed_pairs([value])
-        elif name in ("per", "open_age") and value.replace("_", "").isdecimal():
-            arguments[name] = int(value)
-        elif value.lower() in _BOOLEANS:
-            arguments[name] = _BOOLEANS[value.lower()]
-        else:
-            arguments[name] = value.strip("'\"")
-    return arguments
+        elif key == "scale" and not files.has(key):
+            files.assume("The settings expect an improvement scale, but no such file is given.")
 
 
-# A function below that takes `notes` adds to that list whatever it has to tell the user.
-
-
-def _read_members(
-    file: Source, assumptions: Assumptions, arguments: Arguments, notes: list[str]
-) -> tuple[pd.DataFrame, ak.Contract]:
+def _read_members(files: SchemeFiles, assumptions: Assumptions) -> tuple[pd.DataFrame, ak.Contract]:
     """Return the table of members, and all that is owed to them as one grouped contract."""
-    with _warnings_into(notes):
-        rows = ak.read_policies(file, valuation_date=assumptions.valuation_date, **arguments)
+    with files.working_on("members"):
+        if files.has("members"):
+            rows = files.read("members", valuation_date=assumptions.valuation_date)
+        else:
+            files.assume("The members are INVENTED, as a sample.")
+            files.inputs.append(InputFile("members", "an invented scheme", is_sample=True))
+            sample = ak.datasets.sample("members")
+            rows = ak.read_policies(sample, valuation_date=assumptions.valuation_date)
+        files.notes += rows.attrs["notes"]
         if "sex" in rows and "group" in rows:
-            notes.append("The tables go by sex, so the column 'group' is not used.")
+            files.assume("The tables go by sex, so the column 'group' is not used.")
             rows = rows.drop(columns="group")
-        # A book counts pensions as negative, and the liability counts them as positive.
-        owed = -ak.book(rows, spouse_gap=assumptions.spouse_gap, grouped=True)
-    notes += rows.attrs["notes"]
-    return rows, owed
+        if assumptions.revaluation is not None:
+            if "revaluation" in rows:
+                files.assume(
+                    f"The revaluation of {assumptions.revaluation:.2%} is not used, since the "
+                    "members' file has its own column for that."
+                )
+            elif totals_by_status(rows).members["deferred"]:
+                rows = rows.assign(revaluation=assumptions.revaluation)
+        return rows, liability_of(rows, assumptions, grouped=True)
 
 
-def _valuation_year(members: pd.DataFrame) -> int | None:
+def _valuation_date(members: pd.DataFrame) -> str | None:
     if "valuation_date" not in members:
         return None
-    iso_date = str(members.valuation_date.iloc[0])
-    return int(iso_date[:4])
+    dates = in_force(members).valuation_date.dropna()
+    return str(dates.iloc[0]) if len(dates) else None
 
 
-def _mortality_files(
-    owed: ak.Contract, mortality: Source | None, female_mortality: Source | None, notes: list[str]
-) -> dict[str, Source | None]:
-    """The file that holds each group's table. None stands for the sample."""
-    files: dict[str, Source | None] = dict.fromkeys(groups_of(owed), mortality)
-    if female_mortality is None:
-        return files
-    if "female" in files:
-        files["female"] = female_mortality
-    elif "male" in files:
-        notes.append("The women's table is not used, since no life is a woman's.")
-    else:
-        raise ValueError("The women's table would not be used. Give the members a column 'sex'.")
-    return files
+def _year_in(iso_date: str | None) -> int | None:
+    return None if iso_date is None else int(iso_date[:4])
+
+
+def _lag(table_year: int | None, valuation_year: int | None) -> int:
+    return max(valuation_year - table_year, 0) if table_year and valuation_year else 0
+
+
+def _require_use_for_womens_files(files: SchemeFiles, groups: list[str]) -> None:
+    """Refuse a table or a scale for women, if the members have no sex to pick it by."""
+    for key, noun in zip(WOMENS_KEY.values(), ("table", "scale"), strict=True):
+        if not files.has(key) or "female" in groups:
+            continue
+        if "male" not in groups:
+            raise ValueError(
+                f"The women's {noun} would not be used. Give the members a column 'sex'."
+            )
+        files.notes.append(f"The women's {noun} is not used, since no life is a woman's.")
 
 
 def _choose_tables(
-    files: Mapping[str, Source | None],
-    arguments: Arguments,
-    table_year: int | None,
-    valuation_year: int | None,
-    notes: list[str],
-) -> tuple[dict[str, ak.Mortality], int]:
-    """Return one table for each group, and the years from the last group's to the valuation."""
-    tables = {}
-    lag = 0
-    for group, file in files.items():
-        series = _read_tables(file, group, arguments, notes)
-        year, tables[group] = _choose_from(series, table_year, valuation_year, "table", notes)
-        if year and valuation_year:
-            lag = max(valuation_year - year, 0)
-        else:
-            lag = 0
-            notes.append(
+    files: SchemeFiles, groups: list[str], table_year: int | None, valuation_year: int | None
+) -> tuple[dict[str, ak.Mortality], dict[str, int]]:
+    """Return one table for each group, and the years of those tables whose year is known."""
+    tables, years = {}, {}
+    for group in groups:
+        key = files.key_for("mortality", group)
+        with files.working_on(key):
+            series = _read_tables(files, key, group)
+            year, tables[group] = _choose_from(series, table_year, valuation_year, "table", files)
+        if year:
+            years[group] = int(year)
+        if not (year and valuation_year):
+            files.assume(
                 "The table is taken for today's: its year or the valuation's is not given."
             )
-        if lag:
-            notes.append(
+        elif year > valuation_year:
+            files.assume(f"The table of {year} is taken for today's, although that is earlier.")
+        elif year < valuation_year:
+            files.notes.append(
                 f"Improvement runs from {year} to the valuation in {valuation_year}, and on."
             )
     if len(tables) > len(set(tables.values())):
-        notes.append("One table serves more than one sex or group.")
-    return tables, lag
+        files.assume("One table serves more than one sex or group.")
+    if "male" in tables and tables["male"] == tables.get("female"):
+        files.assume(
+            "Women are valued on the same table as men. If they have their own, give its file, or "
+            "its cells in the same file, as the women's table (female_mortality)."
+        )
+    return tables, years
 
 
-def _read_tables(file: Source | None, group: str, arguments: Arguments, notes: list[str]) -> Any:
+def _read_tables(files: SchemeFiles, key: str, group: str) -> Any:
     """Read one group's mortality, which may be a single table or a series of them by year."""
     sex = _sex_of(group)
-    if file is None:
-        for_whom = "" if sex else ", for men"
-        notes.append(f"Mortality is that of the US population{for_whom}, as a sample.")
-        return ak.datasets.load("us", sex or "male").mortality
-    mortality: Any = ak.read_mortality(_rewound(file), **{"sex": sex, **arguments})
-    notes += mortality.assumptions
-    return mortality
+    if files.has(key):
+        return files.read(key, group, sex=sex)
+    for_whom = "" if sex else ", for men"
+    files.assume(f"Mortality is that of the US population{for_whom}, as a sample.")
+    files.inputs.append(InputFile("mortality", "the US population", is_sample=True, group=group))
+    return ak.datasets.load("us", sex or "male").mortality
 
 
-def _choose_curve(
-    file: Source | None, arguments: Arguments, valuation_year: int | None, notes: list[str]
-) -> ak.Interest:
-    curves: Any
-    if file is None:
-        notes.append("Interest is the US Treasury's curve, as a sample.")
-        curves = ak.datasets.load("us").curves
+def _read_scales(
+    files: SchemeFiles, groups: list[str], table_years: dict[str, int], valuation_year: int | None
+) -> dict[str, ak.ImprovementScale]:
+    """Return the improvement scale of each group that has one."""
+    scales = {}
+    for group in groups:
+        key = files.key_for("scale", group)
+        if files.has(key):
+            with files.working_on(key):
+                scales[group] = files.read(key, group)
+                _require_years(scales[group], table_years.get(group), valuation_year)
+    if "male" in scales and scales["male"] == scales.get("female"):
+        files.assume(
+            "Women improve by the same scale as men. If they have their own, give it as the "
+            "women's scale (female_scale)."
+        )
+    if scales and len(scales) < len(groups):
+        files.assume("Only the women have a scale. The other lives have the flat improvement.")
+    return scales
+
+
+def _require_years(
+    scale: ak.ImprovementScale, table_year: int | None, valuation_year: int | None
+) -> None:
+    """Refuse a scale by calendar year that cannot carry the table to the valuation."""
+    listed = calendar_years(scale)
+    if not listed:
+        return
+    if table_year is None:
+        problem = "the year of the table's rates is not known. Give it as table_year"
+    elif valuation_year is None:
+        problem = "the valuation date is not known. Give it as valuation_date"
+    elif table_year > valuation_year:
+        problem = (
+            f"the table of {table_year} is later than the valuation in {valuation_year}. "
+            "Use an earlier table"
+        )
+    elif table_year + 1 < listed[0]:
+        problem = (
+            f"its rates begin in {listed[0]}, and cannot carry on from a table of {table_year}. "
+            "Use a later table, or a scale that begins earlier"
+        )
     else:
-        curves = ak.read_rates(file, **arguments)
-        notes += curves.assumptions
-    _, curve = _choose_from(curves, None, valuation_year, "mean curve", notes)
+        return
+    raise ValueError(f"The improvement scale goes by calendar year, but {problem}.")
+
+
+def _choose_curve(files: SchemeFiles, valuation_year: int | None) -> ak.Interest:
+    with files.working_on("rates"):
+        if files.has("rates"):
+            curves = files.read("rates")
+        else:
+            files.assume("Interest is the US Treasury's curve, as a sample.")
+            files.inputs.append(InputFile("rates", "the US Treasury's curves", is_sample=True))
+            curves = ak.datasets.load("us").curves
+        _, curve = _choose_from(curves, None, valuation_year, "mean curve", files)
     return curve
 
 
 def _choose_from(
-    series: Any, wanted_year: int | None, valuation_year: int | None, noun: str, notes: list[str]
+    series: Any, wanted_year: int | None, valuation_year: int | None, noun: str, files: SchemeFiles
 ) -> tuple[int | None, Any]:
-    """Choose one table or curve from a series, and return its year with it.
+    """Choose one table or curve from what was read last, and return its year with it.
 
     The choice is `wanted_year`, if that is given. Otherwise it is the last date that is not after
     the valuation's year, or the first date if they all are, and a note about the `noun` says which.
     A single table or curve is returned as it is, and is taken to be that of `wanted_year`.
     """
-    if not isinstance(series, ak.Dated):
-        return wanted_year, series
-    if wanted_year is not None:
-        return wanted_year, series[wanted_year]
-    dates = list(series)
-    past_dates = [date for date in dates if not valuation_year or year_of(date) <= valuation_year]
-    date = past_dates[-1] if past_dates else dates[0]
-    notes.append(f"The {noun} of {date} is used.")
-    return year_of(date), series[date]
+    date: Any = wanted_year
+    if isinstance(series, ak.Dated) and date is None:
+        past_dates = [day for day in series if not valuation_year or year_of(day) <= valuation_year]
+        date = past_dates[-1] if past_dates else next(iter(series))
+        files.notes.append(f"The {noun} of {date} is used.")
+    if date is None:
+        return None, series
+    files.amend_record(part=f"the {noun} of {date}")
+    return year_of(date), series[date] if isinstance(series, ak.Dated) else series
 
 
 def _groups_with_members(members: pd.DataFrame, groups: Iterable[str]) -> list[str]:
@@ -274,42 +366,32 @@ def _groups_with_members(members: pd.DataFrame, groups: Iterable[str]) -> list[s
     return [group for group in groups if group in members_sexes] or groups
 
 
-def _read_deaths(file: Source, groups: list[str], arguments: Arguments) -> dict[str, Any]:
-    """Read the scheme's own deaths and exposures, as a pair of tables for each group."""
-    if len(groups) > 1 and not set(groups) <= set(_SEXES):
-        raise ValueError(
-            "Deaths are compared for one table, or by sex. Leave them out for other groups."
-        )
-    counts = {
-        group: ak.read_counts(_rewound(file), **{"sex": _sex_of(group), **arguments})
-        for group in groups
-    }
-    if len(counts) == 2:
-        # A file with no column for sex gives the same rows for both, which would count them twice.
-        _, male_exposures = counts["male"]
-        _, female_exposures = counts["female"]
-        if male_exposures.equals(female_exposures):
+def _read_deaths(files: SchemeFiles, groups: list[str], invented: bool) -> dict[str, Any]:
+    """Read the scheme's own deaths and exposures, as a pair of tables for each group.
+
+    If the members are `invented`, they come with deaths of their own.
+    """
+    if not files.has("deaths"):
+        if not invented:
+            return {}
+        files.inputs.append(InputFile("deaths", "those of the invented scheme", is_sample=True))
+        return {sex: ak.read_counts(ak.datasets.sample("deaths"), sex=sex) for sex in groups}
+    with files.working_on("deaths"):
+        if len(groups) > 1 and not set(groups) <= set(_SEXES):
             raise ValueError(
-                "The file of deaths does not tell the sexes apart. Give it a column 'sex'."
+                "Deaths are compared for one table, or by sex. Leave them out for other groups."
             )
+        counts = {group: files.read("deaths", group, sex=_sex_of(group)) for group in groups}
+        if len(counts) == 2:
+            # A file with no column for sex gives both the same rows, which would count them twice.
+            _, male_exposures = counts["male"]
+            _, female_exposures = counts["female"]
+            if male_exposures.equals(female_exposures):
+                raise ValueError(
+                    "The file of deaths does not tell the sexes apart. Give it a column 'sex'."
+                )
     return counts
 
 
 def _sex_of(group: str) -> str | None:
     return group if group in _SEXES else None
-
-
-def _rewound(file: Source) -> Source:
-    """Go back to the start of an open file, which may have been read for another group already."""
-    if isinstance(file, io.IOBase):
-        file.seek(0)
-    return file
-
-
-@contextmanager
-def _warnings_into(notes: list[str]) -> Iterator[None]:
-    """Turn the warnings of a block of code into notes, since a widget shows no warnings."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", UserWarning)
-        yield
-    notes += [str(warning.message) for warning in caught]

@@ -6,16 +6,24 @@ mathematics. The quick figures come from its yearly sums of the members' model p
 """
 
 import warnings
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
 
 import annuitykit as ak
-from annuitykit.for_course import QuickChange, QuickSplitter, against_expected, bands_from_edges
+from annuitykit.for_course import (
+    QuickChange,
+    QuickSplitter,
+    against_expected,
+    bands_from_edges,
+    totals_by_status,
+)
 
-from .assumptions import Assumptions, View
-from .scheme_data import SchemeData
+from .assumptions import READING_FIELDS, RULE_FIELDS, Assumptions, View
+from .improved_tables import carried_forward, in_year
+from .scheme_data import SchemeData, in_force, liability_of
 
 AGES, TERMS = [0, 65, 75, 85, 95], [0, 5, 10, 20, 30]  # the lower edges of the bands, in years
 BONDS = [3, 8, 15, 25, 40]  # one maturity in each band of terms
@@ -47,7 +55,8 @@ class Scheme:
     Parameters
     ----------
     held : the members, tables, curve and deaths, as `load_scheme` returns them.
-    assumptions : their `start` is the starting view. By default it is ``View()``.
+    assumptions : their `start` is the starting view. By default it is ``View()``. The rules for
+        rises and revaluation are those that `load_scheme` was given, and must not differ here.
 
     Attributes
     ----------
@@ -56,18 +65,39 @@ class Scheme:
     """
 
     def __init__(self, held: SchemeData, assumptions: Assumptions | None = None) -> None:
-        self.held, self.assumptions = held, assumptions or Assumptions()
+        self.held, self.assumptions = held, _completed(assumptions or Assumptions(), held)
         self.start = self.assumptions.start
         self._owed = ak.indexed(held.owed, self.start.escalation)
         self._basis = self.basis(self.start)
         self.value = self._splitter.value
 
+    @cached_property
+    def membership(self) -> pd.DataFrame:
+        """The number of members, their yearly pension and their mean age, by status."""
+        # Any warnings are among the scheme's notes already.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            return totals_by_status(self.held.members)
+
+    def flat_improvement(self, view: View, group: str) -> float:
+        """Return the yearly fall in a group's force on a view, beyond that of any scale.
+
+        A scale takes the place of the starting view's improvement, so only the difference is added.
+        """
+        if group in self.held.scales:
+            return view.improvement - self.start.improvement
+        return view.improvement
+
     def basis(self, view: View) -> ak.Basis:
         """Return the `Basis` of a view: the tables scaled and improved, and the curve shifted."""
         tables = {}
         for group, table in self.held.tables.items():
-            scaled = table.scaled(view.level)
-            tables[group] = scaled.improving(view.improvement, base_year=0, year=self.held.lag)
+            tables[group] = carried_forward(
+                table.scaled(view.level),
+                self.held.table_years.get(group, 0),
+                self.held.lag_of(group),
+                self.held.scales.get(group),
+                self.flat_improvement(view, group),
+            )
         if "" in tables and len(tables) > 1:
             raise ValueError("Some members have a sex and some have none. Give every member one.")
         return ak.Basis(tables.get("", tables), self.held.curve.shifted(view.shift))
@@ -105,7 +135,7 @@ class Scheme:
         The sample is the members of middling age. Members from all ages would be so far apart that
         none of them would be grouped.
         """
-        members = self.held.members
+        members = in_force(self.held.members)
         amounts = members.filter(["pension", "spouse_pension", "benefit", "premium"]).sum(axis=1)
         paid = members[amounts * members.get("count", 1) > 0]
         by_age = paid.sort_values("age" if "age" in paid else "birth")
@@ -138,15 +168,36 @@ class Scheme:
         return pd.Series(losses, name="loss")
 
     def own_deaths(self, view: View) -> pd.DataFrame:
-        """Return the table of `experience` for all groups together, at the view's level."""
+        """Return the table of `experience` for all groups together, on a view.
+
+        Each year's exposure meets that year's mortality: the table at the view's level, improved
+        from its own year, or taken back to an earlier one. A table whose year is not known counts
+        as that of the valuation. If that is not known either, or the deaths have no years, the
+        table is not improved.
+        """
         if not self.held.deaths:
             raise ValueError("Give the scheme's deaths and exposures by age, to compare them.")
-        by_group = [
-            ak.experience(*counts, self.held.tables[group].scaled(view.level), AGES[1:])
-            for group, counts in self.held.deaths.items()
-        ]
-        counts = pd.concat(by_group)[["actual", "expected"]].groupby("age").sum()
+        by_group = [self._actual_and_expected(group, view) for group in self.held.deaths]
+        counts = pd.concat(by_group).groupby("age").sum()
         return against_expected(counts.reindex(bands_from_edges("ages", AGES[1:], 0).labels))
+
+    def _actual_and_expected(self, group: str, view: View) -> pd.DataFrame:
+        """One group's actual and expected deaths, by band of age."""
+        deaths, exposures = self.held.deaths[group]
+        table = self.held.tables[group].scaled(view.level)
+        counts = ak.experience(deaths, exposures, table, AGES[1:])[["actual", "expected"]]
+        table_year = self.held.table_years.get(group, self.held.valuation_year)
+        years = years_observed(exposures)
+        if table_year is None or not years:
+            return counts
+        scale, fall = self.held.scales.get(group), self.flat_improvement(view, group)
+        by_year = []
+        for year in years:
+            mortality = in_year(table, table_year, int(year), scale, fall)
+            # Only the expected deaths are wanted here, so the actual ones are given as none.
+            lived = exposures[year]
+            by_year.append(ak.experience(0 * lived, lived, mortality, AGES[1:]).expected)
+        return counts.assign(expected=pd.concat(by_year).groupby("age").sum())
 
     @cached_property
     def _splitter(self) -> QuickSplitter:
@@ -155,7 +206,30 @@ class Scheme:
     def _liability_of(self, members: pd.DataFrame, grouped: bool = False) -> ak.Contract:
         # Any warnings are among the scheme's notes already.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            return -ak.book(members, spouse_gap=self.assumptions.spouse_gap, grouped=grouped)
+            return liability_of(members, self.assumptions, grouped)
+
+
+def years_observed(exposures: pd.DataFrame) -> list[int]:
+    """The calendar years in which there is any exposure. There are none if the file names none."""
+    return [year for year in exposures if year != "all" and exposures[year].any()]
+
+
+def _completed(assumptions: Assumptions, held: SchemeData) -> Assumptions:
+    """The `assumptions`, with those that the files were read with in place of their defaults.
+
+    A rule that differs is refused, since the members' payments were fixed when they were read.
+    """
+    defaults = Assumptions()
+    for name in (*READING_FIELDS, *RULE_FIELDS, "settings"):
+        given, read_with = getattr(assumptions, name), getattr(held.assumptions, name)
+        if given == getattr(defaults, name):
+            assumptions = replace(assumptions, **{name: read_with})
+        elif name in RULE_FIELDS and given != read_with:
+            raise ValueError(
+                f"{name} is {given!r} here, but the members were read with {read_with!r}. "
+                "Give the same assumptions to load_scheme."
+            )
+    return assumptions
 
 
 def _headline(change: ak.Change | QuickChange) -> pd.Series:

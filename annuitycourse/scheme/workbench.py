@@ -21,9 +21,12 @@ from ..display import export
 from ..display.explorer import Explorer, menu, slider, text_box
 from ..display.panel import Panel
 from .assumptions import RANGES, READING_FIELDS, Assumptions, View
-from .report import PICTURES, accuracy, save_workbook
-from .scheme_data import READERS, load_scheme, reader_arguments
+from .pictures import PICTURES
+from .report import accuracy
+from .scheme_data import load_scheme
+from .settings import reader_arguments
 from .what_if import Scheme
+from .workbook import save_workbook
 
 # The label and the step of the slider for each field of a View. The sliders are in per cent.
 _SLIDERS = {
@@ -136,7 +139,7 @@ class Workbench(Explorer):
         """The scheme that is shown: yours, or else the invented one."""
         # The what-if is left out, so that moving a slider does not read the files again.
         assumptions = replace(self.assumptions, what_if=self._start_view)
-        typed_arguments = {name: self.values[f"read_{name}"] for name in READERS}
+        typed_arguments = {name: self.values[f"read_{name}"] for name in _EXAMPLE_ARGUMENTS}
         inputs = assumptions, typed_arguments, dict(self._files)
         if self._scheme is None or self._scheme_inputs != inputs:
             self._scheme = self._read_and_value(assumptions, typed_arguments)

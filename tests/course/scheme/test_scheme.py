@@ -14,7 +14,7 @@ from annuitycourse import cli, explorers
 from annuitycourse.scheme import Assumptions, Scheme, View, load_scheme, save_workbook
 from annuitycourse.scheme.assumptions import RANGES
 
-MEMBERS = "name,age,group,pension\nSecret Person,70.5,=A1,1000\nOther,60,=A1,500\n"
+MEMBERS = "name,age,group,pension,site\nSecret Person,70.5,=A1,1000,x\nOther,60,=A1,500,y\n"
 TABLE = "age,mx\n50+,0.05\n"
 CURVE = "term,forward rate (continuous)\n1,5%\n30,5%\n"
 VERSION_1 = """format = "annuitykit assumptions"
@@ -35,6 +35,9 @@ improvement = 0.02
 shift = -0.01
 escalation = 0.005
 """
+VERSION_2 = VERSION_1.replace("version = 1", "version = 2").replace(
+    "2019\n", '2019\nrises = "smooth"\n'
+)
 
 
 def test_the_quick_figures_against_the_exact_ones():
@@ -78,7 +81,7 @@ def test_assumptions_are_saved_and_loaded(tmp_path):
         saved_on_windows = VERSION_1.replace("\n", "\r\n").encode(encoding)
         assert Assumptions.from_bytes("a", saved_on_windows) == expected
     path = expected.save(tmp_path / "a.toml")
-    assert path.read_text() == VERSION_1 and Assumptions.load(path) == expected
+    assert path.read_text() == VERSION_2 and Assumptions.load(path) == expected
     with pytest.raises(ValueError, match="already exists"):
         expected.save(path)
 
@@ -86,7 +89,7 @@ def test_assumptions_are_saved_and_loaded(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "version 2"),
+        ("version = 1", "version = 3", "version 3, and this kit reads versions 1 to 2"),
         ("level = 0.9\n", "level = 90\n", "level is 90"),
         ("shift = -", "shfit = -", "'shfit' is none of"),
         ("[start]", "[start", "cannot be read"),
@@ -112,7 +115,7 @@ def test_the_command_and_its_workbook(tmp_path, capsys):
     arguments += ["--read-mortality", "kind='mx'", "--workbook", str(tmp_path / "out.xlsx")]
     assert cli.main([*arguments, "--save-assumptions", str(tmp_path / "a.toml")]) == 0
     out, notes = capsys.readouterr()
-    assert "from 15,000 to 18,750" in out and "not used: 'name'" in notes
+    assert "from 15,000 to 18,750" in out and "'site'" in notes
     assert Assumptions.load(tmp_path / "a.toml").what_if == View(0.6, 0)
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     assert book["Liability"]["C6"].value == approx(18_750) and len(book["Charts"]._images) == 3
@@ -146,7 +149,7 @@ def test_the_workbench(tmp_path):
     bench.give("assumptions", "a.toml", VERSION_1.encode())
     for _ in range(2):
         bench.actions["Save assumptions"].click()
-    assert (tmp_path / "assumptions-2.toml").read_text() == VERSION_1
+    assert (tmp_path / "assumptions-2.toml").read_text() == VERSION_2
     bench.actions["Exact figures"].click()
     assert "Exact:" in bench.caption
     bench.set(shift=0)
