@@ -15,11 +15,13 @@ from .engine.bands import bands_from_edges
 from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
+from .inputs.membership import totals_by_status
 from .inputs.notes import Assumption
 from .inputs.products import RISES
 from .readers.files import Source, open_soa_file, read_sheet
 from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
+from .readers.policies import statuses_in
 from .readers.sheet import NoHeader, Sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
@@ -49,7 +51,9 @@ __all__ = [
     "insisted_names",
     "open_soa_file",
     "read_sheet",
+    "statuses_in",
     "tail_measures",
+    "totals_by_status",
     "typed_pairs",
     "year_of",
 ]
