@@ -384,9 +384,9 @@ def _read_deaths(files: SchemeFiles, groups: list[str], invented: bool) -> dict[
         counts = {group: files.read("deaths", group, sex=_sex_of(group)) for group in groups}
         if len(counts) == 2:
             # A file with no column for sex gives both the same rows, which would count them twice.
-            _, male_exposures = counts["male"]
-            _, female_exposures = counts["female"]
-            if male_exposures.equals(female_exposures):
+            # The reader's notes then name no sex, and so are the same too.
+            (men, _), (women, _) = counts["male"], counts["female"]
+            if men.equals(women) and men.attrs["notes"] == women.attrs["notes"]:
                 raise ValueError(
                     "The file of deaths does not tell the sexes apart. Give it a column 'sex'."
                 )

@@ -13,6 +13,8 @@ from annuitycourse.scheme import Assumptions, Scheme, View, load_scheme, report
 AGES = np.arange(40, 111)
 SEXES = ("male", "female")
 Q = {"male": 0.002 * 1.085 ** (AGES - 40), "female": 0.001 * 1.09 ** (AGES - 40)}
+for q in Q.values():
+    q[-1] = 0.9999  # so that nobody outlives the direct sums
 TABLES = pd.DataFrame({"age": AGES, "male qx": Q["male"], "female qx": Q["female"]})
 CURVE = pd.DataFrame({"term": [1, 30], "spot rate (%)": [3, 3]})
 MEMBERS = pd.DataFrame(
@@ -114,7 +116,8 @@ def test_the_grouping_error_is_that_of_the_members_in_force(scales):
     scheme = valued(members, files=scales, rises="yearly", revaluation=0.025)
     rows = ak.read_policies(members, **STATUS["members"]).assign(revaluation=0.025)
     exact = -ak.value(ak.book(rows, rises="yearly"), scheme.basis(View()))
-    assert scheme.grouping_error == approx(abs(scheme.value / exact - 1), rel=1e-3)
+    grouped = -ak.value(ak.book(rows, rises="yearly", grouped=True), scheme.basis(View()))
+    assert scheme.grouping_error == approx(abs(grouped / exact - 1), rel=1e-3)
     assert 0 < scheme.grouping_error < 1e-5
 
 
@@ -204,6 +207,14 @@ def test_what_is_assumed_of_deaths_when_a_year_is_not_known():
     assert ratio == approx(0.99**5) and "is taken to be 2025" in text
     ratio, text = compared(as_the_table, table_year=None, valuation_date=None)
     assert ratio == approx(1) and "as it stands" in text
+
+
+def test_deaths_with_no_sex_are_not_counted_for_both():
+    men = expected_deaths([2020]).query("sex == 'male'")
+    with pytest.raises(ValueError, match="does not tell the sexes apart"):
+        valued(files={"deaths": men.drop(columns="sex")})
+    alike = valued(files={"deaths": pd.concat([men, men.assign(sex="female")])})
+    assert alike.own_deaths(View()).actual["all"] == approx(2 * men.deaths.sum())
 
 
 def test_a_death_in_a_year_with_no_exposure_at_its_age_is_counted():

@@ -13,8 +13,8 @@ from pytest import approx
 from annuitycourse.scheme import Assumptions, Scheme, View, load_scheme, save_workbook
 
 MEMBERS = """Member ID,Surname,age,sex,status,pension,nra
-A7001,Secret,70,M,Pensioner,1111,65
-A7002,Hidden,72,F,Pensioner,2222,65
+A7001,Secret,70,M,Pensioner,11111,65
+A7002,Hidden,72,F,Pensioner,22222,65
 """
 TABLE = "age,male mx,female mx\n50+,0.05,0.03\n"
 VIEW = View(0.9, 0.015, -0.01)
@@ -39,8 +39,8 @@ def test_the_report_names_its_inputs_and_no_member(save, tmp_path):
     assert book.active.title == book.sheetnames[0] == "Report"
     cells = [cell for sheet in book for row in sheet.rows for cell in row]
     assert all(cell.data_type != "f" for cell in cells)
-    assert not re.search("Secret|A700|1111", " ".join(x.value for x in cells if x.data_type == "s"))
-    assert not {1111, 2222} & {cell.value for cell in cells}
+    assert not re.search("Secret|A700|11111", " ".join(x.value for x in cells if x.data_type == "s"))
+    assert not {11111, 22222} & {cell.value for cell in cells}
 
     text = "\n".join(str(value) for row in book["Report"].values for value in row if value)
     in_order = [
@@ -50,7 +50,7 @@ def test_the_report_names_its_inputs_and_no_member(save, tmp_path):
         hashlib.sha256(members.read_bytes()).hexdigest(),
         "the table of 2013 from tables.csv (read with kind='mx')",
         "the mean curve of 2022 from the US Treasury's curves (a SAMPLE)",
-        "In force\n2\n3333\n71",
+        "In force\n2\n33333\n71",
         "Revaluation",
         "At the start",
     ]
@@ -60,7 +60,7 @@ def test_the_report_names_its_inputs_and_no_member(save, tmp_path):
 
 def test_programs_find_the_tables_in_their_released_cells(sample):
     scheme, path = sample
-    sheets = pd.read_excel(path, sheet_name=None, index_col=0)
+    sheets = pd.read_excel(path, sheet_name=None, index_col=0, engine="openpyxl")
     outcome = scheme.outcome(VIEW)
     for name, table in {
         "Liability": outcome.headline.rename("grouped"),
