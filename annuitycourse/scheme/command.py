@@ -17,7 +17,7 @@ from annuitykit.for_course import RISES
 
 from ..display import export
 from .assumptions import FILE_ENDINGS, RANGES, READING_FIELDS, RULE_FIELDS, Assumptions, View
-from .report import accuracy, assumption_lines, cautions, what_if_in_words
+from .report import accuracy, assumption_lines, cautions, labelled_membership, what_if_in_words
 from .scheme_data import SchemeData, load_scheme
 from .settings import READERS, laid_over, reader_arguments
 from .what_if import Scheme
@@ -104,8 +104,8 @@ def _load(options: argparse.Namespace, assumptions: Assumptions) -> SchemeData:
 def _print_summary(scheme: Scheme, view: View) -> None:
     """Print the members and the assumptions, and send the notes to standard error."""
     formats = ["{:,.10g}".format, "{:,.2f}".format, "{:.1f}".format]
-    totals = scheme.membership.rename_axis(None).to_string(formatters=formats, na_rep="")
-    print(f"Members\n{totals}\n")
+    totals = labelled_membership(scheme).rename_axis(None)
+    print(f"Members\n{totals.to_string(formatters=formats, na_rep='', col_space=12)}\n")
     print("Assumptions that matter", *assumption_lines(scheme), sep="\n")
     print(f"What if: {what_if_in_words(scheme, view)}\n", flush=True)
     already_seen = cautions(scheme) if _errors_go_with_output() else []

@@ -16,7 +16,7 @@ import pandas as pd
 
 from annuitykit.for_course import Assumption, Source, open_soa_file
 
-from .settings import READERS, Arguments, Settings, as_text
+from .settings import READERS, Arguments, Settings, as_text, require_argument
 
 WOMENS_KEY = {"mortality": "female_mortality", "scale": "female_scale"}
 
@@ -90,22 +90,27 @@ class SchemeFiles:
     def read(self, key: str, group: str = "", **defaults: Any) -> Any:
         """Read a file for a group, and record that. The user's settings override the `defaults`."""
         source, arguments = self.sources[key], self.arguments(key)
+        kind = key.removeprefix("female_")
+        for name in arguments.keys() - {"exposures"}:  # a program may pass that second file
+            require_argument(key, name)
+        if kind not in ("members", "rates"):  # any other file is read once for each group
+            source = _rewound(source)
         if "cells" in arguments and key not in self.settings:
             self.assume(
                 f"{_name_of(source)} is read at the cells that were given for the men's file."
             )
-        contents = READERS[key](_rewound(source), **{**defaults, **arguments})
+        contents = READERS[key](source, **{**defaults, **arguments})
         notes = _notes_of(contents)
         self.notes += [note for note in notes if isinstance(note, Assumption)]
         record = InputFile(
-            kind=key.removeprefix("female_"),
+            kind=kind,
             name=_name_of(source),
             group=group,
             settings=as_text(arguments),
             notes=notes,
             sha256=_sha256(source),
         )
-        if record.kind in WOMENS_KEY and record.sha256:
+        if kind in WOMENS_KEY and record.sha256:
             _, published = open_soa_file(_rewound(source), arguments.get("encoding"))
             record = record._replace(title=published.heading.rstrip(".") if published else "")
         self.inputs.append(record)
@@ -140,7 +145,7 @@ def _notes_of(contents: Any) -> tuple[str, ...]:
 
 
 def _rewound(file: Any) -> Any:
-    """Go back to the start of an open file, which may have been read for another group already."""
+    """Go back to the start of an open file, which may have been read already."""
     if isinstance(file, io.IOBase) and file.seekable():
         file.seek(0)
     return file

@@ -25,16 +25,18 @@ from ..display.chart import Chart
 # Widths are in characters, and heights in points.
 _LABEL_WIDTH, _FIGURE_WIDTH, _FIGURE_COLUMNS = 21, 14.5, 5
 _TEXT_WIDTH = _FIGURE_COLUMNS * _FIGURE_WIDTH
-_LETTERS_PER_WIDTH = 1.12  # a width counts digits of 11 points, and our letters are narrower
-_LINE, _ROW, _HEADING, _TITLE = 12, 14, 27, 30
+_LETTERS_PER_WIDTH = 1.2  # a width counts digits of 11 points, and our letters are narrower
+_GAP, _LINE, _ROW, _HEADING, _TITLE = 7, 12, 14, 27, 30
 _TALLEST_ROW = 409  # Excel's limit
 _PAGE_HEIGHT = 730  # within the margins of an A4 page, with some to spare
+_MOST_ROWS_ON_A_PAGE = 80  # of a long table, which is shrunk a little to fit them
 _CHART_PIXELS = 660  # the width of a chart, which is a little less than that of the columns
 _POINTS_PER_PIXEL = 0.75
 
 _NAVY = "1F3864"
 _PLAIN = Font(name="Arial", size=9)
 _BOLD = Font(name="Arial", size=9, bold=True)
+_WARNING = Font(name="Arial", size=9, bold=True, color="A63603")
 _SHADE = PatternFill("solid", fgColor="E8ECF4")
 _RULE = Side(style="thin", color=_NAVY)
 _WRAPPED = Alignment(wrap_text=True, vertical="top")
@@ -61,12 +63,12 @@ class PrintedSheet:
         """Start a section. Its heading is written with the next block, so they share a page."""
         self._waiting_heading = text
 
-    def text(self, label: str, text: str) -> None:
-        """Write a label, with its text wrapped across the other columns."""
+    def text(self, label: str, text: str, warning: bool = False) -> None:
+        """Write a label, with its text wrapped across the other columns. A `warning` stands out."""
         height = max(text_height(label, _LABEL_WIDTH * 0.9), text_height(text, _TEXT_WIDTH))
         self._make_room(height)
         self._new_row(height)
-        self._write(1, label, _BOLD).alignment = _WRAPPED
+        self._write(1, label, _WARNING if warning else _BOLD).alignment = _WRAPPED
         self._write_across(2, text)
 
     def table(
@@ -78,10 +80,10 @@ class PrintedSheet:
         page go into another table below.
         """
         headings, *body = export.as_rows(table.iloc[:, :_FIGURE_COLUMNS])
-        remark_height = text_height(remark, _LABEL_WIDTH + _TEXT_WIDTH) if remark else _LINE / 2
+        remark_height = _GAP + (text_height(remark, _LABEL_WIDTH + _TEXT_WIDTH) if remark else 0)
         self._make_room(remark_height + _ROW * (1 + len(body)))
         self._new_row(remark_height)
-        self._write_across(1, remark)
+        self._write_across(1, remark).alignment = Alignment(wrap_text=True, vertical="center")
         for row in (headings, *body):
             self._new_row(_ROW)
             for column, value in enumerate(row, 1):
@@ -96,11 +98,11 @@ class PrintedSheet:
         picture = Image(io.BytesIO(chart.png()))
         picture.height *= _CHART_PIXELS / picture.width
         picture.width = _CHART_PIXELS
-        height = picture.height * _POINTS_PER_PIXEL + _LINE
+        height = picture.height * _POINTS_PER_PIXEL + _GAP
         caption_height = text_height(caption, _LABEL_WIDTH + _TEXT_WIDTH)
-        self._make_room(height + caption_height)
-        self._new_row(_LINE / 2)  # so that the picture does not cover the heading's rule
-        self._new_row(height - _LINE / 2)
+        self._make_room(_GAP + height + caption_height)
+        self._new_row(_GAP)  # so that the picture does not cover the heading's rule
+        self._new_row(height)
         self._sheet.add_image(picture, f"A{self._row}")
         self._new_row(caption_height)
         self._write_across(1, caption)
@@ -127,9 +129,11 @@ class PrintedSheet:
         cell.font = font
         return cell
 
-    def _write_across(self, first_column: int, text: str) -> None:
-        self._write(first_column, text, _PLAIN).alignment = _WRAPPED
+    def _write_across(self, first_column: int, text: str) -> Any:
+        cell = self._write(first_column, text, _PLAIN)
+        cell.alignment = _WRAPPED
         self._sheet.merge_cells(None, self._row, first_column, self._row, _FIGURE_COLUMNS + 1)
+        return cell
 
 
 def text_height(text: str, width: float) -> float:
@@ -162,21 +166,32 @@ def wrap_column(sheet: Any, letter: str, width: float) -> None:
         sheet.row_dimensions[cell.row].height = text_height(cell.value, width)
 
 
+def print_long_table(sheet: Any, rows: int, remark: str) -> None:
+    """Print so many rows of a plain table, closely, with its headings and a remark on each page."""
+    for row in range(2, sheet.max_row + 1):
+        sheet.row_dimensions[row].height = _LINE
+    sheet.print_area = f"A1:{get_column_letter(sheet.max_column)}{rows}"
+    sheet.print_title_rows = "1:1"
+    sheet.print_options.horizontalCentered = True
+    sheet.page_setup.fitToHeight = math.ceil(rows / _MOST_ROWS_ON_A_PAGE)
+    _set_margin_text(sheet.oddFooter.center, remark)
+
+
 def set_widths(sheet: Any, widths: Sequence[float]) -> None:
     """Give the first columns of a worksheet these widths, in characters."""
     for number, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(number)].width = width
 
 
-def set_up_pages(sheet: Any, header: str, footer: str, pages: int = 0) -> None:
-    """Print a worksheet on A4, one page wide, and on so many `pages`, or 0 for as many as it needs.
+def set_up_pages(sheet: Any, header: str, footer: str) -> None:
+    """Print a worksheet on A4, one page wide, and on as many pages as it needs.
 
     The sheet's name is added to the `header`, and the page's number to the `footer`.
     """
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     setup, margins = sheet.page_setup, sheet.page_margins
     setup.paperSize, setup.orientation = sheet.PAPERSIZE_A4, sheet.ORIENTATION_PORTRAIT
-    setup.fitToWidth, setup.fitToHeight = 1, pages
+    setup.fitToWidth, setup.fitToHeight = 1, 0
     margins.left = margins.right = 0.6  # in inches
     margins.top = margins.bottom = 0.7
     margins.header = margins.footer = 0.35
@@ -186,4 +201,8 @@ def set_up_pages(sheet: Any, header: str, footer: str, pages: int = 0) -> None:
         (sheet.oddFooter.left, footer),
         (sheet.oddFooter.right, "Page &P of &N"),
     ]:
-        part.text, part.size, part.font = text, 8, "Arial,Regular"
+        _set_margin_text(part, text)
+
+
+def _set_margin_text(part: Any, text: str) -> None:
+    part.text, part.size, part.font = text, 8, "Arial,Regular"

@@ -24,6 +24,11 @@ def summary(scheme: Scheme) -> list[str]:
     return [*membership_lines(scheme), *assumption_lines(scheme)]
 
 
+def labelled_membership(scheme: Scheme) -> pd.DataFrame:
+    """The scheme's `membership`, with headings for a reader."""
+    return scheme.membership.rename(columns={"pension": "yearly pension", "mean_age": "mean age"})
+
+
 def membership_lines(scheme: Scheme) -> list[str]:
     """A line for each status, with the number of members, their pension and their mean age."""
     lines = []
@@ -108,7 +113,8 @@ def deaths_compared_with(scheme: Scheme) -> str:
     span = f"{years[0]} to {years[-1]}" if len(years) > 1 else years[0]
     text = f"The deaths of {span} are compared with the mortality of the year in which they fell."
     if not knows_table_year:
-        text += f" The table's year is not known, and is taken to be {held.valuation_year}."
+        taken = held.year_of_table(min(held.deaths.keys() - held.table_years.keys()))
+        text += f" The table's year is not known, and is taken to be {taken}."
     if len(years) == 1 or years[-1] - years[0] >= len(years):
         text += " A period of several years counts as its first."
     first_listed = max((min(calendar_years(x), default=0) for x in held.scales.values()), default=0)
@@ -129,16 +135,20 @@ def headline_in_words(headline: pd.Series) -> str:
 def accuracy(scheme: Scheme, view: View, exact: pd.Series | None) -> str:
     """Say how much error comes from grouping the members by age.
 
-    If `exact`, from `Scheme.exact`, is given, the text quotes it, with the largest error in any of
-    the quick figures, as a share of the liability. Otherwise it gives the error in the starting
-    value of a sample of members.
+    If `exact`, from `Scheme.exact`, is given, the text quotes it, with the error of the quick
+    figures. Otherwise it gives the error in the starting value of a sample of members.
     """
     if exact is None:
         error = scheme.grouping_error
         return f"Members are grouped by age. On a sample, the starting value errs by {error:.5%}."
+    return f"Exact: {headline_in_words(exact)} {error_of_quick_figures(scheme, view, exact)}"
+
+
+def error_of_quick_figures(scheme: Scheme, view: View, exact: pd.Series) -> str:
+    """Give the largest error in any of the quick figures, as a share of the liability."""
     grouped = scheme.outcome(view).headline
     error = (grouped - exact).abs().max() / (abs(exact.start) or 1)
-    return f"Exact: {headline_in_words(exact)} The quick figures err by {error:.3%} at most."
+    return f"The quick figures err by {error:.3%} at most."
 
 
 def input_in_words(file: InputFile) -> str:
@@ -175,7 +185,7 @@ def _mortality(scheme: Scheme) -> str:
 
 def _improvement(scheme: Scheme, group: str) -> str:
     held, flat = scheme.held, scheme.start.improvement
-    since = held.table_years[group] if held.lag_of(group) and held.table_years else "the valuation"
+    since = held.year_of_table(group) if held.lag_of(group) else "the valuation"
     if group not in held.scales:
         return f"{_percentage(flat)} a year from {since}" if flat else "none"
     in_place_of = f", in place of the flat {_percentage(flat)} a year" if flat else ""

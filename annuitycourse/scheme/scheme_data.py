@@ -51,7 +51,6 @@ class SchemeData(_Contents):
     notes : sentences for the user, which say what was assumed or left out. Those that may change
         the result come first.
     assumptions : those with which the files were read.
-    valuation_date : the date in the assumptions or in the members' file, or None.
     table_years : the year of each group's table, for the groups whose year is known.
     scales : the improvement scale of each group that has one.
     inputs : an `InputFile` for each use that was made of a file or of a sample.
@@ -60,10 +59,14 @@ class SchemeData(_Contents):
     # These are not in the tuple, so that a program can still unpack it into seven names. The
     # defaults serve a pickle from an earlier release, and are never changed in place.
     assumptions: Assumptions = Assumptions()
-    valuation_date: str | None = None
     table_years: Mapping[str, int] = {}
     scales: Mapping[str, ak.ImprovementScale] = {}
     inputs: Sequence[InputFile] = ()
+
+    @property
+    def valuation_date(self) -> str | None:
+        """The date from the assumptions or from the members' file, if either has one."""
+        return _valuation_date(self.members)
 
     @property
     def valuation_year(self) -> int | None:
@@ -75,6 +78,12 @@ class SchemeData(_Contents):
         if len({self.table_years.get(each) for each in self.tables}) == 1:
             return self.lag
         return _lag(self.table_years.get(group), self.valuation_year)
+
+    def year_of_table(self, group: str) -> int | None:
+        """The year that a group's table stands for: its own, or else that of the valuation."""
+        if group in self.table_years or self.valuation_year is None:
+            return self.table_years.get(group)
+        return self.valuation_year - self.lag_of(group)  # an old pickle has a lag, but no years
 
     def _replace(self, **fields: Any) -> Self:  # type: ignore[override]
         """Copy with some of the tuple's fields changed, and keep the other attributes too."""
@@ -143,8 +152,7 @@ def load_scheme(
     _note_unused_settings(files)
 
     rows, owed = _read_members(files, assumptions)
-    valuation_date = _valuation_date(rows)
-    year = _year_in(valuation_date)
+    year = _year_in(_valuation_date(rows))
     groups = list(groups_of(owed))
     _require_use_for_womens_files(files, groups)
     tables, table_years = _choose_tables(files, groups, assumptions.table_year, year)
@@ -155,8 +163,8 @@ def load_scheme(
     notes = sorted(dict.fromkeys(files.notes), key=lambda note: not isinstance(note, Assumption))
     lag = _lag(table_years.get(groups[-1]), year)
     data = SchemeData(rows, owed, tables, lag, curve, counts, notes)
-    data.assumptions, data.valuation_date = assumptions, valuation_date
-    data.table_years, data.scales, data.inputs = table_years, scales, files.inputs
+    data.assumptions, data.inputs = assumptions, files.inputs
+    data.table_years, data.scales = table_years, scales
     return data
 
 
@@ -257,13 +265,15 @@ def _choose_tables(
             files.notes.append(
                 f"Improvement runs from {year} to the valuation in {valuation_year}, and on."
             )
-    if len(tables) > len(set(tables.values())):
-        files.assume("One table serves more than one sex or group.")
+    shared = "One table serves more than one sex or group."
     if "male" in tables and tables["male"] == tables.get("female"):
+        files.notes.append(shared)
         files.assume(
             "Women are valued on the same table as men. If they have their own, give its file, or "
             "its cells in the same file, as the women's table (female_mortality)."
         )
+    elif len(tables) > len(set(tables.values())):
+        files.assume(shared)
     return tables, years
 
 

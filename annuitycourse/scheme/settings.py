@@ -50,7 +50,7 @@ def reader_arguments(file: str, texts: Iterable[str]) -> dict[str, Any]:
     arguments: dict[str, Any] = {}
     for text in filter(None, map(str.strip, texts)):
         for name, value in _pasted(text) or [_typed(file, text)]:
-            _require_argument(file, name)
+            require_argument(file, name)
             if name in DICTIONARIES and isinstance(value, dict):
                 value = arguments.get(name, {}) | value
             elif name == "insist" and name in arguments:
@@ -89,7 +89,7 @@ def savable(settings: Any) -> dict[str, dict[str, Any]]:
             raise ValueError(f"settings has {file!r}, which is none of {', '.join(READERS)}.")
         copy[file] = {}
         for name, value in check.mapping(f"settings.{file}", arguments, "a dictionary").items():
-            _require_argument(file, name)
+            require_argument(file, name)
             if value is not None:
                 copy[file][name] = _savable_argument(f"settings.{file}.{name}", name, value)
     return copy
@@ -108,7 +108,8 @@ def _argument_names(file: str) -> list[str]:
     return sorted(inspect.signature(READERS[file]).parameters.keys() - _NOT_SETTINGS)
 
 
-def _require_argument(file: str, name: str) -> None:
+def require_argument(file: str, name: str) -> None:
+    """Refuse a name that is no setting of this file's reader."""
     if name not in _argument_names(file):
         raise ValueError(
             f"The reader of {file} has no setting {name!r}. "

@@ -186,7 +186,7 @@ class Scheme:
         deaths, exposures = self.held.deaths[group]
         table = self.held.tables[group].scaled(view.level)
         counts = ak.experience(deaths, exposures, table, AGES[1:])[["actual", "expected"]]
-        table_year = self.held.table_years.get(group, self.held.valuation_year)
+        table_year = self.held.year_of_table(group)
         years = years_observed(exposures)
         if table_year is None or not years:
             return counts

@@ -6,11 +6,13 @@ that they do not each print on an almost empty page.
 """
 
 import datetime
+import re
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..display import export, plots
@@ -27,11 +29,12 @@ Tables = dict[str, pd.DataFrame | pd.Series]
 
 _TITLE = "Pension scheme valuation"
 _MONEY, _ONE_DECIMAL, _PER_CENT, _WHOLE_PER_CENT = "#,##0", "#,##0.0", "0.00%", "0%"
+_LEAST_PRINTED = 0.001  # of the largest year's payments. Later years are on the sheet alone.
 _DEATHS_FORMATS = [_MONEY, _ONE_DECIMAL, *[_WHOLE_PER_CENT] * 3]
 _INPUT_LABELS = {
     "members": "Members",
     "mortality": "Mortality",
-    "scale": "Improvement scale",
+    "scale": "Scale",
     "rates": "Interest",
     "deaths": "Own deaths",
 }
@@ -44,7 +47,7 @@ _VIEW_LABELS = {
 _HEADLINE_LABELS = {
     "start": "At the start",
     "longevity": "Longevity",
-    "financial": "Interest",
+    "financial": "Financial (interest)",
     "escalation": "Escalation",
     "what if": "On the what-if",
 }
@@ -69,7 +72,7 @@ def save_workbook(
     -------
     The path of the new file.
     """
-    from .printed_sheet import PrintedSheet, set_up_pages
+    from .printed_sheet import PrintedSheet, print_long_table, set_up_pages
 
     target = export.require_new(path, export.WORKBOOK_ENDINGS)  # before the slow work starts
     tables = _tables(scheme, view, exact)
@@ -80,7 +83,7 @@ def save_workbook(
     page = PrintedSheet(workbook.create_sheet("Report", 0))
     _write_inputs(page, scheme)
     _write_members_and_assumptions(page, scheme, view)
-    _write_liability(page, scheme, tables, report.accuracy(scheme, view, exact))
+    _write_liability(page, scheme, view, tables, exact)
     _write_analysis(page, scheme, tables)
     _write_notes(page, scheme)
     _draw_charts(PrintedSheet(workbook.create_sheet("Charts", 1)), scheme, view)
@@ -88,7 +91,9 @@ def save_workbook(
     date = scheme.held.valuation_date
     header = f"{_TITLE} at {date}" if date else _TITLE
     for sheet in workbook:
-        set_up_pages(sheet, header, _kit(), pages=1 if sheet.title == "Cash flows" else 0)
+        set_up_pages(sheet, header, _kit())
+    remark = f"Expected payments, until they fall below {_LEAST_PRINTED:.1%} of their peak"
+    print_long_table(workbook["Cash flows"], 1 + _years_to_print(tables["Cash flows"]), remark)
     return export.write_new(target, export.workbook_bytes(workbook))
 
 
@@ -143,13 +148,14 @@ def _format_table_sheet(sheet: Any) -> None:
     set_widths(sheet, [18] * sheet.max_column)
     if sheet.title == "Notes":
         wrap_column(sheet, "B", width=80)
-    if sheet.title == "Cash flows":
-        # The far years, whose payments would all print as 0, stay on the sheet but off the page.
-        rows = sheet.iter_rows(min_row=2, min_col=2)
-        shown = [row[0].row for row in rows if any(round(cell.value) for cell in row)]
-        sheet.print_area = f"A1:C{max(shown, default=sheet.max_row)}"
-    else:
+    if sheet.title != "Cash flows":
         sheet.sheet_state = "hidden"
+
+
+def _years_to_print(cash_flows: pd.DataFrame) -> int:
+    """The number of years up to the last whose payments are not negligible."""
+    sizes = cash_flows.abs().max(axis="columns").to_numpy()
+    return 1 + int(np.flatnonzero(sizes >= _LEAST_PRINTED * sizes.max())[-1])
 
 
 def _write_inputs(page: "PrintedSheet", scheme: Scheme) -> None:
@@ -162,20 +168,22 @@ def _write_inputs(page: "PrintedSheet", scheme: Scheme) -> None:
     for file in scheme.held.inputs:
         groups_by_text.setdefault((file.kind, _described(file)), []).append(file.group)
     for (kind, text), groups in groups_by_text.items():
-        page.text(", ".join([_INPUT_LABELS[kind], *filter(None, groups)]), text)
+        for_whom = f", {groups[0]}" if len(groups) == 1 and groups[0] else ""
+        page.text(_INPUT_LABELS[kind] + for_whom, text)
     if not scheme.held.inputs:
         page.text("Files", "This scheme has no record of its files. Read them with load_scheme.")
 
 
 def _described(file: InputFile) -> str:
-    lines = [report.input_in_words(file)]
+    name = report.input_in_words(file)
+    lines = [_sentence(name) if file.part or file.is_sample else name]
     lines += [f"SHA-256 {digest}" for digest in file.sha256.split()]
     return "\n".join(lines)
 
 
 def _write_members_and_assumptions(page: "PrintedSheet", scheme: Scheme, view: View) -> None:
     page.heading("Members")
-    totals = scheme.membership.set_axis(["members", "yearly pension", "mean age"], axis="columns")
+    totals = report.labelled_membership(scheme)
     remark = (
         "Members who are gone are not valued. Pensions are the members' own, as they are today."
     )
@@ -183,23 +191,32 @@ def _write_members_and_assumptions(page: "PrintedSheet", scheme: Scheme, view: V
 
     page.heading("Assumptions")
     for caution in report.cautions(scheme):
-        page.text("Check", caution)
+        page.text("To be checked", caution, warning=True)
     for topic, text in report.basis_in_words(scheme).items():
         page.text(topic, _sentence(text))
-    page.text("What if", _sentence(report.what_if_in_words(scheme, view)))
+
+    page.heading("What if")
     views = _views(scheme, view)
     labels = dict(_VIEW_LABELS)
     if scheme.held.scales.keys() == scheme.held.tables.keys():
         views.loc["improvement"] -= scheme.start.improvement
         labels["improvement"] = "Fall beyond the scale"
-    page.table(_capitalised(views.rename(labels)), [_PER_CENT] * 2)
+    remark = _sentence(report.what_if_in_words(scheme, view))
+    page.table(_capitalised(views.rename(labels)), [_PER_CENT] * 2, remark)
 
 
-def _write_liability(page: "PrintedSheet", scheme: Scheme, tables: Tables, accuracy: str) -> None:
+def _write_liability(
+    page: "PrintedSheet", scheme: Scheme, view: View, tables: Tables, exact: pd.Series | None
+) -> None:
     page.heading("Liability")
     liability = tables["Liability"].rename(_HEADLINE_LABELS)
     formats = [_MONEY] * liability.shape[1] + [_PER_CENT]
     liability["% of the start"] = liability.grouped / (abs(scheme.value) or 1)
+    if exact is None:
+        accuracy = report.accuracy(scheme, view, exact)
+    else:
+        error = report.error_of_quick_figures(scheme, view, exact)
+        accuracy = f"The exact figures value every member, and all others group them. {error}"
     remark = f"Amounts are in the currency of the members' file. {accuracy}"
     page.table(_capitalised(liability), formats, remark, total=True)
 
@@ -210,8 +227,8 @@ def _write_analysis(page: "PrintedSheet", scheme: Scheme, tables: Tables) -> Non
     by_age = _with_total(tables["Longevity by age"])
     remark = "The longevity part, by the age at which mortality changes."
     page.table(_capitalised(by_age), [_MONEY] * by_age.shape[1], remark, total=True)
-    by_term = _with_total(tables["Interest by term"].to_frame("interest"))
-    remark = "The interest part, by the term in years at which the force of interest changes."
+    by_term = _with_total(tables["Interest by term"].to_frame())
+    remark = "The financial part, by the term in years at which the force of interest changes."
     page.table(_capitalised(by_term), [_MONEY], remark, total=True)
 
     page.heading("Hedge")
@@ -225,7 +242,11 @@ def _write_analysis(page: "PrintedSheet", scheme: Scheme, tables: Tables) -> Non
     if scheme.held.deaths:
         page.heading("Own deaths")
         deaths = tables["Own deaths"].rename(columns={"low": "95% from", "high": "95% to"})
-        remark = f"Expected deaths are on the what-if. {report.deaths_compared_with(scheme)}"
+        at_start = scheme.own_deaths(scheme.start).ratio.iloc[-1]
+        remark = (
+            f"{report.deaths_compared_with(scheme)} The table is for the what-if. On the starting "
+            f"basis, the ratio for all ages is {at_start:.0%}."
+        )
         page.table(_capitalised(deaths), _DEATHS_FORMATS, remark, total=len(deaths) > 1)
 
 
@@ -268,5 +289,5 @@ def _capitalised(table: pd.DataFrame) -> pd.DataFrame:
 
 def _sentence(text: str) -> str:
     """Text with a capital first letter, unless it begins with a file's name."""
-    first_word = text.partition(" ")[0].rstrip(".,")
-    return text if "." in first_word else text[:1].upper() + text[1:]
+    begins_with_file = re.match(r"[^,]*?\.[A-Za-z]", text) and not text.startswith("the ")
+    return text if begins_with_file else text[:1].upper() + text[1:]

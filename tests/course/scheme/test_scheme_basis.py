@@ -10,11 +10,10 @@ from pytest import approx
 import annuitykit as ak
 from annuitycourse.scheme import Assumptions, Scheme, View, load_scheme, report
 
-AGES = np.arange(40, 111)
+AGES = np.arange(40, 131)
 SEXES = ("male", "female")
-Q = {"male": 0.002 * 1.085 ** (AGES - 40), "female": 0.001 * 1.09 ** (AGES - 40)}
-for q in Q.values():
-    q[-1] = 0.9999  # so that nobody outlives the direct sums
+MU = {"male": 0.002 * 1.1 ** (AGES - 40), "female": 0.001 * 1.11 ** (AGES - 40)}
+Q = {sex: -np.expm1(-mu) for sex, mu in MU.items()}
 TABLES = pd.DataFrame({"age": AGES, "male qx": Q["male"], "female qx": Q["female"]})
 CURVE = pd.DataFrame({"term": [1, 30], "spot rate (%)": [3, 3]})
 MEMBERS = pd.DataFrame(
@@ -43,7 +42,7 @@ def scales(save):
     def scale_file(sex):
         years = range(2010, 2031)
         lines = [f"Table Name:,Invented {sex}", "Content Type:,Projection Scale", "Table # ,1"]
-        lines += ["AxisName:,Age,Year", "MinScaleValue:,40,2010", "MaxScaleValue:,110,2030"]
+        lines += ["AxisName:,Age,Year", "MinScaleValue:,40,2010", "MaxScaleValue:,130,2030"]
         lines.append(",".join(["Row\\Column", *map(str, years)]))
         lines += [",".join([str(x), *(f"{fall(x, y, sex):.8f}" for y in years)]) for x in AGES]
         return save("\n".join(lines), f"{sex} scale.csv")
@@ -53,7 +52,7 @@ def scales(save):
 
 def force(age, year, sex, level=1.0, flat=0.0, scaled=False, table_year=2013):
     """The force of mortality at a whole age in a calendar year."""
-    q = 1 - (1 - Q[sex][min(age, 110) - 40]) ** level
+    q = 1 - (1 - Q[sex][min(age, 130) - 40]) ** level
     if scaled:
         q *= np.prod([1 - fall(age, y, sex) for y in range(table_year + 1, year + 1)])
         q /= np.prod([1 - fall(age, y, sex) for y in range(year + 1, table_year + 1)])

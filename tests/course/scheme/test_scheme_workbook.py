@@ -39,7 +39,9 @@ def test_the_report_names_its_inputs_and_no_member(save, tmp_path):
     assert book.active.title == book.sheetnames[0] == "Report"
     cells = [cell for sheet in book for row in sheet.rows for cell in row]
     assert all(cell.data_type != "f" for cell in cells)
-    assert not re.search("Secret|A700|11111", " ".join(x.value for x in cells if x.data_type == "s"))
+    assert not re.search(
+        "Secret|A700|11111", " ".join(x.value for x in cells if x.data_type == "s")
+    )
     assert not {11111, 22222} & {cell.value for cell in cells}
 
     text = "\n".join(str(value) for row in book["Report"].values for value in row if value)
@@ -48,8 +50,8 @@ def test_the_report_names_its_inputs_and_no_member(save, tmp_path):
         "annuitykit",
         "=Smith & Co.csv",
         hashlib.sha256(members.read_bytes()).hexdigest(),
-        "the table of 2013 from tables.csv (read with kind='mx')",
-        "the mean curve of 2022 from the US Treasury's curves (a SAMPLE)",
+        "The table of 2013 from tables.csv (read with kind='mx')",
+        "The mean curve of 2022 from the US Treasury's curves (a SAMPLE)",
         "In force\n2\n33333\n71",
         "Revaluation",
         "At the start",
