@@ -27,7 +27,9 @@ GENERAL_STOPS = (
 )
 # The stops that only their own name passes over.
 NAMED_STOPS = (
+    "unread statuses",
     "deaths left out",
+    "last age",
     "kind of curve",
     "terms in years",
 )

@@ -7,6 +7,7 @@ its columns, and `column_choice` picks a sex and a measure. The result, `Records
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ import pandas as pd
 
 from .._types import Array
 from .cells import LEFT_OUT, as_age, as_sex, as_year, plain_words, words
-from .column_choice import choose_measure, choose_sex
-from .files import Source, read_sheet
+from .column_choice import choose_columns
+from .files import Source
 from .headers import (
     Column,
     figure_columns,
@@ -27,7 +28,7 @@ from .headers import (
     pivot_measures,
 )
 from .options import Options
-from .plausibility import unused_deaths_error
+from .plausibility import stop_at_unused_deaths
 from .publishers import offices
 from .publishers.declaration import apply_publisher
 from .reshape import (
@@ -38,8 +39,10 @@ from .reshape import (
     same_label,
     year_headings_to_column,
 )
+from .roles import ROLES
 from .sheet import Sheet, listed
-from .units import as_counts, as_rates
+from .sheet_choice import read_table
+from .units import as_deaths_and_exposures, as_rates
 
 NO_YEAR = 0  # the year of every record, in a file that names none
 
@@ -72,6 +75,7 @@ def read_records(
     `causes` says whether the figures are by cause of death.
     """
     wanted_sex = as_sex(options.sex or "male")
+    options = replace(options, is_second_file=required_measure == "exposure")
 
     def is_likely_sheet(title: str) -> bool:
         if options.sheet is not None:
@@ -84,11 +88,8 @@ def read_records(
     def parse(sheet: Sheet) -> Records:
         return _sheet_records(sheet, options, required_measure, causes)
 
-    # `sheet=` names the sheet of deaths. The exposures' file need not have one of that name.
-    required_sheet = None if required_measure == "exposure" else options.sheet
-    return read_sheet(
-        source, parse, required_sheet, options.encoding, is_likely_sheet, _join_yearly_sheets
-    )
+    roles = ROLES["read_causes" if causes else "read_mortality"]
+    return read_table(source, parse, options, roles, is_likely_sheet, _join_yearly_sheets)
 
 
 def _join_yearly_sheets(records_by_title: dict[str, Records]) -> Records | None:
@@ -124,10 +125,9 @@ def _sheet_records(
 
     offered = figure_columns(sheet, keys, causes_across=causes and "cause" not in keys)
     require_one_population(sheet, list(keys.values()), [column.position for column in offered])
-    offered, sex = choose_sex(sheet, keys, offered, options.sex)
-    columns = choose_measure(sheet, offered, required_measure or options.kind)
-    if not options.insist:
-        _require_deaths_used(sheet, offered, columns[0])
+    kind = required_measure or options.kind
+    offered, columns, sex = choose_columns(sheet, keys, offered, options.sex, kind)
+    _require_deaths_used(sheet, offered, columns[0], options)
 
     values = _read_figures(sheet, keys, columns, options)
     _refuse_negatives(sheet, columns, values)
@@ -169,7 +169,9 @@ def _make_plain(sheet: Sheet, options: Options) -> dict[str, int]:
     return keys
 
 
-def _require_deaths_used(sheet: Sheet, offered: list[Column], chosen: Column) -> None:
+def _require_deaths_used(
+    sheet: Sheet, offered: list[Column], chosen: Column, options: Options
+) -> None:
     """Refuse to take a vague label, such as "central", for a rate when there are deaths beside it.
 
     Such a column is likely to be the central exposure.
@@ -178,7 +180,7 @@ def _require_deaths_used(sheet: Sheet, offered: list[Column], chosen: Column) ->
     names_a_rate = re.search(_NAMES_A_RATE, " ".join(words(label)))
     deaths = [column for column in offered if column.measure == "deaths"]
     if chosen.measure in ("mx", "qx") and deaths and not names_a_rate:
-        raise unused_deaths_error(sheet, sheet.header[deaths[0].position], label)
+        stop_at_unused_deaths(sheet, sheet.header[deaths[0].position], label, options.insist)
 
 
 def _read_figures(
@@ -200,7 +202,8 @@ def _read_figures(
     figures = sheet.parse_numbers(positions, options.decimal)
     measure = columns[0].measure
     if measure not in ("mx", "qx"):
-        return as_counts(sheet, labels, figures)
+        measures = [column.measure for column in columns]
+        return as_deaths_and_exposures(sheet, labels, measures, figures)
     rates, unit = as_rates(sheet, labels, figures, options.per)
     sheet.notes.append(f"{sheet.name}: read as {measure}, {unit}.")
     is_rate = [column.measure == measure for column in columns]  # and not the companion, ex
