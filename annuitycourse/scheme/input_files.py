@@ -6,6 +6,7 @@
 import hashlib
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -27,7 +28,7 @@ class InputFile(NamedTuple):
     Attributes
     ----------
     kind : "members", "mortality", "scale", "rates" or "deaths".
-    name : the file's name, without its folder, or what the sample is.
+    name : the file's name and any sheet that its reader names, or what the sample is.
     is_sample : whether the kit's own data stood in for a file.
     group : the sex or group for which it was read, or "" if it was read for everyone.
     part : the table or the curve that was taken from it, such as "the table of 2019".
@@ -104,7 +105,7 @@ class SchemeFiles:
         self.notes += [note for note in notes if isinstance(note, Assumption)]
         record = InputFile(
             kind=kind,
-            name=_name_of(source),
+            name=_name_of(source) + _sheet_named_in(notes),
             group=group,
             settings=as_text(arguments),
             notes=notes,
@@ -142,6 +143,12 @@ def _notes_of(contents: Any) -> tuple[str, ...]:
     """The notes on what any reader gave: members, deaths with exposures, or anything else."""
     table = contents[0] if isinstance(contents, tuple) else contents
     return tuple(table.attrs["notes"] if isinstance(table, pd.DataFrame) else table.notes)
+
+
+def _sheet_named_in(notes: tuple[str, ...]) -> str:
+    """The words ", sheet 'Males'", if all the notes that name a sheet name that one."""
+    sheets = set(re.findall(r""", sheet (?:'[^']*'|"[^"]*")""", " ".join(notes)))
+    return sheets.pop() if len(sheets) == 1 else ""
 
 
 def _rewound(file: Any) -> Any:

@@ -394,9 +394,8 @@ def _read_deaths(files: SchemeFiles, groups: list[str], invented: bool) -> dict[
         counts = {group: files.read("deaths", group, sex=_sex_of(group)) for group in groups}
         if len(counts) == 2:
             # A file with no column for sex gives both the same rows, which would count them twice.
-            # The reader's notes then name no sex, and so are the same too.
-            (men, _), (women, _) = counts["male"], counts["female"]
-            if men.equals(women) and men.attrs["notes"] == women.attrs["notes"]:
+            pairs = zip(counts["male"], counts["female"], strict=True)
+            if all(mens.equals(womens) for mens, womens in pairs):
                 raise ValueError(
                     "The file of deaths does not tell the sexes apart. Give it a column 'sex'."
                 )

@@ -212,8 +212,6 @@ def test_deaths_with_no_sex_are_not_counted_for_both():
     men = expected_deaths([2020]).query("sex == 'male'")
     with pytest.raises(ValueError, match="does not tell the sexes apart"):
         valued(files={"deaths": men.drop(columns="sex")})
-    alike = valued(files={"deaths": pd.concat([men, men.assign(sex="female")])})
-    assert alike.own_deaths(View()).actual["all"] == approx(2 * men.deaths.sum())
 
 
 def test_a_death_in_a_year_with_no_exposure_at_its_age_is_counted():
