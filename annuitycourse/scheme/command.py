@@ -107,7 +107,7 @@ def _print_summary(scheme: Scheme, view: View) -> None:
     totals = labelled_membership(scheme).rename_axis(None)
     print(f"Members\n{totals.to_string(formatters=formats, na_rep='', col_space=12)}\n")
     print("Assumptions that matter", *assumption_lines(scheme), sep="\n")
-    print(f"What if: {what_if_in_words(scheme, view)}\n", flush=True)
+    print(f"What if: {what_if_in_words(scheme, view)}", flush=True)
     already_seen = cautions(scheme) if _errors_go_with_output() else []
     for note in scheme.held.notes:
         if note not in already_seen:
@@ -125,7 +125,7 @@ def _errors_go_with_output() -> bool:
 def _print_tables(scheme: Scheme, view: View) -> None:
     outcome = scheme.outcome(view)
     views = pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)})
-    print(f"Assumptions\n{views.to_string(float_format='{:g}'.format)}\n")
+    print(f"\nAssumptions\n{views.to_string(float_format='{:g}'.format)}\n")
     tables = {
         "Liability": outcome.headline,
         "Longevity": outcome.by_age,

@@ -20,6 +20,8 @@ from annuitykit.for_course import Assumption, Source, open_soa_file
 from .settings import READERS, Arguments, Settings, as_text, require_argument
 
 WOMENS_KEY = {"mortality": "female_mortality", "scale": "female_scale"}
+# The settings that change a table, and for which a reader never asks.
+_CONVENTIONS = ("between", "open_age", "select")
 
 
 class InputFile(NamedTuple):
@@ -100,18 +102,21 @@ class SchemeFiles:
             self.assume(
                 f"{_name_of(source)} is read at the cells that were given for the men's file."
             )
+        for name in _CONVENTIONS:
+            if self.arguments(kind).get(name) and name not in arguments:
+                self.assume(f"The men's table has the setting {name}, but the women's does not.")
         contents = READERS[key](source, **{**defaults, **arguments})
         notes = _notes_of(contents)
         self.notes += [note for note in notes if isinstance(note, Assumption)]
         record = InputFile(
             kind=kind,
-            name=_name_of(source) + _sheet_named_in(notes),
+            name=_name_of(source) + ("" if arguments.get("sheet") else _sheet_named_in(notes)),
             group=group,
             settings=as_text(arguments),
             notes=notes,
             sha256=_sha256(source),
         )
-        if kind in WOMENS_KEY and record.sha256:
+        if kind in WOMENS_KEY and record.sha256 and not arguments.get("cells"):
             _, published = open_soa_file(_rewound(source), arguments.get("encoding"))
             record = record._replace(title=published.heading.rstrip(".") if published else "")
         self.inputs.append(record)

@@ -210,7 +210,7 @@ def _rises(scheme: Scheme) -> str:
             "starts, or a year from today if it is being paid."
         )
     else:
-        text = f"{_range_of(members.growth)}, smoothly. Rises once a year would cost less."
+        text = f"{_range_of(members.growth)}, applied smoothly, and not in one step a year."
     if further:
         text += f" Every payment also rises smoothly by {_percentage(further)} a year from today."
     return text

@@ -209,14 +209,15 @@ def _write_liability(
     page: "PrintedSheet", scheme: Scheme, view: View, tables: Tables, exact: pd.Series | None
 ) -> None:
     page.heading("Liability")
-    liability = tables["Liability"].rename(_HEADLINE_LABELS)
+    heading = "amount" if exact is None else "quick"
+    liability = tables["Liability"].rename(index=_HEADLINE_LABELS, columns={"grouped": heading})
     formats = [_MONEY] * liability.shape[1] + [_PER_CENT]
-    liability["% of the start"] = liability.grouped / (abs(scheme.value) or 1)
+    liability["% of the start"] = liability[heading] / (abs(scheme.value) or 1)
     if exact is None:
         accuracy = report.accuracy(scheme, view, exact)
     else:
         error = report.error_of_quick_figures(scheme, view, exact)
-        accuracy = f"The exact figures value every member, and all others group them. {error}"
+        accuracy = f"The quick figures group the members, and the exact ones do not. {error}"
     remark = f"Amounts are in the currency of the members' file. {accuracy}"
     page.table(_capitalised(liability), formats, remark, total=True)
 
@@ -231,9 +232,10 @@ def _write_analysis(page: "PrintedSheet", scheme: Scheme, tables: Tables) -> Non
     remark = "The financial part, by the term in years at which the force of interest changes."
     page.table(_capitalised(by_term), [_MONEY], remark, total=True)
 
-    page.heading("Hedge")
+    page.heading("Matching bonds")
     remark = "Zero-coupon bonds that match the key-rate durations at the start."
     page.table(_capitalised(tables["Bonds"].rename_axis("maturity").to_frame()), [_MONEY], remark)
+    page.heading("Loss after hedging")
     remark = "The loss on the what-if. The swap is on the scheme's own lives, at no fee."
     page.table(
         _capitalised(tables["Hedged loss"].rename_axis("hedge").to_frame()), [_MONEY], remark
@@ -244,8 +246,8 @@ def _write_analysis(page: "PrintedSheet", scheme: Scheme, tables: Tables) -> Non
         deaths = tables["Own deaths"].rename(columns={"low": "95% from", "high": "95% to"})
         at_start = scheme.own_deaths(scheme.start).ratio.iloc[-1]
         remark = (
-            f"{report.deaths_compared_with(scheme)} The table is for the what-if. On the starting "
-            f"basis, the ratio for all ages is {at_start:.0%}."
+            f"{report.deaths_compared_with(scheme)} These figures are on the what-if. On the "
+            f"starting basis, the ratio for all ages is {at_start:.0%}."
         )
         page.table(_capitalised(deaths), _DEATHS_FORMATS, remark, total=len(deaths) > 1)
 

@@ -86,6 +86,20 @@ def test_assumptions_are_saved_and_loaded(tmp_path):
         expected.save(path)
 
 
+def test_a_file_of_version_1_values_the_scheme_as_it_did():
+    """Version 1 meant smooth rises, no revaluation, and one flat improvement."""
+    assumptions = Assumptions.from_bytes("a.toml", VERSION_1.encode())
+    scheme = Scheme(load_scheme(assumptions=assumptions), assumptions)
+    us = {sex: ak.datasets.load("us", sex) for sex in ("male", "female")}
+    tables = {
+        sex: data.mortality[2019].scaled(0.95).improving(0.0125, base_year=2019, year=2024)
+        for sex, data in us.items()
+    }
+    members = ak.read_policies(ak.datasets.sample("members"), valuation_date="2024-12-31")
+    owed = -ak.value(ak.book(members), ak.Basis(tables, us["male"].curves[2022]))
+    assert scheme.value == approx(owed, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

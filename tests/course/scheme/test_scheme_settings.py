@@ -167,6 +167,14 @@ def test_the_womens_file_takes_the_mens_settings_only_if_it_has_no_entry(save):
     assert data.tables["female"].force(70) == approx(0.3)
 
 
+def test_a_convention_for_the_men_alone_is_pointed_out(command, capsys):
+    run = [*command, *STATUSES, *MENS_CELLS, *WOMENS_CELLS, "--read-mortality=select=False"]
+    assert cli.main(run) == 0 and "the women's does not" not in capsys.readouterr().out
+    as_q = [text.replace("mx", "qx") for text in run]
+    assert cli.main([*as_q, "--read-mortality=between=udd"]) == 0
+    assert "! The men's table has the setting between, but" in capsys.readouterr().out
+
+
 def test_a_scale_on_the_command_line(command, save, tmp_path, capsys):
     lines = ["Table Name:,Flat", "Content Type:,Projection Scale", "Table # ,1", "AxisName:,Age"]
     lines += ["MinScaleValue:,50", "MaxScaleValue:,50", "Row\\Column,1", "50,0.02"]
