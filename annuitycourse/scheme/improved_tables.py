@@ -4,8 +4,6 @@
 older than its table. So for an earlier year it is given the rates that undo the improvement.
 """
 
-from typing import Any
-
 import numpy as np
 
 import annuitykit as ak
@@ -29,24 +27,17 @@ def carried_forward(
 
 
 def in_year(
-    table: ak.Mortality, table_year: int, year: int, scale: ak.ImprovementScale | None, fall: float
+    table: ak.Mortality, table_year: int, year: int, scale: ak.ImprovementScale
 ) -> ak.Mortality:
     """A mortality whose rates at policy time 0 are those of a calendar year, earlier or later."""
-    if year >= table_year:
-        return carried_forward(table, table_year, year - table_year, scale, fall)
-    years_back = table_year - year
-    mirror = None if scale is None else _mirrored(scale, table_year, years_back)
-    return carried_forward(table, table_year, years_back, mirror, _undoing(fall))
+    years = abs(year - table_year)
+    steps = scale if year >= table_year else _mirrored(scale, table_year, years)
+    return table.improving(steps, base_year=table_year, year=table_year + years)
 
 
 def calendar_years(scale: ak.ImprovementScale) -> list[int]:
     """The years for which a scale has rates. There are none if it goes by age alone."""
     return [year for year in scale.to_frame().columns.tolist() if isinstance(year, int)]
-
-
-def _undoing(fall: Any) -> Any:
-    """The fall, which is negative, that takes mortality back to where it was before `fall`."""
-    return 1 - 1 / (1 - fall)
 
 
 def _mirrored(scale: ak.ImprovementScale, table_year: int, years: int) -> ak.ImprovementScale:
@@ -58,5 +49,5 @@ def _mirrored(scale: ak.ImprovementScale, table_year: int, years: int) -> ak.Imp
     rates, listed = scale.to_frame(), calendar_years(scale)
     steps = np.arange(years)
     columns = np.clip(table_year - steps - listed[0], 0, len(listed) - 1) if listed else 0 * steps
-    undone = rates.iloc[:, columns].set_axis(table_year + 1 + steps, axis="columns")
-    return ak.ImprovementScale(_undoing(undone))
+    falls = rates.iloc[:, columns].set_axis(table_year + 1 + steps, axis="columns")
+    return ak.ImprovementScale(1 - 1 / (1 - falls))  # the negative falls that undo them

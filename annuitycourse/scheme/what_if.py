@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 import annuitykit as ak
@@ -190,13 +191,16 @@ class Scheme:
         years = years_observed(exposures)
         if table_year is None or not years:
             return counts
-        scale, fall = self.held.scales.get(group), self.flat_improvement(view, group)
-        by_year = []
-        for year in years:
-            mortality = in_year(table, table_year, int(year), scale, fall)
-            # Only the expected deaths are wanted here, so the actual ones are given as none.
-            lived = exposures[year]
-            by_year.append(ak.experience(0 * lived, lived, mortality, AGES[1:]).expected)
+        # A flat improvement multiplies a whole year's force, so it can act on the exposure instead.
+        factors = (1 - self.flat_improvement(view, group)) ** (np.array(years) - table_year)
+        lived = exposures[years] * factors
+        if group not in self.held.scales:
+            return counts.assign(expected=_expected_deaths(lived, table))
+        scale = self.held.scales[group]
+        by_year = [
+            _expected_deaths(lived[year], in_year(table, table_year, int(year), scale))
+            for year in years
+        ]
         return counts.assign(expected=pd.concat(by_year).groupby("age").sum())
 
     @cached_property
@@ -212,6 +216,11 @@ class Scheme:
 def years_observed(exposures: pd.DataFrame) -> list[int]:
     """The calendar years in which there is any exposure. There are none if the file names none."""
     return [year for year in exposures if year != "all" and exposures[year].any()]
+
+
+def _expected_deaths(exposures: pd.Series | pd.DataFrame, mortality: ak.Mortality) -> pd.Series:
+    """The deaths that a mortality expects in each band of age. The actual ones play no part."""
+    return ak.experience(0 * exposures, exposures, mortality, AGES[1:]).expected
 
 
 def _completed(assumptions: Assumptions, held: SchemeData) -> Assumptions:
