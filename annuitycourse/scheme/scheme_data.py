@@ -85,7 +85,7 @@ class SchemeData(_Contents):
             return self.table_years.get(group)
         return self.valuation_year - self.lag_of(group)  # an old pickle has a lag, but no years
 
-    def _replace(self, **fields: Any) -> Self:  # type: ignore[override]
+    def _replace(self, **fields: Any) -> Self:
         """Copy with some of the tuple's fields changed, and keep the other attributes too."""
         copy = super()._replace(**fields)
         vars(copy).update(vars(self))

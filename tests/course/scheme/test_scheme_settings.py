@@ -2,8 +2,10 @@
 
 import datetime
 import pickle
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -46,6 +48,16 @@ def test_settings_are_saved_exactly(tmp_path):
     assert loaded.settings["members"]["status"] == settings["members"]["status"]
     settings["members"]["status"].clear()
     assert loaded == saved != Assumptions(rises="yearly", revaluation=0.025)
+
+
+def test_the_examples_in_the_docs():
+    page = (Path(__file__).parents[3] / "docs" / "scheme.md").read_text("utf-8")
+    blocks = dict(re.findall(r"```(toml|python)\n(.*?)```", page, re.S))
+    assumptions = Assumptions.from_bytes("a.toml", blocks["toml"].encode())
+    assert assumptions.settings["members"]["columns"] == {"GMP": None}
+    names = {}
+    exec(blocks["python"], names)
+    assert names["totals"].members["in force"] == 600 and names["change"].longevity > 0
 
 
 @pytest.mark.parametrize(
