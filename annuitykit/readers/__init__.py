@@ -19,6 +19,17 @@ Opening a file:
 - `files`: tells the format of a source, and opens it as sheets.
 - `text_files`: finds the encoding and the separator of a text file, and splits it into rows.
 - `workbooks`: loads the sheets of .xlsx, .xls and .ods files.
+- `sheet_choice`: chooses the sheet that holds the table, and has it parsed.
+
+Pointing at a table with `cells=`, where its layout is not recognised:
+
+- `ranges`, `roles`: read a range such as "A5:A115", and list the roles that each reader takes.
+- `grid`: a sheet as a spreadsheet shows it, and the labels and titles round a range.
+- `pointing`: makes the ranges into a plain table, and refuses those that cannot make one.
+- `pointed_text`: keeps the text round the ranges, and notes what the user may have overlooked.
+- `pointed_mortality`, `pointed_rates`, `pointed_scales`: what each kind of table adds to that.
+- `showing`, `suggestion`: add to a refusal the sheet's first rows, and a `cells=` to copy.
+- `preview`: gives those first rows as a DataFrame.
 
 What all kinds of table share:
 
@@ -57,8 +68,10 @@ Policies:
 
 - `policy_header`: finds the header, and the column for each thing that a book needs.
 - `pointed_policies`: finds those columns where the user has pointed at them.
-- `policy_labels`: refuses columns that a book would ignore or misread.
+- `ignored_columns`: judges whether a column that is not used may matter.
+- `policy_labels`: refuses, all at once, the columns that a book would ignore or misread.
 - `policy_records`: leaves out totals, and points out repeated members and sheets left unread.
+- `policy_statuses`: looks at the statuses before the figures are read.
 - `policy_figures`: reads the columns of figures, and points out amounts that may be misread.
 - `pension_periods`: makes pensions yearly, where they are for a month or for each payment.
 - `policy_cells`: reads the dates and the sexes.
