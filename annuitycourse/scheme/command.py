@@ -150,15 +150,10 @@ def _assumptions(options: argparse.Namespace) -> Assumptions:
             "--scale takes the place of --start-improvement, so give only one of them. "
             "For a what-if, --improvement adds a further yearly fall to the scale."
         )
-    if options.assumptions:
-        saved = Assumptions.load(options.assumptions)
-    else:
-        saved = (
-            Assumptions(View(improvement=0), View(improvement=0))
-            if options.scale
-            else Assumptions()
-        )
+    saved = Assumptions.load(options.assumptions) if options.assumptions else Assumptions()
     start = replace(saved.start, **_options_set(options, RANGES, prefix="start_"))
+    if options.scale and (options.improvement is not None or not options.assumptions):
+        start = replace(start, improvement=0.0)  # so that --improvement is all added to the scale
     saved_changes = {
         name: value
         for name, value in asdict(saved.what_if).items()

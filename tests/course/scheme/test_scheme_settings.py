@@ -202,5 +202,8 @@ def test_a_scale_on_the_command_line(command, save, tmp_path, capsys):
     assert scheme.flat_improvement(View(), "male") == 0
     assert cli.main([*plain, "--assumptions", saved]) == 0
     assert "! The settings expect an improvement scale" in capsys.readouterr().out
+    flat = str(Assumptions().save(tmp_path / "flat.toml"))
+    assert cli.main([*run, "--assumptions", flat, "--improvement=0.005"]) == 0
+    assert capsys.readouterr().out == out.removesuffix(f"Saved {saved}\n")
     assert cli.main([*run, "--start-improvement=0.01"]) == 1
     assert "takes the place of --start-improvement" in capsys.readouterr().err
