@@ -193,7 +193,8 @@ def _write_members_and_assumptions(page: "PrintedSheet", scheme: Scheme, view: V
     for caution in report.cautions(scheme):
         page.text("To be checked", caution, warning=True)
     for topic, text in report.basis_in_words(scheme).items():
-        page.text(topic, _sentence(text))
+        if topic != "Own deaths":  # their own section says it
+            page.text(topic, _sentence(text))
 
     page.heading("What if")
     views = _views(scheme, view)
