@@ -16,9 +16,10 @@ from .inputs.contracts import groups_of
 from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .inputs.membership import totals_by_status
+from .inputs.notes import Assumption
 from .inputs.products import RISES
-from .readers.files import Source
-from .readers.insisting import Stop, insisted_names
+from .readers.files import Source, open_soa_file
+from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in
 from .readers.preview import preview
@@ -32,12 +33,14 @@ __all__ = [
     "COMPOUNDING",
     "CURVES",
     "DATA",
+    "GENERAL_STOPS",
     "KINDS",
     "ON_DEMAND_VARIABLE",
     "RISES",
     "ROLES",
     "UNITS",
     "Array",
+    "Assumption",
     "NoHeader",
     "QuickChange",
     "QuickSplitter",
@@ -50,6 +53,7 @@ __all__ = [
     "groups_of",
     "in_years",
     "insisted_names",
+    "open_soa_file",
     "preview",
     "read_sheet",
     "statuses_in",
