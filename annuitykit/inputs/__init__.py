@@ -9,10 +9,11 @@ Contracts:
 - `lives` says which of a contract's payments are on the same person.
 - `books` turns a table of policies into one contract.
 - `policy_columns` recognises the columns of such a table, and checks its rows.
-- `policy_rows` has what those checks share: messages that name a row, and dates as numbers.
+- `policy_rows` has what those checks share: messages that name a row, and plain columns.
 - `unused_columns` tells a harmless column, such as an ID, from one that holds statuses.
 - `status_words` knows the ordinary words for a status, such as "Pensioner" and "Died".
-- `statuses` decides who is paid, who is deferred and who is gone.
+- `leavers` reads the dates and flags that record deaths and exits.
+- `member_status` decides who is paid, who is deferred and who is gone.
 - `membership` adds up the members and their pensions by status.
 - `model_points` makes a large table small, for a grouped book.
 

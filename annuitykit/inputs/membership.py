@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from .member_status import paid_or_deferred
 from .policy_columns import with_standard_names
 from .policy_rows import Day, figures, known_ages
-from .statuses import GONE, IN_FORCE, MEANINGS, paid_or_deferred
+from .status_words import GONE, IN_FORCE, MEANINGS
 
 
 def totals_by_status(policies: pd.DataFrame, valuation_date: Day | None = None) -> pd.DataFrame:

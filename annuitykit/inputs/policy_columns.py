@@ -13,9 +13,9 @@ import pandas as pd
 
 from .. import _checks as check
 from .._types import Array
+from .member_status import STATUS_COLUMNS, status_text, with_statuses
 from .policy_rows import Day, dates_in_years, warn_of_rows
-from .status_words import is_about_something_else
-from .statuses import DEFERRED, GONE, PAID, STATUS_COLUMNS, status_text, with_statuses
+from .status_words import DEFERRED, GONE, PAID, is_about_something_else
 from .unused_columns import is_identifier, is_member_id, statuses_among
 
 AMOUNTS = ("benefit", "premium", "pension")

@@ -1,4 +1,4 @@
-"""What the checks on a table of policies share: messages that name a row, and dates as numbers."""
+"""What the checks on a table of policies share: messages that name a row, and plain columns."""
 
 import datetime
 from typing import Any, TypeAlias
@@ -30,6 +30,16 @@ def figures(table: pd.DataFrame, name: str) -> Array:
     if name not in table:
         return np.full(len(table), np.nan)
     return pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
+
+
+def as_texts(cells: pd.Series) -> pd.Series:
+    """A column as text. A blank is "", and the codes 1 and 1.0 are both "1"."""
+    return cells.astype("string").fillna("").str.strip().str.removesuffix(".0").astype(object)
+
+
+def has_pension(table: pd.DataFrame) -> Any:
+    """Which rows have a pension, for the member or for a spouse."""
+    return (figures(table, "pension") > 0) | (figures(table, "spouse_pension") > 0)
 
 
 def dates_in_years(dates: pd.Series) -> Array:

@@ -10,6 +10,9 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
+PAID, DEFERRED, GONE = MEANINGS = ("paid", "deferred", "gone")
+IN_FORCE = "in force"  # not gone, and paid or deferred as the retirement age or the deferral says
+
 _SURVIVOR = r"(surviving )?(widow|widower|spouse|partner|depend[ae]nt|child|orphan)s?|survivor"
 _PENSIONER = r"pensioner|retiree|retired|annuitant"
 _DEAD = r"dead|deceased|died|death"

@@ -8,9 +8,10 @@ import re
 from collections import Counter
 from typing import Any, NamedTuple
 
+from ..inputs.leavers import LEAVING_COLUMNS
+from ..inputs.member_status import STARTS
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE
 from ..inputs.status_words import is_about_something_else
-from ..inputs.statuses import LEAVING_COLUMNS, STARTS
 from ..inputs.unused_columns import is_identifier, statuses_among
 from .cells import LEFT_OUT, as_sex, looks_like_data, plain_words, words
 from .pension_periods import stated_period

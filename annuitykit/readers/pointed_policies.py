@@ -1,8 +1,8 @@
 """The columns of a table of policies at which the user has pointed with `cells=`."""
 
 from .. import _checks as check
+from ..inputs.member_status import STATUS_COLUMNS
 from ..inputs.policy_columns import AMOUNTS
-from ..inputs.statuses import STATUS_COLUMNS
 from ..inputs.unused_columns import statuses_among
 from .grid import Grid, is_text
 from .options import Options

@@ -13,13 +13,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from ..inputs.leavers import LEAVING_COLUMNS
+from ..inputs.member_status import STATUS_COLUMNS, with_statuses
 from ..inputs.policy_rows import Day, valuation_time
-from ..inputs.statuses import (
-    GONE,
-    LEAVING_COLUMNS,
-    STATUS_COLUMNS,
-    with_statuses,
-)
+from ..inputs.status_words import GONE
 from . import policy_cells, policy_figures, policy_records
 from .cells import is_missing
 from .files import Source, open_sheets
@@ -52,7 +49,7 @@ def read_policies(
     insist: Insist = False,
     valuation_date: Day | None = None,
     dayfirst: bool | None = None,
-    status: Mapping[Any, str] | None = None,
+    status: Mapping[str, str] | None = None,
     pension_per: str | None = None,
 ) -> pd.DataFrame:
     """Read a table of policies or members into the DataFrame that `book` takes.
@@ -155,7 +152,7 @@ def _sheet_policies(
     if columns.used.keys() & set(STATUS_COLUMNS):
         for _, cells in sheet.rows:
             if statuses.may_be_gone(cells):
-                policy_figures.blank_out_words(cells, columns, figure_names)
+                policy_figures.mark_words_as_missing(cells, columns, figure_names)
     frame = policy_figures.read_figures(sheet, columns, figure_names, options.decimal)
     frame = policy_records.without_totals(sheet, frame, columns, statuses.may_be_gone)
     _add_texts(sheet, frame, columns, options.dayfirst, valuation_date)

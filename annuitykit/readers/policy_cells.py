@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from ..inputs.leavers import LEAVING_COLUMNS, NO, YES
+from ..inputs.member_status import status_text
 from ..inputs.policy_columns import spouses_keep_their_names
 from ..inputs.policy_rows import dates_in_years, figures, warn_of_rows
-from ..inputs.statuses import LEAVING_COLUMNS, NO, YES, status_text
 from .cells import as_sex, is_missing, plain_words
 from .dates import Date, as_date, from_serial, resolve_dates, shown_dayfirst
 from .policy_header import Columns

@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._types import Array
 from ..inputs.policy_columns import AMOUNTS, FREQUENCIES, MAX_GROWTH, require_share
 from ..inputs.policy_rows import figures, known_ages, warn_of_rows
-from .cells import looks_like_data, plain_words
+from .cells import plain_words
 from .pension_periods import stated_period
 from .policy_header import WORDS_FOR_NONE, Columns
 from .sheet import Sheet
@@ -81,12 +81,16 @@ def _is_blank(sheet: Sheet, position: int) -> Any:
     return np.array([cells[position] == "" for _, cells in sheet.rows])
 
 
-def blank_out_words(cells: list[Any], columns: Columns, names: list[str]) -> None:
-    """Clear any words, such as "ceased", that a row has in the columns of figures `names`."""
+def mark_words_as_missing(cells: list[Any], columns: Columns, names: list[str]) -> None:
+    """Mark as missing any unknown word, such as "ceased", that a row has in place of a figure.
+
+    The mark is not a blank, so the row is still refused if it turns out to be in force.
+    """
     for name in names:
-        i = columns.used[name]
-        if not looks_like_data(cells[i]) and not re.search(r"\d", cells[i]):
-            cells[i] = ""
+        cell = cells[columns.used[name]]
+        is_word = cell != "" and not re.search(r"\d", str(cell))
+        if is_word and str(cell).lower() not in _WORDS_FOR_FIGURES.get(name, ()):
+            cells[columns.used[name]] = "#N/A"
 
 
 def _as_decimals(

@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from ..inputs.member_status import STATUS_COLUMNS
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE
 from ..inputs.status_words import is_about_something_else
-from ..inputs.statuses import STATUS_COLUMNS
 from ..inputs.unused_columns import compact, is_identifier
 from .cells import LEFT_OUT, is_missing, looks_like_data
 from .options import Options

@@ -1,7 +1,7 @@
 """The statuses of a sheet's rows, as they are written.
 
 The reader needs them before any figure is read, since a row that is gone may lack its figures.
-`inputs.statuses` has the last word, once the dates and ages are known.
+`inputs.member_status` has the last word, once the dates and ages are known.
 """
 
 from collections.abc import Mapping
@@ -10,18 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..inputs.statuses import (
-    DEFERRED,
-    GONE,
-    IN_FORCE,
-    LEAVING_COLUMNS,
-    PAID,
-    STARTS,
-    is_working,
-    meanings_of,
-    status_text,
-    unknown_statuses,
-)
+from ..inputs.leavers import LEAVING_COLUMNS
+from ..inputs.member_status import STARTS, is_working, meanings_of, status_text, unknown_statuses
+from ..inputs.status_words import DEFERRED, GONE, IN_FORCE, PAID
 from .options import Options
 from .policy_cells import marks_leaving
 from .policy_header import Columns

@@ -7,7 +7,7 @@ from pytest import approx
 
 import annuitykit as ak
 from annuitykit.for_course import totals_by_status
-from annuitykit.inputs.statuses import meanings_of
+from annuitykit.inputs.member_status import meanings_of
 
 BASIS = ak.Basis(ak.Gompertz(-10.6, 10), ak.FlatRate(effective=0.03))
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -111,6 +111,12 @@ def test_refusals(columns, status, message):
             {"valuation_date": "2025-12-31"},
             "taken to be the member's death",
             [70, 60],
+        ),
+        (
+            {"status": "Widow", "DOD": [None, "2020-05-01"]},
+            {"valuation_date": "2025-12-31"},
+            "Row 1 has a death recorded",
+            [70],
         ),
         (
             {"Exit date": [None, "2024-05-01"]},

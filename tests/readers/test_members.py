@@ -326,6 +326,13 @@ def test_a_row_that_is_gone_needs_no_exact_dates():
         read(text, valuation_date="2025-03-15")
 
 
+def test_a_member_with_a_date_of_exit_keeps_the_terms_of_the_pension():
+    text = "Age,Pension,Status,Exit date,Frequency,Escalation | 70,5,Retired,2015-01-01,Monthly,"
+    assert read(text).per_year.tolist() == [12]
+    with pytest.raises(ak.DataError, match="growth is missing"):
+        read(text + "CPI")
+
+
 def test_deferred_members_have_all_left_work():
     text = "Age,Pension,NRA,Date of exit | 50,5,65,2010-01-01 | 70,5,65,"
     assert read(text).status.tolist() == ["deferred", "paid"]

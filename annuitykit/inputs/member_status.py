@@ -1,8 +1,8 @@
 """Who is paid, who is deferred and who is gone, in a table of policies.
 
 A column of status says so, in the words of `status_words` or in codes that the user explains. A
-date of death or of exit says so too. `read_policies` and `book` both call `with_statuses`, on a
-table whose columns have a book's names.
+date of death or of exit says so too, which `leavers` reads. `read_policies` and `book` both call
+`with_statuses`, on a table whose columns have a book's names.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -12,20 +12,19 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .leavers import LEAVING_COLUMNS, warn_of_late_dates, with_leavers
 from .policy_rows import (
     Day,
-    dates_in_years,
+    as_texts,
     figures,
     first_row,
+    has_pension,
     known_ages,
     valuation_time,
     warn_of_rows,
 )
-from .status_words import kind_of_status
+from .status_words import DEFERRED, GONE, IN_FORCE, MEANINGS, PAID, kind_of_status
 
-PAID, DEFERRED, GONE = MEANINGS = ("paid", "deferred", "gone")
-IN_FORCE = "in force"  # not gone, and paid or deferred as the retirement age or the deferral says
-LEAVING_COLUMNS = ("death_date", "deceased", "exit_date")
 STATUS_COLUMNS = ("status", *LEAVING_COLUMNS)
 STARTS = ("retirement_age", "deferral")  # either says when a deferred pension starts
 
@@ -38,10 +37,6 @@ _MEANING_OF_KIND = {
     "dead": GONE,
     "left": GONE,
 }
-# What a column of deaths or exits may hold in place of a date.
-YES = {"y", "yes", "true", "1", "x", "j", "ja", "si", "sí", "oui", "dead", "deceased", "died"}
-NO = {"", "n", "no", "false", "0", "-", "n/a", "nee", "nein", "non", "alive"}
-
 _SPOUSE_AMOUNTS = ("spouse_share", "spouse_pension")
 _USUAL_RETIREMENT = 65
 _MOST_LISTED = 20
@@ -126,7 +121,7 @@ def with_statuses(
         )
     if not any(name in table for name in STATUS_COLUMNS):
         return table
-    texts = _texts(table["status"]) if "status" in table else pd.Series(IN_FORCE, table.index)
+    texts = as_texts(table["status"]) if "status" in table else pd.Series(IN_FORCE, table.index)
     if problem := unknown_statuses(texts, status):
         raise ValueError(problem)
     _warn_of_idle_keys(texts, status)
@@ -136,9 +131,10 @@ def with_statuses(
     kind = texts.map({value: kind_of_status(value) or "" for value in values}).to_numpy(object)
 
     today = valuation_time(table, valuation_date)
-    _warn_of_late_dates(table, texts, meaning, today)
+    warn_of_late_dates(table, texts, meaning, today)
     age = known_ages(table, valuation_date)
-    meaning, has_left = _with_leavers(table, meaning, kind, age, today, assume)
+    must_wait = paid_or_deferred(table, age) != PAID
+    meaning, has_left = with_leavers(table, meaning, kind, must_wait, today, assume)
     at_work = texts.isin([value for value in values if is_working(value, meanings)]).to_numpy()
     meaning = _with_actives(table, meaning, kind, at_work, age, assume)
     _require_starts(table, meaning, texts)
@@ -151,8 +147,8 @@ def paid_or_deferred(table: pd.DataFrame, age: Any) -> Any:
     retirement_age = figures(table, "retirement_age")
     must_wait = (figures(table, "deferral") > 0) | (retirement_age > age)
     needs_age = np.isnan(age) & ~np.isnan(retirement_age)
-    has_pension = _has_pension(table)
-    return np.select([has_pension & must_wait, has_pension & needs_age], [DEFERRED, IN_FORCE], PAID)
+    cases = [has_pension(table) & must_wait, has_pension(table) & needs_age]
+    return np.select(cases, [DEFERRED, IN_FORCE], PAID)
 
 
 def _explanations(status: Mapping[Any, str] | None) -> dict[str, str]:
@@ -171,14 +167,6 @@ def _explanations(status: Mapping[Any, str] | None) -> dict[str, str]:
     return explained
 
 
-def _texts(cells: pd.Series) -> pd.Series:
-    return cells.astype("string").fillna("").str.strip().str.removesuffix(".0").astype(object)
-
-
-def _has_pension(table: pd.DataFrame) -> Any:
-    return (figures(table, "pension") > 0) | (figures(table, "spouse_pension") > 0)
-
-
 def _has_start(table: pd.DataFrame) -> Any:
     return np.any([~np.isnan(figures(table, name)) for name in STARTS], axis=0)
 
@@ -194,97 +182,6 @@ def _warn_of_idle_keys(texts: pd.Series, status: Mapping[Any, str] | None) -> No
         )
 
 
-def _warn_of_late_dates(table: pd.DataFrame, texts: pd.Series, meaning: Any, today: float) -> None:
-    """Warn of a status such as "Died 03/02/2026" whose date may be after the valuation date."""
-    values = pd.Series(texts[meaning == GONE].unique(), dtype=object)
-    written = values.str.extract(r"(\d.*\d)")[0]
-    is_late = np.zeros(len(values), bool)
-    for dayfirst in (True, False):
-        dates = pd.to_datetime(written, dayfirst=dayfirst, format="mixed", errors="coerce")
-        is_late |= dates_in_years(dates) > today
-    warn_of_rows(
-        table,
-        texts.isin(values[is_late]),
-        "is left out, but the date in its status may be after the valuation date. If so, explain "
-        "that value with status=, as 'paid' or 'deferred'.",
-    )
-
-
-def _leaving(table: pd.DataFrame, name: str, today: float) -> tuple[Any, Any]:
-    """Which rows a column of deaths or exits marks by `today`, and which it marks for later."""
-    if name not in table:
-        return np.zeros(len(table), bool), np.zeros(len(table), bool)
-    texts = _texts(table[name]).str.lower()
-    when = dates_in_years(texts)
-    is_unclear = np.isnan(when) & ~texts.isin(YES | NO)
-    if is_unclear.any():
-        raise ValueError(
-            f"{first_row(table, is_unclear)} has {table[name][is_unclear].iloc[0]!r} as its "
-            f"{name}. Write a date such as 2024-12-31, or yes or no."
-        )
-    # A system that allows no blank date writes one such as 1900-01-01 or 9999-12-31 instead.
-    is_real_date = (when > 1902) & (when < 2099)
-    is_later = is_real_date & (when > today)
-    return texts.isin(YES).to_numpy() | (is_real_date & ~is_later), is_later
-
-
-def _with_leavers(
-    table: pd.DataFrame,
-    meaning: Any,
-    kind: Any,
-    age: Any,
-    today: float,
-    assume: Callable[[str], None],
-) -> tuple[Any, Any]:
-    """The meanings once deaths and exits are allowed for, and which rows left while alive."""
-    has_died, dies_later = _leaving(table, "death_date", today)
-    is_flagged, flagged_later = _leaving(table, "deceased", today)
-    has_exit, exits_later = _leaving(table, "exit_date", today)
-    dies_later = dies_later | flagged_later
-    is_dead = (has_died | is_flagged) & ~dies_later
-    is_said_to_stay = np.isin(meaning, [PAID, DEFERRED])
-
-    is_survivor = is_dead & (meaning == PAID) & (kind == "dependant")
-    warn_of_rows(
-        table,
-        is_survivor,
-        "is a dependant with a death recorded. That is taken to be the member's death, so the "
-        "pension is still paid. If the dependant has died, write Deceased as the status.",
-    )
-    is_dead &= ~is_survivor
-    # Beside "Deferred" or "Pensioner", a date of exit is the day on which the member left work.
-    # Where there are no statuses, so it is if every row has one, or every row that must wait.
-    if "status" not in table:
-        must_wait = paid_or_deferred(table, age) != PAID
-        is_said_to_stay |= has_exit.all() or (must_wait.any() and has_exit[must_wait].all())
-    has_left = has_exit & ~is_said_to_stay
-    warn_of_rows(
-        table,
-        has_left & ~is_dead & (meaning != GONE) & _has_pension(table),
-        "has a date of exit, and is left out as gone. If that is only the date of leaving work, "
-        "leave out that column.",
-    )
-    goes_later = (dies_later | (exits_later & ~has_died & (kind != "dead"))) & ~has_left
-    for chosen, reading in [
-        (is_dead & (meaning != GONE), "has a death recorded, and is left out as gone."),
-        (
-            has_exit & is_said_to_stay & ~is_dead,
-            "is kept: its date of exit is taken to be from work.",
-        ),
-        (
-            goes_later & (dies_later | ~is_said_to_stay),
-            "is in force, since it goes only after the valuation date.",
-        ),
-    ]:
-        if chosen.any():
-            assume(f"{first_row(table, chosen)} {reading}")
-    if np.isnan(today) and (has_died | has_left).any():
-        assume("There is no valuation date, so every death and exit is taken to be before it.")
-
-    meaning = np.where(goes_later & (meaning == GONE), IN_FORCE, meaning)
-    return np.where(is_dead | has_left, GONE, meaning), (has_left | (kind == "left")) & ~is_dead
-
-
 def _with_actives(
     table: pd.DataFrame,
     meaning: Any,
@@ -295,7 +192,7 @@ def _with_actives(
 ) -> Any:
     """The meanings, with the rows that are only known to be in force made paid or deferred."""
     is_open = meaning == IN_FORCE
-    is_active = is_open & (kind == "active") & _has_pension(table)
+    is_active = is_open & (kind == "active") & has_pension(table)
     settled = np.where(is_active & at_work, DEFERRED, paid_or_deferred(table, age))
     warn_of_rows(
         table,
@@ -313,7 +210,7 @@ def _with_actives(
 
 def _require_starts(table: pd.DataFrame, meaning: Any, texts: pd.Series) -> None:
     """Refuse a deferred pension if nothing says when it starts."""
-    has_no_start = (meaning == DEFERRED) & _has_pension(table) & ~_has_start(table)
+    has_no_start = (meaning == DEFERRED) & has_pension(table) & ~_has_start(table)
     if has_no_start.any():
         raise ValueError(
             f"{first_row(table, has_no_start)} has the status {texts[has_no_start].iloc[0]!r} but "
@@ -335,7 +232,7 @@ def _without_lost_spouses(
         "paid, check that they have a row of their own, with their own age, sex and pension.",
     )
     is_dependant = has_spouse & (meaning == PAID) & (kind == "dependant")
-    lacks_own_pension = is_dependant & ~(figures(table, "pension") > 0) & _has_pension(table)
+    lacks_own_pension = is_dependant & ~(figures(table, "pension") > 0) & has_pension(table)
     if lacks_own_pension.any():
         raise ValueError(
             f"{first_row(table, lacks_own_pension)} is a dependant who is being paid, but has only "
