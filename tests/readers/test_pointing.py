@@ -111,6 +111,17 @@ def test_a_block_of_deaths_above_a_block_of_exposures(save):
     assert deaths.loc[85, 2019] == 30 and exposures.loc[84, 2020] == 110
 
 
+def test_a_lower_block_has_the_unit_of_its_own_title(save):
+    path = save("Deaths\n84,10\n85+,30\n\nPopulation in thousands\n84,0.1\n85+,0.15\n")
+    cells = {"age": "A2:A3", "exposure": "B6:B7", "deaths": "B2:B3"}
+    assert ak.read_mortality(path, cells=cells).mu == approx([0.1, 0.2])
+
+
+def test_the_label_of_an_earlier_table_gives_no_sex(save):
+    path = save("x,Males\n99,0.35\n100,1\nSecond table\n99,0.30\n100,1\n")
+    assert "sex is" not in said(ak.read_mortality(path, cells={"age": "A5:A6", "qx": "B5:B6"}))
+
+
 def test_life_expectancy_closes_an_open_group(save):
     path = save("80-84,0.3,8\n85+,1,5\n")
     table = ak.read_mortality(path, cells={"age": "A1:A2", "qx": "B1:B2", "ex": "C1:C2"})
@@ -243,6 +254,25 @@ def test_figures_beyond_an_end_and_staggered_ranges_are_pointed_out(save):
     assert "go on in C4" in " ".join(table.assumptions) and "go on in C7" in said(table)
     table = ak.read_mortality(save(TABLE), cells={"age": "A4:A6", "qx": "C5:C7"})
     assert "A4:A6 for 'age' is not level with C5:C7" in " ".join(table.assumptions)
+
+
+def test_a_blank_row_that_pushes_the_table_beyond_its_range_is_pointed_out(save):
+    path = save(TABLE.replace("98,", "\n98,"))
+    table = ak.read_mortality(path, cells=CELLS)
+    assert "blank rows" in said(table) and "go on in C8" in " ".join(table.assumptions)
+    assert ak.read_mortality(path, cells={"age": "A4:A", "qx": "C4:C"}).limit == 101
+
+
+def test_members_left_out_at_either_end_are_pointed_out(save):
+    path = save("Born,Pension\nunknown,2000\n1950-01-01,1000\n1951-01-01,1500\n,700\n")
+    members = ak.read_policies(path, cells={"birth": "A3:A4", "pension": "B3:B4"})
+    notes = " ".join(members.attrs["notes"])
+    assert members.pension.sum() == 2500 and "go on in B2" in notes and "go on in B5" in notes
+
+
+def test_a_year_above_the_range_and_a_total_below_it_are_not_figures_that_go_on(save):
+    path = save(",Men\nAge,2019\n84,0.1\n85+,0.2\nColumn total,0.15\n")
+    assert "go on" not in said(ak.read_mortality(path, cells={"age": "A3:A4", "mx": "B3:B4"}))
 
 
 def test_the_check_of_sense_still_applies(save):
