@@ -32,7 +32,7 @@ def book(
     spouse_gap: float | None = None,
     grouped: bool = False,
     rises: str = "smooth",
-    status: Mapping[Any, str] | None = None,
+    status: Mapping[str, str] | None = None,
 ) -> Contract:
     """A table of policies as one contract, valued from the insurer's side.
 

@@ -8,6 +8,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from .. import _checks as check
+from ..inputs.notes import Assumption
 from .age_conventions import at_exact_ages
 from .ages import checked_group_width
 from .cells import as_named_sex, words
@@ -45,12 +47,12 @@ def read_pair(
             f"The first has: {listed(deaths.sheet.header, 30)}."
         )
     if options.sex is None:
-        _require_sex_of_both(deaths, exposed)
+        _question_unnamed_sex(deaths, exposed)
     return deaths._replace(frame=at_exact_ages(deaths.sheet, deaths.frame)), exposed
 
 
-def _require_sex_of_both(deaths: Records, exposures: Records) -> None:
-    """Refuse to take the males of one file by default, when the other file names no sex.
+def _question_unnamed_sex(deaths: Records, exposures: Records) -> None:
+    """Warn if the males of one file were taken by default, and the other file names no sex.
 
     That other file may well be for both sexes together, unless its own name says that it is not.
     """
@@ -61,10 +63,13 @@ def _require_sex_of_both(deaths: Records, exposures: Records) -> None:
             and not silent.sex
             and "male" not in in_name
         ):
-            raise DataError(
-                f"{by_sex.sheet.name} has figures for each sex, but {silent.sheet.name} names no "
-                "sex. Say whose figures it holds, with sex='male', 'female' or 'total'."
+            doubt = (
+                f"The males of {by_sex.sheet.name} were read, but {silent.sheet.name} names no "
+                "sex. If it is for women or for both sexes, the rates are wrong. Say whose figures "
+                "it holds, with sex='male', 'female' or 'total'."
             )
+            deaths.sheet.notes.append(Assumption(doubt))
+            check.warn(doubt)
 
 
 def with_exposures(deaths: Records, exposures: Records | None, insist: Insist) -> pd.DataFrame:

@@ -24,7 +24,7 @@ from .survival_tables import compare_expectancy, table_from_survival
 from .year_figures import YearFigures
 
 FEWEST_DEATHS = 5  # an open group that has to be made is widened until it has this many
-_ADULT_AGE = 15
+_ADULT_AGE, _MIDDLE_AGE = 15, 50
 _CUT_REMARK = "Cut at the first empty old age, so the rate before it holds on"
 
 _HIGHEST_RATE = 2  # below `BOUNDED_RATES_AGE`, a higher central rate shows a wrong unit
@@ -138,7 +138,7 @@ class LifeTableBuilder:
         return LifeTable.from_causes(ages, dict(zip(figures.causes, rates, strict=True)))
 
     def _lacks_old_age(self, figures: YearFigures) -> bool:
-        """Say whether a table stops before 60, and is not plainly meant for its own ages alone.
+        """Say whether a table stops before 50, and is not plainly meant for its own ages alone.
 
         It is so meant if its publisher states its range, if it is an actuary's qx or lx for adults,
         or if it covers only a few years of age.
@@ -148,7 +148,7 @@ class LifeTableBuilder:
         is_for_adults = figures.measure in ("qx", "lx") and first_age >= _ADULT_AGE
         if self.sheet.conventions.get("states its ages") or is_for_adults or end - first_age <= 5:
             return False
-        return figures.ages[-1] < 60 and end < np.inf
+        return end <= _MIDDLE_AGE
 
     def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> YearFigures:
         """Arrange a year's records by cause and age. Refuse gaps in the ages or in a cause."""

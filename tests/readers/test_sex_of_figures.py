@@ -58,7 +58,7 @@ def test_one_count_by_sex_beside_another_that_is_not(save, header):
 def test_two_files_of_which_one_is_by_sex(save):
     deaths = save("Deaths\nage,male,female,total\n99,10,30,40", "deaths.csv")
     people = "age,exposure\n99,100"
-    with pytest.raises(ak.DataError, match=r"people\.csv names no sex.*'total'"):
+    with pytest.warns(UserWarning, match=r"people\.csv names no sex.*'total'"):
         ak.read_mortality(deaths, save(people, "people.csv"))
     assert ak.read_mortality(deaths, save(people), sex="total").mu == approx([0.4])
     assert ak.read_mortality(deaths, save(people, "men.csv")).mu == approx([0.1])
