@@ -7,28 +7,30 @@ import numpy as np
 import pandas as pd
 
 from .policy_rows import as_texts, dates_in_years, first_row, has_pension, warn_of_rows
-from .status_words import DEFERRED, GONE, IN_FORCE, PAID
+from .status_words import DEFERRED, GONE, IN_FORCE, PAID, date_in_status, kind_of_status
 
 LEAVING_COLUMNS = ("death_date", "deceased", "exit_date")
-# What a column of deaths or exits may hold in place of a date.
-YES = {"y", "yes", "true", "1", "x", "j", "ja", "si", "sí", "oui", "dead", "deceased", "died"}
-NO = {"", "n", "no", "false", "0", "-", "n/a", "nee", "nein", "non", "alive"}
+# What a column of deaths or exits may hold in place of a date, besides the words for a status.
+_YES = {"y", "yes", "true", "1", "x", "j", "ja", "si", "sí", "oui"}
+_NO = {"", "n", "no", "false", "0", "-", "n/a", "nee", "nein", "non"}
 
 
-def warn_of_late_dates(table: pd.DataFrame, texts: pd.Series, meaning: Any, today: float) -> None:
-    """Warn of a status such as "Died 03/02/2026" whose date may be after the valuation date."""
-    values = pd.Series(texts[meaning == GONE].unique(), dtype=object)
-    written = values.str.extract(r"(\d.*\d)")[0]
-    is_late = np.zeros(len(values), bool)
-    for dayfirst in (True, False):
-        dates = pd.to_datetime(written, dayfirst=dayfirst, format="mixed", errors="coerce")
-        is_late |= dates_in_years(dates) > today
-    warn_of_rows(
-        table,
-        texts.isin(values[is_late]),
-        "is left out, but the date in its status may be after the valuation date. If so, explain "
-        "that value with status=, as 'paid' or 'deferred'.",
-    )
+def says_gone(text: str) -> bool | None:
+    """Whether a flag or a status, in lower case, says that a member has gone. None if unclear."""
+    if text in _YES | _NO:
+        return text in _YES
+    kind = kind_of_status(text) if text[0].isalpha() and not date_in_status(text) else None
+    return kind in ("dead", "left") if kind else None
+
+
+def _in_both_orders(texts: pd.Series) -> Any:
+    """Dates as years, in two rows: with the day read before the month, and with it read after."""
+    both = np.tile(dates_in_years(texts), (2, 1))
+    is_other = np.isnan(both[0]) & texts.str.contains(r"\d{4}|\w[-/. ]\d\d$").to_numpy(bool)
+    for row, dayfirst in zip(both, (True, False), strict=True):
+        dates = pd.to_datetime(texts[is_other], dayfirst=dayfirst, format="mixed", errors="coerce")
+        row[is_other] = dates_in_years(dates)
+    return both
 
 
 def _leaving(table: pd.DataFrame, name: str, today: float) -> tuple[Any, Any]:
@@ -36,8 +38,9 @@ def _leaving(table: pd.DataFrame, name: str, today: float) -> tuple[Any, Any]:
     if name not in table:
         return np.zeros(len(table), bool), np.zeros(len(table), bool)
     texts = as_texts(table[name]).str.lower()
-    when = dates_in_years(texts)
-    is_unclear = np.isnan(when) & ~texts.isin(YES | NO)
+    flags = texts.map({text: says_gone(text) for text in texts.unique()})
+    when, if_swapped = _in_both_orders(texts)
+    is_unclear = (np.isnan(when) | ((when > today) != (if_swapped > today))) & flags.isna()
     if is_unclear.any():
         raise ValueError(
             f"{first_row(table, is_unclear)} has {table[name][is_unclear].iloc[0]!r} as its "
@@ -46,7 +49,20 @@ def _leaving(table: pd.DataFrame, name: str, today: float) -> tuple[Any, Any]:
     # A system that allows no blank date writes one such as 1900-01-01 or 9999-12-31 instead.
     is_real_date = (when > 1902) & (when < 2099)
     is_later = is_real_date & (when > today)
-    return texts.isin(YES).to_numpy() | (is_real_date & ~is_later), is_later
+    return flags.eq(True).to_numpy() | (is_real_date & ~is_later), is_later
+
+
+def goes_later_by_status(table: pd.DataFrame, texts: pd.Series, today: float) -> Any:
+    """Which rows have a status, such as "Died 15/01/2026", whose date is after `today`."""
+    dates = texts.map({text: date_in_status(text) for text in texts.unique()})
+    is_later = _in_both_orders(dates) > today
+    warn_of_rows(
+        table,
+        is_later[0] != is_later[1],
+        "is left out, but the date in its status may be after the valuation date. If so, explain "
+        "that value with status=, as 'paid' or 'deferred'.",
+    )
+    return is_later.all(axis=0)
 
 
 def with_leavers(
@@ -54,18 +70,20 @@ def with_leavers(
     meaning: Any,
     kind: Any,
     must_wait: Any,
+    is_dated_later: Any,
     today: float,
     assume: Callable[[str], None],
 ) -> tuple[Any, Any]:
     """The meanings once deaths and exits are allowed for, and which rows left while alive.
 
     `meaning` and `kind` are those of each row's status, and `must_wait` marks the pensions that may
-    not have started. `today` is the valuation date in years, or NaN.
+    not have started. `today` is the valuation date in years, or NaN. `is_dated_later` marks the
+    statuses that say that a member went after it.
     """
     has_died, dies_later = _leaving(table, "death_date", today)
     is_flagged, flagged_later = _leaving(table, "deceased", today)
     has_exit, exits_later = _leaving(table, "exit_date", today)
-    dies_later = dies_later | flagged_later
+    dies_later = dies_later | flagged_later | (is_dated_later & ~has_died)
     is_dead = (has_died | is_flagged) & ~dies_later
     is_said_to_stay = np.isin(meaning, [PAID, DEFERRED])
 
@@ -92,7 +110,7 @@ def with_leavers(
     )
     goes_later = (dies_later | (exits_later & ~has_died & (kind != "dead"))) & ~has_left
     for chosen, reading in [
-        (is_dead & (meaning != GONE), "has a death recorded, and is left out as gone."),
+        (is_dead & (meaning != GONE), "is recorded as dead or gone, and is left out."),
         (
             has_exit & is_said_to_stay & ~is_dead,
             "is kept: its date of exit is taken to be from work.",

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .leavers import LEAVING_COLUMNS, warn_of_late_dates, with_leavers
+from .leavers import LEAVING_COLUMNS, goes_later_by_status, with_leavers
 from .policy_rows import (
     Day,
     as_texts,
@@ -122,19 +122,24 @@ def with_statuses(
     if not any(name in table for name in STATUS_COLUMNS):
         return table
     texts = as_texts(table["status"]) if "status" in table else pd.Series(IN_FORCE, table.index)
-    if problem := unknown_statuses(texts, status):
-        raise ValueError(problem)
-    _warn_of_idle_keys(texts, status)
     values = texts.unique()
+    if problem := unknown_statuses(texts, status):
+        if len(values) > 1:
+            raise ValueError(problem)
+        # One value for everybody tells no rows apart, as in a file of pensioners that says "P".
+        check.warn(f"{problem} Until then, every row is valued as if it had no status.")
+        return with_statuses(table.drop(columns="status"), None, valuation_date, assume)
+    _warn_of_idle_keys(texts, status)
     meanings = meanings_of(values, status)
     meaning = texts.map(meanings).to_numpy(object)
     kind = texts.map({value: kind_of_status(value) or "" for value in values}).to_numpy(object)
 
     today = valuation_time(table, valuation_date)
-    warn_of_late_dates(table, texts, meaning, today)
+    is_gone_by_word = (meaning == GONE) & ~texts.isin(list(_explanations(status)))
+    is_dated_later = goes_later_by_status(table, texts.where(is_gone_by_word, ""), today)
     age = known_ages(table, valuation_date)
     must_wait = paid_or_deferred(table, age) != PAID
-    meaning, has_left = with_leavers(table, meaning, kind, must_wait, today, assume)
+    meaning, has_left = with_leavers(table, meaning, kind, must_wait, is_dated_later, today, assume)
     at_work = texts.isin([value for value in values if is_working(value, meanings)]).to_numpy()
     meaning = _with_actives(table, meaning, kind, at_work, age, assume)
     _require_starts(table, meaning, texts)

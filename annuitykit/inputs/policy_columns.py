@@ -16,7 +16,14 @@ from .._types import Array
 from .member_status import STATUS_COLUMNS, status_text, with_statuses
 from .policy_rows import Day, dates_in_years, warn_of_rows
 from .status_words import DEFERRED, GONE, PAID, is_about_something_else
-from .unused_columns import is_identifier, is_member_id, statuses_among
+from .unused_columns import (
+    has_entries,
+    is_identifier,
+    is_member_id,
+    may_change_the_payments,
+    statuses_among,
+    warn_of_payments,
+)
 
 AMOUNTS = ("benefit", "premium", "pension")
 SPOUSE = ["spouse", "partner", "dependant", "dependent", "widow"]  # the words for a spouse
@@ -72,6 +79,7 @@ _NAME_OF_LABEL = {label: name for name, labels in NAMES.items() for label in lab
 # The number of payments a year, for each way of writing it in words.
 FREQUENCIES = {"annual": 1, "annually": 1, "yearly": 1, "quarterly": 4, "monthly": 12, "weekly": 52}
 FREQUENCIES |= {"a": 1, "y": 1, "half-yearly": 2, "q": 4, "m": 12}
+FREQUENCIES |= {"semi-annual": 2, "four-weekly": 13, "fortnightly": 26}
 _SEXES = dict.fromkeys(["m", "male", "man", "men"], "male")
 _SEXES |= dict.fromkeys(["f", "female", "woman", "women"], "female")
 _OTHER_SEX = {"male": "female", "female": "male"}
@@ -202,7 +210,8 @@ def _check_columns(policies: pd.DataFrame, table: pd.DataFrame) -> None:
     if not has_age or not has_amount or table.empty:
         raise ValueError(
             f"policies has {len(table)} rows and the columns {list(table.columns)}. It needs "
-            "a row or more, the column 'age', and one or more of 'benefit', 'premium', 'pension'."
+            "a row or more, the column 'age', and one or more of 'benefit', 'premium', 'pension'. "
+            "A premium and a pension must be yearly amounts."
         )
     # Where there is a column of groups, it takes the place of the sex.
     used = table.columns.isin(NAMES.keys() - {"sex"} if "group" in table else NAMES.keys())
@@ -211,11 +220,20 @@ def _check_columns(policies: pd.DataFrame, table: pd.DataFrame) -> None:
         require_share(label, values)
     unused = []
     for label, cells in policies.loc[:, ~used].items():
-        if statuses := statuses_among(label, cells.dropna().astype(str).value_counts().to_dict()):
+        counts = cells.dropna().astype(str).value_counts().to_dict()
+        if statuses := statuses_among(label, counts):
             check.warn(
                 f"The column {label!r} is not used, but holds statuses such as {min(statuses)!r}. "
-                "If it says who is paid, make it the one column named 'status'. If not, drop it."
+                "If it says who is paid, name it 'status'. If not, drop it. Of two such columns, "
+                "name the one that says only who has gone 'deceased'."
             )
+        elif re.search("(?i)alive|retired|in.?payment", str(label)):
+            check.warn(
+                f"The column {label!r} is not used, but may say who is paid. If it does, make from "
+                "it a column 'status' with 'paid', 'deferred' or 'gone'. If not, drop it."
+            )
+        elif may_change_the_payments(label) and has_entries(counts):
+            warn_of_payments(label)
         else:
             unused.append(str(label))
     warn_of_unused(unused)
@@ -267,6 +285,10 @@ def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
         (status == DEFERRED) & has_pension & (stated_deferral + years_to_retirement == 0),
         "is deferred, but has reached the retirement age. The pension is paid from today, with no "
         "arrears and no increase for starting late.",
+    )
+    reader.warn(
+        (status == DEFERRED) & ~has_pension & (columns["premium"] > 0),
+        "is paid up or deferred, but its premium is still valued. If that has stopped, write 0.",
     )
     years_to_retirement = np.where(is_paid, 0, years_to_retirement)
     has_deferral = (stated_deferral > 0) & ~is_paid

@@ -36,11 +36,14 @@ _PHRASES = {
     ),
     "deferred": (
         r"(deferred|preserved)( pensioner| annuitant| annuity| benefits?| vested)?|in deferment"
-        r"|(terminated|term) vested|vested (terminated|term|deferred)"
+        r"|(terminated|term) vested|vested (terminated|term|deferred)|paid up"
         "|slaper|gewezen deelnemer|anwarter(in)?|diferid[oa]|differee?"
     ),
     "active": "active|actief|actieve deelnemer|aktiv(er?)?|activ[oa]|actif",
-    "in force": "in ?force|live|alive|living|current|premium paying|in service|contributing",
+    "in force": (
+        "in ?force|live|alive|living|current|premium paying|in service|contributing|issued"
+        "|reinstated"
+    ),
     "dead": (
         rf"(({_PENSIONER}|deferred) )?({_DEAD})"
         rf"( ({_PENSIONER}|deferred|in (service|deferment|retirement)|no ({_SURVIVOR})))?"
@@ -56,7 +59,7 @@ _PHRASES = {
 _PATTERNS = {kind: re.compile(pattern) for kind, pattern in _PHRASES.items()}
 _PADDING = {"member", "participant", "pension", "policy", "the"}
 _WHEN = re.compile(
-    r" \W*((on|in|since) )?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}"
+    r" \W*((on|in|since) )?(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{4}"
     r"|(\d\d?[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]\d{2,4})\W*$"
 )
 # A column "Status" that holds only these words is about something other than payment.
@@ -73,6 +76,12 @@ def kind_of_status(value: str) -> str | None:
     kind = next((kind for kind, pattern in _PATTERNS.items() if pattern.fullmatch(phrase)), None)
     # A "Death in service pension" is being paid, to somebody else.
     return None if kind == "dead" and re.search(r"(?i)\bpension\b", value) else kind
+
+
+def date_in_status(value: str) -> str:
+    """The date at the end of a value such as "Died 12/03/2024", or "" if it has none."""
+    match = _WHEN.search(value.casefold())
+    return match["date"] if match else ""
 
 
 def is_about_something_else(values: Iterable[str]) -> bool:

@@ -6,9 +6,13 @@ statuses can, whatever its label.
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
+from .. import _checks as check
 from .status_words import is_about_something_else, kind_of_status
+
+# Ways to write that a policy has none of something, such as no escalation.
+WORDS_FOR_NONE = ("0", "0.0", "0%", "no", "n", "none", "nil", "level", "false", "-", "n/a")
 
 # These patterns are matched against a whole label, in lower case and without spaces or accents.
 _NUMBER = r"(id|identifier|ref|reference|no|nr|num|number|nummer|code|key)+"
@@ -17,7 +21,8 @@ _MEMBER_ID = (
     r"|account|certificate|schememember"
     rf"|annuitant|contract|client|customer|unique|pers(onal)?|deelnemers?|polis|mitglieds?){_NUMBER}"
     r"|(id|ref|reference|identifier)(no|number)?|member|policy"
-    rf"|(ni|nationalinsurance|socialsecurity)({_NUMBER})?|ssn|bsn|dni|nif"
+    rf"|(ni|nationalinsurance|socialsecurity)({_NUMBER})?|ssn|sin|tfn|bsn|dni|nif|nir"
+    r"|matricule"
 )
 _NAME = (
     r"(member|participant|employee|pensioner|policyholder|full|first|last|middle|given|family|sur"
@@ -26,10 +31,19 @@ _NAME = (
 _OTHER_DETAIL = (
     r"title|initials?|voorletters|salutation|(home|postal|street)?address(line)?\d?|street|town|city"
     r"|county|post(al)?code|zip(code)?|plz|codigopostal|email(address)?|(tele)?phone(no|number)?"
+    r"|mi|middleinitial|state|province|suburb|country|addr\d?|adres(se)?|woonplaats|tussenvoegsel"
+    r"|anschrift|strasse|(wohn)?ort|codepostal|ville|direccion|domicilio|localidad|provincia"
     rf"|mobile|row|nr|(scheme|plan|employer)(name|{_NUMBER})"
 )
 _WHOSE = r"((spouse|partner|depend[ae]nt|beneficiary)s?)?"
 _IDENTIFIER = re.compile(rf"{_WHOSE}({_MEMBER_ID}|{_NAME}|{_OTHER_DETAIL})")
+# These are looked for among a label's words. Each often changes the payments, but not always: "CPI"
+# may only record an index, and "AVC" a fund that has been spent.
+_MAY_CHANGE_THE_PAYMENTS = re.compile(
+    r"^(?!.*date).*(\b(esc|incr?|reval|[lcr]pi|pagas|rises?|indexed|avcs?|xs|excess|bridge|joint)\b"
+    r"|uprat|uplift|inflation|supplement|form of payment|payment form)|beneficiary (dob|birth|age)"
+    r"|indexatie|dynami|revalori|anpassung|witwe|hinterblieben|viudedad|nabestaanden"
+)
 _MOST_STATUSES = 50  # a column of IDs or names with more values than this is not searched
 
 
@@ -54,6 +68,25 @@ def is_name(label: object) -> bool:
     return bool(re.fullmatch(_NAME, compact(label)))
 
 
+def has_entries(values: Iterable[str]) -> bool:
+    """Whether a column holds anything but blanks, zeros and words such as "none"."""
+    return any(value.lower() not in ("", "0.00", "0,00", *WORDS_FOR_NONE) for value in values)
+
+
+def may_change_the_payments(label: object) -> bool:
+    """Whether a column has a label such as "CPI", which is worth a warning of its own."""
+    return bool(_MAY_CHANGE_THE_PAYMENTS.search(re.sub(r"[\W_]+", " ", str(label).casefold())))
+
+
+def warn_of_payments(label: object) -> None:
+    """Warn that a column which is not used may change the payments."""
+    check.warn(
+        f"The column {label!r} is not used, but may change the payments. If it does, the value is "
+        "wrong: add a further amount to the pension, or give the term under a book's own name, "
+        "such as growth, revaluation, per_year or spouse_share. If it does not, leave it out."
+    )
+
+
 def statuses_among(label: object, values: Mapping[str, int]) -> dict[str, str]:
     """The statuses in a column that is not used, each with its kind, if it seems to hold some.
 
@@ -67,4 +100,4 @@ def statuses_among(label: object, values: Mapping[str, int]) -> dict[str, str]:
     filled = sum(count for value, count in values.items() if value)
     is_common = 2 * sum(values[value] for value in kinds) > filled
     is_telling = bool({"dead", "left", "deferred"}.intersection(kinds.values()))
-    return kinds if is_common or (is_telling and not is_identifier(label)) else {}
+    return kinds if is_common or (is_telling and not is_name(label)) else {}

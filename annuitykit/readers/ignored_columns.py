@@ -12,11 +12,16 @@ from ..inputs.leavers import LEAVING_COLUMNS
 from ..inputs.member_status import STARTS
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE
 from ..inputs.status_words import is_about_something_else
-from ..inputs.unused_columns import is_identifier, statuses_among
+from ..inputs.unused_columns import (
+    has_entries,
+    is_identifier,
+    may_change_the_payments,
+    statuses_among,
+)
 from .cells import LEFT_OUT, as_sex, looks_like_data, plain_words, words
 from .pension_periods import stated_period
 from .policy_cells import marks_leaving
-from .policy_header import PENSION_WORDS, WORDS_FOR_NONE, Columns, names_column
+from .policy_header import PENSION_WORDS, Columns, names_column
 from .sheet import Sheet
 
 SPOUSE_WORDS = "|".join(SPOUSE)
@@ -25,13 +30,15 @@ _CHANGES_THE_PAYMENTS = (
     r"escalat|indexation|increase|\bcola\b|retirement age|pension age|\b(nra|npa|nrd|gmp)\b"
     rf"|{SPOUSE_WORDS}|reversion|guarantee|growth|frequency|retirement date|revaluation"
     r"|survivor|bridging|date of retirement"
-    r"|^(?!.*date).*(\b(esc|reval|lpi|cpi|rpi|pagas|rises?|indexed)\b|uprat|uplift|inflation)"
-    r"|indexatie|dynami|revalori|anpassung|witwe|hinterblieben|viudedad|nabestaanden"
 )
-_RECORDS_DEATHS = r"date.*death|death.*date|\b(dod|deceased|died)\b"
+_RECORDS_DEATHS = (
+    r"(?=.*(date|datum|fecha)).*(death|overlijden|fallec|defunc)|\b(dod|deceased|died)\b"
+)
 _NOT_A_DEATH = r"\b(id|ref\w*|no|number|name|benefit|cover|birth|dob)\b"  # as in "Deceased's name"
 _DATES_AN_EXIT = r"(?=.*date).*(left scheme|transfer|ceased|exit)"
 _MAY_SAY_WHO_IS_PAID = r"\b(status|alive|in payment|retired|left scheme|transfer\w*|ceased|exit)\b"
+_DATES_THE_START = r"retired|(pension|payment|annuity|benefit) (start|commence)|commencement"
+_MAY_HOLD_CODES = r"\b(type|cat|category|class|code)\b"
 _FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other|2)\b"
 _NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?|date|no|number|ref)\b"
 # A longer label with one of these words, such as "Policy term", may or may not be that column.
@@ -51,7 +58,9 @@ class Ignored(NamedTuple):
     verdict : one of these.
         "who is gone": to ignore it would be to pay members who have gone or must wait.
         "who is paid": it may say who is paid.
+        "start": it says when pensions started, which may be before the retirement age.
         "payments": it seems to change the payments.
+        "may change": it may change them, or may be there only for the record.
         "unclear": it may be a column that the book needs.
         "pension": it may be a second pension.
         "harmless": it is an ID or a name, say.
@@ -99,16 +108,20 @@ def _verdict(label: Any, values: Counter[str], columns: Columns, is_pointed: boo
         return "payments"
     if statuses:
         return "who is paid"
+    if re.search(_DATES_THE_START, text) and "date" in text and "status" not in columns.used:
+        return "start" if "retirement_age" in columns.used else "unknown"
     if not is_pointed and (_ESSENTIAL_NAMES - columns.used.keys()).intersection(words(label)):
         return "unclear"
     if _may_say_who_is_paid(text, values, columns, is_pointed):
         return "who is paid"
+    if may_change_the_payments(label):
+        return "may change" if has_entries(values) else "harmless"
     if _is_pension_for_another_period(label, columns) or not text:
         return "harmless"
     if _may_be_a_pension(label, values):
         return "pension"
     names = {name for name in NAMES if names_column([label], name)} - {"age", "birth", "status"}
-    return "payments" if is_pointed and names and _has_entries(values) else "unknown"
+    return "payments" if is_pointed and names and has_entries(values) else "unknown"
 
 
 def _would_pay_the_wrong_rows(statuses: dict[str, str], columns: Columns) -> bool:
@@ -120,7 +133,7 @@ def _would_pay_the_wrong_rows(statuses: dict[str, str], columns: Columns) -> boo
     return (
         (has_gone and has_staying)
         or any(value.lower() in _EXIT_WORDS for value in statuses)
-        or ("deferred" in kinds and not can_wait)
+        or ("deferred" in kinds and "pension" in columns.used and not can_wait)
     )
 
 
@@ -131,15 +144,15 @@ def _may_say_who_is_paid(
     if is_about_something_else(values) or re.search(r"marital|smok|health|tax|civil", text):
         return False
     if re.search(_MAY_SAY_WHO_IS_PAID, text):
-        return _has_entries(values)
-    if columns.used.keys() & {"status", *LEAVING_COLUMNS}:
-        return False
-    # Where the user points at cells, the labels may be foreign or absent, so codes are a sign too.
+        return has_entries(values)
+    is_settled = bool(columns.used.keys() & {"status", *LEAVING_COLUMNS})
+    # Codes are a sign under a label such as "Type", or under any if the user points at cells.
+    may_hold_codes = re.search(_MAY_HOLD_CODES, text) or (is_pointed and not is_settled)
     are_codes = 1 < len(values) <= 8 and all(len(value) <= 3 for value in values)
     is_sex = "sex" not in columns.used and all(map(as_sex, values))
-    if is_pointed and are_codes and not is_sex and all(map(str.isalpha, values)):
+    if may_hold_codes and are_codes and not is_sex and all(map(str.isalpha, values)):
         return True
-    return bool(_MENTIONS_AN_EXIT.search(" ".join(values).lower()))
+    return not is_settled and bool(_MENTIONS_AN_EXIT.search(" ".join(values).lower()))
 
 
 def _changes_the_payments(label: Any, values: Counter[str], columns: Columns) -> bool:
@@ -149,11 +162,11 @@ def _changes_the_payments(label: Any, values: Counter[str], columns: Columns) ->
         "pension" in columns.used
         and re.search(_FURTHER_PENSION, text)
         and any(map(looks_like_data, values))
-        and re.search(f"{PENSION_WORDS}|avc|supplement", text)
+        and re.search(PENSION_WORDS, text)
         and not re.search(_NOT_FURTHER, " ".join(words(f"{label} {columns.label('pension')}")))
     )
     matters = is_further_pension or re.search(_CHANGES_THE_PAYMENTS, text)
-    return bool(matters) and _has_entries(values)
+    return bool(matters) and has_entries(values)
 
 
 def _is_pension_for_another_period(label: Any, columns: Columns) -> bool:
@@ -168,10 +181,6 @@ def _may_be_a_pension(label: Any, values: Counter[str]) -> bool:
     """Whether a column has figures under a label such as "Pension at retirement"."""
     text = " ".join(plain_words(label))
     is_named_so = re.search(PENSION_WORDS, text) and not re.search(
-        "date|datum|start|leeftijd", text
+        r"date|datum|start|leeftijd|pensionable|\b(net|tax)\b", text
     )
-    return bool(is_named_so) and _has_entries(values) and any(map(looks_like_data, values))
-
-
-def _has_entries(values: Counter[str]) -> bool:
-    return any(value.lower() not in ("", "0.00", "0,00", *WORDS_FOR_NONE) for value in values)
+    return bool(is_named_so) and has_entries(values) and any(map(looks_like_data, values))

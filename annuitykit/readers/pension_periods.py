@@ -5,7 +5,7 @@ not converted, since "monthly" can mean 12, 13 or 14 payments a year.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -21,7 +21,7 @@ PENSION_PERIODS = (*_TIMES_A_YEAR, "payment")
 # The words for each period. The first that a label has is its period.
 _PERIOD_WORDS = {
     "year": r"annual\w*|yearly|p ?a|per (annum|year|jaar)|jahres\w+|jahrlich\w*|jaar\w+|anual",
-    "other": r"fortnight\w*|(bi|semi|half|two|four|2|4) ?(week|month)\w*|daily|per day",
+    "other": r"fortnight\w*|p ?fn?|(bi|semi|half|two|four|2|4) ?(week|month)\w*|daily|per day",
     "month": r"months?|monthly|mo|mths?|mthly|pcm|p ?m|monat\w*|mtl|maand\w*|mensu[ae]l\w*|mes",
     "week": r"weeks?|weekly|wk|wkly|p ?w",
     "quarter": r"quarter\w*|qtr|qtrly|kwartaal\w*|trimestr\w+",
@@ -52,7 +52,7 @@ def stated_period(label: Any) -> str | None:
 
 
 def period_problems(
-    labels: Iterable[Any], pension_per: str | None, has_per_year: bool
+    labels: Sequence[Any], pension_per: str | None, has_per_year: bool
 ) -> list[str]:
     """Sentences for each way in which the `labels` of the pensions contradict `pension_per`."""
     periods = {label: period for label in labels if (period := stated_period(label))}
@@ -85,6 +85,11 @@ def period_problems(
         advice = f"{says}. Pass pension_per={period!r}, which multiplies it by {times}."
         if period == "month":
             advice += " For 13 or 14 payments a year, give per_year and pass pension_per='payment'."
+        if unmarked := [each for each in labels if each not in periods]:
+            advice += (
+                f" Do so only if {unmarked[0]!r} is {_ADJECTIVES[period]} too, since both are "
+                "multiplied. If it is not, make both yearly in the file, and label them so."
+            )
         return [advice]
     return []
 

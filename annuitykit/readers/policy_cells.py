@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from ..inputs.leavers import LEAVING_COLUMNS, NO, YES
+from ..inputs.leavers import LEAVING_COLUMNS, says_gone
 from ..inputs.member_status import status_text
 from ..inputs.policy_columns import spouses_keep_their_names
 from ..inputs.policy_rows import dates_in_years, figures, warn_of_rows
@@ -78,7 +78,7 @@ def read_dates(
 def marks_leaving(cell: Any) -> bool:
     """Whether a cell in a column of deaths or exits says anything but "no"."""
     text = status_text(cell).lower()
-    return not (text in NO or is_missing(text) or _NO_DATE.fullmatch(text))
+    return not (says_gone(text) is False or is_missing(text) or _NO_DATE.fullmatch(text))
 
 
 def read_leaving(
@@ -89,7 +89,9 @@ def read_leaving(
     The order of day and month is asked for only if it decides who had gone by `today`.
     """
     cells = [cell if marks_leaving(cell) else "" for cell in column_cells(sheet, position)]
-    is_flag = [status_text(cell).lower() in YES or _is_past_period(cell, today) for cell in cells]
+    is_flag = [
+        says_gone(status_text(cell).lower()) or _is_past_period(cell, today) for cell in cells
+    ]
     dated = ["" if flag else cell for cell, flag in zip(cells, is_flag, strict=True)]
     swappable = [date for cell in set(dated) if (date := as_date(cell)) and date.swappable]
     if usual is None and not any(_straddles(date, today) for date in swappable):

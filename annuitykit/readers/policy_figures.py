@@ -11,9 +11,10 @@ from .. import _checks as check
 from .._types import Array
 from ..inputs.policy_columns import AMOUNTS, FREQUENCIES, MAX_GROWTH, require_share
 from ..inputs.policy_rows import figures, known_ages, warn_of_rows
+from ..inputs.unused_columns import WORDS_FOR_NONE
 from .cells import plain_words
 from .pension_periods import stated_period
-from .policy_header import WORDS_FOR_NONE, Columns
+from .policy_header import Columns
 from .sheet import Sheet
 from .units import as_counts, stated_multiple, stated_scale
 
@@ -167,6 +168,8 @@ def point_out_amounts(
         _warn_of_single_premiums(sheet, frame, columns.label("premium"))
     if "pension" in frame and not {"status", "deferral", "retirement_age"}.intersection(frame):
         _warn_if_called_deferred(sheet, columns.label("pension"))
+    if "pension" in frame and "status" not in columns.used:
+        _warn_if_called_paid(sheet, frame, columns.label("pension"))
 
 
 def _point_out_period(sheet: Sheet, frame: pd.DataFrame, columns: Columns) -> None:
@@ -206,4 +209,17 @@ def _warn_if_called_deferred(sheet: Sheet, label: Any) -> None:
         check.warn(
             f"The pensions in {sheet.name} seem to be deferred, but are valued as being paid from "
             "today. If they have yet to start, add a column of retirement ages."
+        )
+
+
+def _warn_if_called_paid(sheet: Sheet, frame: pd.DataFrame, label: Any) -> None:
+    """Warn of a member below the retirement age, if a label or a title says all are paid."""
+    _, _, sheet_title = sheet.name.partition(", sheet ")
+    names = f"{label} {sheet_title}".lower()
+    if re.search("pensioner|retiree|in payment", names) and "defer" not in names:
+        warn_of_rows(
+            frame,
+            figures(frame, "retirement_age") > known_ages(frame, None),
+            f"is valued as deferred until its retirement age, but {sheet.name} seems to hold "
+            "pensions in payment. If they all are, leave out the column of retirement ages.",
         )

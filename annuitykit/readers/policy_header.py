@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 from ..inputs.member_status import STATUS_COLUMNS
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE
 from ..inputs.status_words import is_about_something_else
-from ..inputs.unused_columns import compact, is_identifier
+from ..inputs.unused_columns import WORDS_FOR_NONE, compact, is_identifier
 from .cells import LEFT_OUT, is_missing, looks_like_data
 from .options import Options
 from .pension_periods import stated_period
 from .reshape import distinct_cells, filter_rows, same_label
 from .sheet import HEADER_SEARCH_ROWS, NoHeader, Sheet, find_columns, listed
 
-# Ways to write that a policy has none of something, such as no escalation.
-WORDS_FOR_NONE = ("0", "0.0", "0%", "no", "n", "none", "nil", "level", "false", "-", "n/a")
 # In a label: a sign that the column may be a pension.
 PENSION_WORDS = r"pension|annuity|rente\b|pensioen|uitkering"
 

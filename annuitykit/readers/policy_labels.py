@@ -11,12 +11,15 @@ from typing import Any
 
 from .. import _checks as check
 from ..inputs.policy_columns import AMOUNTS, warn_of_unused
+from ..inputs.status_words import kind_of_status
+from ..inputs.unused_columns import warn_of_payments
 from .cells import plain_words, words
 from .ignored_columns import SPOUSE_WORDS, Ignored, ignored_columns
 from .insisting import Stop, insisted_names, insists_on, stop_unless_insisted
 from .options import Options
 from .pension_periods import PENSIONS, period_problems, stated_period
 from .policy_header import Columns, names_column
+from .reshape import distinct_cells
 from .sheet import Sheet, listed
 
 # What a column that seems to change the payments most often turns out to be.
@@ -62,7 +65,7 @@ def check_columns(
 
     problems += [
         f"{column.label!r} seems to say that some members have gone or must wait, but they would "
-        f"be valued as being paid. {_status_advice(column, columns, options)}"
+        f"be valued as being paid. {_status_advice(sheet, column, columns, options)}"
         for column in ignored
         if column.verdict == "who is gone"
     ]
@@ -78,10 +81,17 @@ def check_columns(
         )
     for column in ignored:
         if column.verdict == "who is paid":
-            advice = _status_advice(column, columns, options)
+            advice = _status_advice(sheet, column, columns, options)
             check.warn(
                 f"The column {column.label!r} is not used, but may say who is paid. {advice}"
             )
+    for label in judged("start"):
+        check.warn(
+            f"The column {label!r} is not used, so a member who retired before the retirement age "
+            "is valued as deferred. If any did, add a column 'status' with 'paid' or 'deferred'."
+        )
+    for label in judged("may change"):
+        warn_of_payments(label)
     for label in judged("pension"):
         check.warn(
             f"The column {label!r} is not used, but may be a second pension. If it is paid as "
@@ -90,15 +100,30 @@ def check_columns(
     warn_of_unused(judged("unknown"))
 
 
-def _status_advice(column: Ignored, columns: Columns, options: Options) -> str:
+def _status_advice(sheet: Sheet, column: Ignored, columns: Columns, options: Options) -> str:
     """What to do about a column that is not used, and that may say who is paid."""
     if column.role in columns.used:
         remedy = f"merge it into {columns.label(column.role)!r}, which is the one that is read"
+        if column.role == "status" and (names := _both_statuses(sheet, column.label, columns)):
+            remedy = f"pass columns={ {**options.columns, **names} }, which reads both columns"
     elif column.label == "":
         return f"If it does, give it the label {column.role!r}."
     else:
         remedy = f"pass columns={_with(options, [column.label], column.role)}"
     return f"If it does, {remedy}. If not, pass columns={_with(options, [column.label])}."
+
+
+def _both_statuses(sheet: Sheet, label: Any, columns: Columns) -> dict[Any, str]:
+    """Names under which one of two columns of status says who is paid, and the other who is gone.
+
+    There are none unless one of them is in ordinary words, and says nothing else.
+    """
+    positions = columns.used["status"], sheet.header.index(label)
+    for flag, other in (positions, positions[::-1]) if "deceased" not in columns.used else ():
+        kinds = {kind_of_status(str(cell)) for cell in distinct_cells(sheet, flag) if cell != ""}
+        if kinds <= {"active", "in force", "dead", "left"}:
+            return {columns.written[other]: "status", columns.written[flag]: "deceased"}
+    return {}
 
 
 def _check_columns_not_pointed_at(sheet: Sheet, options: Options, ignored: list[Ignored]) -> None:

@@ -118,10 +118,16 @@ def _warn_of_headings(sheet: Sheet, columns: Columns) -> None:
     if "status" in columns.used:
         return
     can_wait = bool(columns.used.keys() & {"deferral", "retirement_age"})
+    # A retirement age would defer those who retired early, and without one nobody is deferred.
+    misread = (
+        "dead",
+        "left",
+        *(("pensioner", "dependant") if can_wait else ("deferred", "active")),
+    )
     for number, cells in sheet.rows[:-1]:
         if cells.count("") == len(cells) - 1 and isinstance(cells[-1], str):
             kind = kind_of_status(cells[-1].lower().removesuffix("s"))
-            if kind in ("dead", "left") or (kind in ("deferred", "active") and not can_wait):
+            if kind in misread:
                 check.warn(
                     f"Row {number} is the heading {cells[-1]!r}, but the rows below it are valued "
                     "like the rest. Give each row its status, in a column."

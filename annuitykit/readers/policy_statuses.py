@@ -52,7 +52,8 @@ class SheetStatuses:
         """Sentences on the statuses that are not understood, or that need a column it lacks."""
         rows = self._rows()
         problems = []
-        if problem := unknown_statuses(pd.Series([value for value, _ in rows]), self.status):
+        texts = pd.Series([value for value, _ in rows])
+        if texts.nunique() > 1 and (problem := unknown_statuses(texts, self.status)):
             advice = options.columns | {self.columns.label("status"): None}
             if not options.cells:
                 problem += f" If that column does not say who is paid, pass columns={advice}."

@@ -39,7 +39,7 @@ def annuity(age, deferral=0):
             None,
             "Not retired|Suspended|Leaver|P|D|A|1||Member|Transferred in|Deceased?|Not deceased"
             "|Deceased - spouse in payment|Partly commuted|Deferred widow|Death benefit|Terminated"
-            "|Death in service pension|Paid up|Inactive|Retired - deferred|Deceased spouse",
+            "|Death in service pension|Inactive|Retired - deferred|Deceased spouse",
         ),
     ],
 )
@@ -82,7 +82,7 @@ def test_a_status_that_changes_nothing_gives_the_same_book():
         ({"status": "Deferred"}, None, "no retirement age"),
         ({"status": ["Pensioner", "Active"]}, None, "Row 1 has the status 'Active'"),
         ({"status": "Dead"}, None, "Every row is gone"),
-        ({"DOD": [None, "03/02/2025"]}, None, "Row 1.*death_date"),
+        ({"DOD": [None, "03/09/2025"], "valuation_date": "2025-06-30"}, None, "Row 1.*death_date"),
         ({"status": "Widow", "pension": 0, "spouse_pension": 5}, None, "only a spouse's pension"),
     ],
 )
@@ -98,7 +98,7 @@ def test_refusals(columns, status, message):
         ({"status": ["Deferred", "Retired"], "NRA": 65}, {}, "no arrears", [70, 60]),
         ({"status": "Retired", "deferral": [0, 5]}, {}, "deferral is not used", [70, 60]),
         ({"status": "Active"}, {}, "Row 1 is active and under 65", [70, 60]),
-        ({"Deceased": [False, True]}, {}, "Row 1 has a death recorded", [70]),
+        ({"Deceased": [False, True]}, {}, "Row 1 is recorded as dead", [70]),
         ({"status": ["Retired", "Died"], "spouse_share": [0, 0.5]}, {}, "spouse is now", [70]),
         (
             {"status": ["Retired", "Widow"], "spouse_share": [0, 0.5]},
@@ -115,7 +115,7 @@ def test_refusals(columns, status, message):
         (
             {"status": "Widow", "DOD": [None, "2020-05-01"]},
             {"valuation_date": "2025-12-31"},
-            "Row 1 has a death recorded",
+            "Row 1 is recorded as dead",
             [70],
         ),
         (
@@ -125,8 +125,8 @@ def test_refusals(columns, status, message):
             [70],
         ),
         (
-            {"status": ["Retired", "Died 15/01/2026"]},
-            {"valuation_date": "2025-12-31"},
+            {"status": ["Retired", "Died 03/01/2026"]},
+            {"valuation_date": "2026-02-15"},
             "may be after the valuation date",
             [70],
         ),
@@ -165,3 +165,25 @@ def test_totals_by_status():
     assert totals_by_status(born, "2025-12-31").mean_age["paid"] == 70
     with pytest.raises(ValueError, match="valuation date"):
         totals_by_status(born)
+
+
+@pytest.mark.parametrize(
+    ("columns", "warning"),
+    [
+        ({"Date of exit": ["01/02/2010", "25/06/1999"]}, "taken to be from work"),
+        ({"status": "P"}, "as if it had no status"),
+        ({"is_alive": True}, "may say who is paid"),
+        ({"Esc %": 3}, "may change the payments"),
+    ],
+)
+def test_a_table_whose_further_column_is_only_pointed_out(columns, warning):
+    with pytest.warns(UserWarning, match=warning):
+        value = owed({"age": [70, 50], "pension": 1} | columns, valuation_date="2025-12-31")
+    assert value == approx(annuity(70) + annuity(50))
+
+
+def test_a_paid_up_policy_is_in_force_and_should_have_no_premium():
+    policy = {"age": [50], "benefit": 1, "status": "Paid up"}
+    assert owed(policy) == approx(ak.value(ak.life_insurance(50), BASIS))
+    with pytest.warns(UserWarning, match="its premium is still valued"):
+        owed(policy | {"premium": 0.01})

@@ -1,5 +1,6 @@
 """Membership files as administrators export them, against annuities written out by hand."""
 
+import ast
 import datetime
 import io
 import re
@@ -162,7 +163,7 @@ def test_a_doubt_gets_one_pointed_warning(name, message):
     [
         ("members_per_payment.csv", "'Pension' is read as a yearly amount.*'payment'"),
         ("members_benefit.csv", "'Benefit' is read as a sum paid on death"),
-        ("members_dod.csv", "Row 4 has a death recorded"),
+        ("members_dod.csv", "Row 4 is recorded as dead"),
         ("All amounts are monthly | Age,Pension | 70,5", "pension_per='month'"),
         ("Age,Annual pension (at retirement) | 70,5", "remark in brackets"),
         ("Ref,Age,Pension | 1,70,5 | 1,70,3", "Row 3.*tranches"),
@@ -479,3 +480,90 @@ def test_the_statuses_are_listed_without_a_refusal():
         ["Retired", 1, "paid"],
     ]
     assert statuses_in(CASES / "members_avc.csv").empty
+
+
+def two_pensioners(labels, mans, womans):
+    return f"Sex,DOB,Pension,{labels} | M,14/03/1955,12000,{mans} | F,02/11/1950,8400,{womans}"
+
+
+@pytest.mark.parametrize(
+    ("labels", "mans", "womans"),
+    [
+        ("State,MI,SIN,Suburb,Code postal", "PA,A,1,Kew,75001", "NY,B,2,Ryde,75002"),
+        ("CPI,Uplift", "0,", "N,"),
+        ("Status", "Issued", "Reinstated"),
+        ("Status", "Pensioner", "Died 15/01/2026"),
+        ("Status", "Pensioner", "Died March 2026"),
+    ],
+)
+def test_columns_that_change_nothing_are_silent(labels, mans, womans):
+    assert liability(two_pensioners(labels, mans, womans)) == approx(MAN + WOMAN, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("labels", "mans", "womans", "warning"),
+    [
+        ("CPI", "131.5", "131.5", "'CPI' is not used, but may change the payments"),
+        ("AVC", "5000", "0", "'AVC' is not used, but may change the payments"),
+        ("Form of payment", "J&S 50%", "SLA", "may change the payments"),
+        ("Status", "P", "P", r"not understood: 'P' \(2 rows\)"),
+        ("Member type", "PEN", "DEP", "may say who is paid"),
+        ("NRA,Pension start date", "65,01/01/2020", "65,01/01/2015", "retired before"),
+    ],
+)
+def test_a_column_that_may_change_nothing_is_pointed_out(labels, mans, womans, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert liability(two_pensioners(labels, mans, womans)) == approx(MAN + WOMAN, rel=1e-4)
+
+
+def test_where_may_pick_one_code():
+    with pytest.warns(UserWarning, match="as if it had no status"):
+        picked = liability(two_pensioners("Status", "P", "X"), where={"Status": "P"})
+    assert picked == approx(MAN, rel=1e-4)
+
+
+def test_the_user_may_call_a_later_death_gone():
+    text = two_pensioners("Status", "Pensioner", "Died 15/01/2026")
+    assert liability(text, status={"Died 15/01/2026": "gone"}) == approx(MAN, rel=1e-4)
+
+
+@pytest.mark.parametrize("labels", ["Status,Type", "Life,Status"])
+def test_the_advice_on_two_columns_of_status_reads_both(labels):
+    text = (
+        f"Sex,DOB,Pension,NRA,{labels} | M,14/03/1955,12000,75,Active,Pensioner"
+        " | F,20/05/1975,3000,65,Active,Deferred | F,02/11/1950,8400,65,Deceased,Pensioner"
+    )
+    with pytest.raises((UserWarning, ak.DataError), match="reads both columns") as advice:
+        read(text)
+    columns = ast.literal_eval(re.search("columns=({.*?})", str(advice.value))[1])
+    assert liability(text, columns=columns) == approx(MAN + DEFERRED, rel=1e-4)
+
+
+def test_pensioners_below_the_retirement_age_under_a_title_or_a_heading():
+    header, member = "Sex,DOB,Pension,NRA", "M,14/03/1955,12000,75"
+    with pytest.warns(UserWarning, match="the heading 'Pensioners'"):
+        read(f"{header} | Pensioners,,, | {member}")
+    book = workbook(Pensioners=f"{header} | {member}", Notes="Run in January")
+    with pytest.warns(UserWarning, match="seems to hold pensions in payment"):
+        read(book)
+    book.seek(0)
+    assert liability(book, columns={"NRA": None}) == approx(MAN, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("text", "refusal"),
+    [
+        ("Age,Pension (p.f.) | 70,400", "not plainly for a year"),
+        ("Age,Pension,Spouse pension (monthly) | 70,12000,500", "only if 'Pension' is monthly"),
+        (two_pensioners("Datum overlijden", "", "14-03-2024"), "'death_date'"),
+        (two_pensioners("State", "Normal", "Deceased"), "some members have gone"),
+    ],
+)
+def test_further_labels_that_are_refused(text, refusal):
+    with pytest.raises(ak.DataError, match=refusal):
+        read(text)
+
+
+def test_fortnightly_payments():
+    policies = read("Age,Pension,Frequency | 70,400,Fortnightly", pension_per="payment")
+    assert policies.pension.tolist() == [26 * 400]
