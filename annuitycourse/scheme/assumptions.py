@@ -21,6 +21,7 @@ from .toml_text import settings_from_toml, toml_lines
 FORMAT = "annuitykit assumptions"
 VERSION = 2  # version 1 had no rules and no settings, and can still be read
 FILE_ENDINGS = (".toml", ".txt")
+USUAL_IMPROVEMENT = 0.01  # a year; an improvement scale takes the place of this much
 # The lowest and highest value of each field of a View. The workbench's sliders have these ranges.
 RANGES = {
     "level": (0.5, 1.5),
@@ -45,8 +46,8 @@ class View:
         force of interest  = the curve's force + shift
         payment            = the member's own payment * (1 + escalation) ** t
 
-    An improvement scale takes the place of the starting view's `improvement`. Another view then
-    adds to the scale only the amount by which its `improvement` differs from the starting view's.
+    An improvement scale takes the place of the default `improvement` of 0.01, in every view. So the
+    default is the scale alone, and 0.015 is the scale with a further fall of 0.5% a year.
 
     Parameters
     ----------
@@ -58,7 +59,7 @@ class View:
     """
 
     level: float = 1.0
-    improvement: float = 0.01
+    improvement: float = USUAL_IMPROVEMENT
     shift: float = 0.0
     escalation: float = 0.0
 

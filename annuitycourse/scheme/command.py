@@ -16,7 +16,15 @@ import annuitykit as ak
 from annuitykit.for_course import RISES
 
 from ..display import export
-from .assumptions import FILE_ENDINGS, RANGES, READING_FIELDS, RULE_FIELDS, Assumptions, View
+from .assumptions import (
+    FILE_ENDINGS,
+    RANGES,
+    READING_FIELDS,
+    RULE_FIELDS,
+    USUAL_IMPROVEMENT,
+    Assumptions,
+    View,
+)
 from .report import accuracy, assumption_lines, cautions, labelled_membership, what_if_in_words
 from .scheme_data import SchemeData, load_scheme
 from .settings import READERS, laid_over, reader_arguments
@@ -125,6 +133,9 @@ def _errors_go_with_output() -> bool:
 def _print_tables(scheme: Scheme, view: View) -> None:
     outcome = scheme.outcome(view)
     views = pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)})
+    if scheme.held.scales.keys() == scheme.held.tables.keys():
+        views.loc["improvement"] -= USUAL_IMPROVEMENT
+        views = views.rename({"improvement": "beyond the scale"})
     print(f"\nAssumptions\n{views.to_string(float_format='{:g}'.format)}\n")
     tables = {
         "Liability": outcome.headline,
@@ -145,24 +156,25 @@ def _assumptions(options: argparse.Namespace) -> Assumptions:
     The what-if follows the start, except in the fields where the saved what-if differs from the
     saved start, or where an option sets it.
     """
-    if options.scale and options.start_improvement:
-        raise ValueError(
-            "--scale takes the place of --start-improvement, so give only one of them. "
-            "For a what-if, --improvement adds a further yearly fall to the scale."
-        )
     saved = Assumptions.load(options.assumptions) if options.assumptions else Assumptions()
-    start = replace(saved.start, **_options_set(options, RANGES, prefix="start_"))
-    if options.scale and (options.improvement is not None or not options.assumptions):
-        start = replace(start, improvement=0.0)  # so that --improvement is all added to the scale
+    start = replace(saved.start, **_view_options(options, prefix="start_"))
     saved_changes = {
         name: value
         for name, value in asdict(saved.what_if).items()
         if value != getattr(saved.start, name)
     }
-    what_if = replace(start, **(saved_changes | _options_set(options, RANGES)))
+    what_if = replace(start, **(saved_changes | _view_options(options)))
     settings = laid_over(saved.settings, _typed_settings(options))
     others = _options_set(options, READING_FIELDS + RULE_FIELDS)
     return replace(saved, start=start, what_if=what_if, settings=settings, **others)
+
+
+def _view_options(options: argparse.Namespace, prefix: str = "") -> dict[str, float]:
+    """The fields of a `View` that the options set. With a scale, the improvement counts from it."""
+    values = _options_set(options, RANGES, prefix)
+    if options.scale and "improvement" in values:
+        values["improvement"] += USUAL_IMPROVEMENT
+    return values
 
 
 def _typed_settings(options: argparse.Namespace) -> dict[str, dict[str, Any]]:

@@ -15,13 +15,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from annuitykit.for_course import Assumption, Source, open_soa_file
+from annuitykit.for_course import Assumption, Source, open_soa_file, preview
 
 from .settings import READERS, Arguments, Settings, as_text, require_argument
 
 WOMENS_KEY = {"mortality": "female_mortality", "scale": "female_scale"}
 # The settings that change a table, and for which a reader never asks.
 _CONVENTIONS = ("between", "open_age", "select")
+_PERIOD = re.compile(r"([12]\d{3}) ?[-–/] ?(\d{4}|\d\d)")  # 2019-2024, or 2019-24
 
 
 class InputFile(NamedTuple):
@@ -121,6 +122,22 @@ class SchemeFiles:
             record = record._replace(title=published.heading.rstrip(".") if published else "")
         self.inputs.append(record)
         return contents
+
+    def periods_of_deaths(self) -> dict[int, int]:
+        """The last year of each period, such as 2019-2024, in the file of deaths, by its first.
+
+        `read_counts` gives only the first, so the file's text is searched for them.
+        """
+        if not self.has("deaths"):
+            return {}
+        sheet, encoding = map(self.arguments("deaths").get, ("sheet", "encoding"))
+        try:
+            shown = preview(_rewound(self.sources["deaths"]), sheet, encoding, 500, 200)
+        except ValueError:  # a stream can be read only once
+            return {}
+        matches = filter(None, map(_PERIOD.fullmatch, map(str, shown.frame.to_numpy().flat)))
+        periods = {int(each[1]): int(each[1][: -len(each[2])] + each[2]) for each in matches}
+        return {first: last for first, last in periods.items() if last > first}
 
     def amend_record(self, **fields: Any) -> None:
         """Change some fields in the record of the file that was read last."""

@@ -9,11 +9,11 @@ import pandas as pd
 
 from annuitykit.for_course import Assumption
 
-from .assumptions import View
+from .assumptions import USUAL_IMPROVEMENT, View
 from .improved_tables import calendar_years
 from .input_files import InputFile
 from .scheme_data import in_force
-from .what_if import Scheme, years_observed
+from .what_if import Scheme
 
 _FREQUENCIES = {1: "yearly", 2: "half-yearly", 4: "quarterly", 12: "monthly", 52: "weekly"}
 _SPOT_TERMS = (1, 10, 30)  # the years at which the curve is quoted, for a reader to check it
@@ -83,7 +83,7 @@ def what_if_in_words(scheme: Scheme, view: View) -> str:
     if view.level != start.level:
         changes.append(f"mortality at {_percentage(view.level)} of the table")
     if view.improvement != start.improvement:
-        further = _percentage(view.improvement - start.improvement, "+")
+        further = _percentage(view.improvement - USUAL_IMPROVEMENT, "+")
         flat = f"improvement of {_percentage(view.improvement)} a year"
         changes.append(
             f"improvement of {further} a year on the scale" if scheme.held.scales else flat
@@ -98,7 +98,7 @@ def what_if_in_words(scheme: Scheme, view: View) -> str:
 def deaths_compared_with(scheme: Scheme) -> str:
     """Say which year's mortality the scheme's own deaths are compared with."""
     held = scheme.held
-    years = sorted({year for _, lived in held.deaths.values() for year in years_observed(lived)})
+    years = sorted({year for group in held.deaths for year in held.exposures_by_year(group)})
     if not years:
         return (
             "The deaths have no years, so they are compared with the table in its own year, with "
@@ -115,7 +115,9 @@ def deaths_compared_with(scheme: Scheme) -> str:
     if not knows_table_year:
         taken = held.year_of_table(min(held.deaths.keys() - held.table_years.keys()))
         text += f" The table's year is not known, and is taken to be {taken}."
-    if len(years) == 1 or years[-1] - years[0] >= len(years):
+    if held.periods:
+        text += " The exposure of a period of several years is shared evenly among them."
+    elif len(years) == 1 or years[-1] - years[0] >= len(years):
         text += " A period of several years counts as its first."
     first_listed = max((min(calendar_years(x), default=0) for x in held.scales.values()), default=0)
     if years[0] + 1 < first_listed:
@@ -184,12 +186,13 @@ def _mortality(scheme: Scheme) -> str:
 
 
 def _improvement(scheme: Scheme, group: str) -> str:
-    held, flat = scheme.held, scheme.start.improvement
+    held, flat = scheme.held, scheme.flat_improvement(scheme.start, group)
     since = held.year_of_table(group) if held.lag_of(group) else "the valuation"
     if group not in held.scales:
         return f"{_percentage(flat)} a year from {since}" if flat else "none"
-    in_place_of = f", in place of the flat {_percentage(flat)} a year" if flat else ""
-    return f"the scale in {_source(scheme, 'scale', group)}, from {since}{in_place_of}"
+    text = f"the scale in {_source(scheme, 'scale', group)}, from {since}"
+    text += f", in place of the flat {_percentage(USUAL_IMPROVEMENT)} a year"
+    return text + (f", with {_percentage(flat, '+')} a year on top of it" if flat else "")
 
 
 def _interest(scheme: Scheme) -> str:

@@ -5,6 +5,7 @@ one curve, puts samples in place of missing files, and keeps a note of each choi
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
 import pandas as pd
@@ -15,7 +16,7 @@ from annuitykit.for_course import Assumption, Source, groups_of, totals_by_statu
 from .assumptions import Assumptions
 from .improved_tables import calendar_years
 from .input_files import WOMENS_KEY, InputFile, SchemeFiles
-from .settings import READERS, Settings, laid_over
+from .settings import READERS, Settings, laid_over, savable_part
 
 _SEXES = ("male", "female")
 
@@ -50,10 +51,11 @@ class SchemeData(_Contents):
         is empty if there is no file of deaths.
     notes : sentences for the user, which say what was assumed or left out. Those that may change
         the result come first.
-    assumptions : those with which the files were read.
+    assumptions : those with which the files were read, including any further settings.
     table_years : the year of each group's table, for the groups whose year is known.
     scales : the improvement scale of each group that has one.
     inputs : an `InputFile` for each use that was made of a file or of a sample.
+    periods : the last year of each period in the file of deaths, such as 2019-2024, by its first.
     """
 
     # These are not in the tuple, so that a program can still unpack it into seven names. The
@@ -62,6 +64,7 @@ class SchemeData(_Contents):
     table_years: Mapping[str, int] = {}
     scales: Mapping[str, ak.ImprovementScale] = {}
     inputs: Sequence[InputFile] = ()
+    periods: Mapping[int, int] = {}
 
     @property
     def valuation_date(self) -> str | None:
@@ -84,6 +87,22 @@ class SchemeData(_Contents):
         if group in self.table_years or self.valuation_year is None:
             return self.table_years.get(group)
         return self.valuation_year - self.lag_of(group)  # an old pickle has a lag, but no years
+
+    def exposures_by_year(self, group: str) -> pd.DataFrame:
+        """A group's exposures, in a column for each calendar year that has any.
+
+        A period's exposure is shared evenly among its years. If the file names no years, there are
+        no columns.
+        """
+        _, exposures = self.deaths[group]
+        observed = [year for year in exposures if year != "all" and exposures[year].any()]
+        by_year: dict[int, pd.Series] = {}
+        for first in observed:
+            years = range(first, self.periods.get(first, first) + 1)
+            if len(set(years).intersection(observed)) > 1:  # the period was only a title
+                years = years[:1]
+            by_year |= dict.fromkeys(years, exposures[first] / len(years))
+        return pd.DataFrame(by_year)
 
     def _replace(self, **fields: Any) -> Self:
         """Copy with some of the tuple's fields changed, and keep the other attributes too."""
@@ -121,7 +140,7 @@ def load_scheme(
     deaths : the scheme's own deaths and exposures by age, for `read_counts`. By default there are
         none, except that the invented scheme comes with its own.
     female_mortality : the women's table, if it is in a file of its own.
-    scale : an improvement scale, for `read_improvement`. It takes the place of the starting view's
+    scale : an improvement scale, for `read_improvement`. It takes the place of a view's default
         `improvement`. A scale by calendar year needs the table's year and the valuation date.
     female_scale : the women's scale, if they have their own.
     assumptions : gives the valuation date, the spouse gap, the table's year, the rules for rises
@@ -163,7 +182,8 @@ def load_scheme(
     notes = sorted(dict.fromkeys(files.notes), key=lambda note: not isinstance(note, Assumption))
     lag = _lag(table_years.get(groups[-1]), year)
     data = SchemeData(rows, owed, tables, lag, curve, counts, notes)
-    data.assumptions, data.inputs = assumptions, files.inputs
+    data.assumptions = replace(assumptions, settings=savable_part(files.settings))
+    data.inputs, data.periods = files.inputs, files.periods_of_deaths()
     data.table_years, data.scales = table_years, scales
     return data
 

@@ -8,6 +8,7 @@ import ast
 import datetime
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -93,6 +94,16 @@ def savable(settings: Any) -> dict[str, dict[str, Any]]:
             if value is not None:
                 copy[file][name] = _savable_argument(f"settings.{file}.{name}", name, value)
     return copy
+
+
+def savable_part(settings: Settings) -> dict[str, dict[str, Any]]:
+    """Those of a program's settings that a text file can hold. A second file, say, is left out."""
+    kept: dict[str, dict[str, Any]] = {file: {} for file in settings if file in READERS}
+    for file, arguments in kept.items():
+        for name, value in settings[file].items():
+            with suppress(ValueError):
+                arguments |= savable({file: {name: value}})[file]
+    return kept
 
 
 def as_text(arguments: Arguments) -> str:

@@ -21,8 +21,9 @@ from annuitykit.for_course import (
     bands_from_edges,
     totals_by_status,
 )
+from annuitykit.for_course import checks as check
 
-from .assumptions import READING_FIELDS, RULE_FIELDS, Assumptions, View
+from .assumptions import READING_FIELDS, RULE_FIELDS, USUAL_IMPROVEMENT, Assumptions, View
 from .improved_tables import carried_forward, in_year
 from .scheme_data import SchemeData, in_force, liability_of
 
@@ -70,7 +71,23 @@ class Scheme:
         self.start = self.assumptions.start
         self._owed = ak.indexed(held.owed, self.start.escalation)
         self._basis = self.basis(self.start)
-        self.value = self._splitter.value
+        if held.scales and self.start.improvement == 0:
+            check.warn(
+                "The start has 1% a year less improvement than the scale, which takes the place of "
+                "an improvement of 0.01. For the scale alone, start from View(improvement=0.01), "
+                "or give the command --start-improvement 0, since it counts from the scale."
+            )
+        try:
+            self.value = self._splitter.value
+        except ValueError as error:
+            if "is below the table's first age" not in str(error):
+                raise
+            raise ValueError(
+                f"{str(error).partition('. ')[0]}. That is the age of the scheme's youngest member "
+                "or spouse on that table. A deferred member needs rates from today's age, which a "
+                "table for pensioners may lack. Add the younger ages to the table's file, or use "
+                "a table that starts earlier. If the age is a mistake, correct the members' file."
+            ) from None
 
     @cached_property
     def membership(self) -> pd.DataFrame:
@@ -82,10 +99,10 @@ class Scheme:
     def flat_improvement(self, view: View, group: str) -> float:
         """Return the yearly fall in a group's force on a view, beyond that of any scale.
 
-        A scale takes the place of the starting view's improvement, so only the difference is added.
+        A scale takes the place of the usual 1% a year, so only the difference from that is added.
         """
         if group in self.held.scales:
-            return view.improvement - self.start.improvement
+            return view.improvement - USUAL_IMPROVEMENT
         return view.improvement
 
     def basis(self, view: View) -> ak.Basis:
@@ -188,12 +205,13 @@ class Scheme:
         table = self.held.tables[group].scaled(view.level)
         counts = ak.experience(deaths, exposures, table, AGES[1:])[["actual", "expected"]]
         table_year = self.held.year_of_table(group)
-        years = years_observed(exposures)
+        exposures = self.held.exposures_by_year(group)
+        years = list(exposures)
         if table_year is None or not years:
             return counts
         # A flat improvement multiplies a whole year's force, so it can act on the exposure instead.
         factors = (1 - self.flat_improvement(view, group)) ** (np.array(years) - table_year)
-        lived = exposures[years] * factors
+        lived = exposures * factors
         if group not in self.held.scales:
             return counts.assign(expected=_expected_deaths(lived, table))
         scale = self.held.scales[group]
@@ -213,11 +231,6 @@ class Scheme:
             return liability_of(members, self.assumptions, grouped)
 
 
-def years_observed(exposures: pd.DataFrame) -> list[int]:
-    """The calendar years in which there is any exposure. There are none if the file names none."""
-    return [year for year in exposures if year != "all" and exposures[year].any()]
-
-
 def _expected_deaths(exposures: pd.Series | pd.DataFrame, mortality: ak.Mortality) -> pd.Series:
     """The deaths that a mortality expects in each band of age. The actual ones play no part."""
     return ak.experience(0 * exposures, exposures, mortality, AGES[1:]).expected
@@ -229,7 +242,7 @@ def _completed(assumptions: Assumptions, held: SchemeData) -> Assumptions:
     A rule that differs is refused, since the members' payments were fixed when they were read.
     """
     defaults = Assumptions()
-    for name in (*READING_FIELDS, *RULE_FIELDS, "settings"):
+    for name in (*READING_FIELDS, *RULE_FIELDS):
         given, read_with = getattr(assumptions, name), getattr(held.assumptions, name)
         if given == getattr(defaults, name):
             assumptions = replace(assumptions, **{name: read_with})
@@ -238,7 +251,7 @@ def _completed(assumptions: Assumptions, held: SchemeData) -> Assumptions:
                 f"{name} is {given!r} here, but the members were read with {read_with!r}. "
                 "Give the same assumptions to load_scheme."
             )
-    return assumptions
+    return replace(assumptions, settings={**assumptions.settings, **held.assumptions.settings})
 
 
 def _headline(change: ak.Change | QuickChange) -> pd.Series:

@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..display import export, plots
 from . import report
-from .assumptions import READING_FIELDS, RULE_FIELDS, View
+from .assumptions import READING_FIELDS, RULE_FIELDS, USUAL_IMPROVEMENT, View
 from .input_files import InputFile
 from .pictures import PICTURES, draw_deaths
 from .what_if import Scheme
@@ -200,7 +200,7 @@ def _write_members_and_assumptions(page: "PrintedSheet", scheme: Scheme, view: V
     views = _views(scheme, view)
     labels = dict(_VIEW_LABELS)
     if scheme.held.scales.keys() == scheme.held.tables.keys():
-        views.loc["improvement"] -= scheme.start.improvement
+        views.loc["improvement"] -= USUAL_IMPROVEMENT
         labels["improvement"] = "Fall beyond the scale"
     remark = _sentence(report.what_if_in_words(scheme, view))
     page.table(_capitalised(views.rename(labels)), [_PER_CENT] * 2, remark)

@@ -259,3 +259,38 @@ def test_the_data_is_still_a_tuple_of_seven(scales):
         assert data.notes == notes and Scheme(data).value == scheme.value
     no_lag = Scheme(valued().held._replace(lag=0))
     assert no_lag.value == approx(valued(table_year=2025).value)
+
+
+def test_with_a_scale_a_view_means_the_same_as_a_start_and_as_a_what_if(scales):
+    view = View(0.9, 0.015)
+    by_hand = direct_sum("smooth", 0, view, 0.005, True)
+    assert valued(files=scales).exact(view)["what if"] == approx(by_hand, rel=1e-9)
+    restarted = valued(files=scales, start=view)
+    assert restarted.value == approx(by_hand, rel=1e-7)
+    assert "+0.5% a year on top" in report.basis_in_words(restarted)["Improvement"]
+    with pytest.warns(UserWarning, match="1% a year less improvement than the scale"):
+        valued(files=scales, start=View(improvement=0))
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+@pytest.mark.parametrize("period", ["2019-2024", "2019-24"])
+def test_the_deaths_of_a_period_meet_the_mortality_of_all_its_years(period, scaled, scales):
+    yearly = expected_deaths(range(2019, 2025), flat=0.01 * (not scaled), scaled=scaled)
+    pooled = yearly.groupby(["sex", "age"], as_index=False).sum().assign(year=period)
+    scheme = valued(files={"deaths": pooled} | (scales if scaled else {}))
+    assert scheme.own_deaths(View()).ratio.tolist() == approx([1] * 6, rel=1e-9)
+    assert "2019 to 2024" in report.deaths_compared_with(scheme)
+
+
+def test_a_member_below_the_table_is_called_a_member():
+    with pytest.raises(ValueError, match=r"Age 37 is below .* youngest member or spouse"):
+        valued(MEMBERS.assign(age=[58, 70, 37, 75]))
+
+
+def test_settings_given_to_load_scheme_are_saved_with_the_assumptions(tmp_path):
+    assumptions = Assumptions(settings=STATUS)
+    monthly = {"members": {"pension_per": "month"}}
+    data = load_scheme(MEMBERS, TABLES, CURVE, assumptions=assumptions, settings=monthly)
+    saved = Assumptions.load(Scheme(data, assumptions).assumptions.save(tmp_path / "a.toml"))
+    repeated = Scheme(load_scheme(MEMBERS, TABLES, CURVE, assumptions=saved))
+    assert repeated.value == approx(12 * valued(valuation_date=None, table_year=None).value)

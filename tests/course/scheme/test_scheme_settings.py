@@ -205,5 +205,9 @@ def test_a_scale_on_the_command_line(command, save, tmp_path, capsys):
     flat = str(Assumptions().save(tmp_path / "flat.toml"))
     assert cli.main([*run, "--assumptions", flat, "--improvement=0.005"]) == 0
     assert capsys.readouterr().out == out.removesuffix(f"Saved {saved}\n")
-    assert cli.main([*run, "--start-improvement=0.01"]) == 1
-    assert "takes the place of --start-improvement" in capsys.readouterr().err
+    assert cli.main([*run, "--start-improvement=0.005"]) == 0
+    later_start = scheme.outcome(assumptions.what_if).headline["what if"]
+    out = capsys.readouterr().out
+    assert "+0.5% a year on top of it" in out
+    start = re.search(r"\nstart +([\d,.]+)", out)[1]
+    assert float(start.replace(",", "")) == pytest.approx(later_start, rel=1e-3)
