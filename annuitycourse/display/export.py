@@ -119,9 +119,8 @@ def as_rows(table: pd.DataFrame | pd.Series) -> list[list[Any]]:
     A missing value becomes None, which is written as an empty cell.
     """
     frame = pd.DataFrame(table)
-    index_headings = [name or "" for name in frame.index.names]
-    column_headings = [" / ".join(map(str, _levels(label))) for label in frame.columns]
-    rows = [index_headings + column_headings]
+    labels = [*(name or "" for name in frame.index.names), *frame.columns]
+    rows: list[list[Any]] = [[" / ".join(map(str, _levels(label))) for label in labels]]
 
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     for label, cells in zip(frame.index.tolist(), body, strict=True):

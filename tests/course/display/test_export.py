@@ -46,3 +46,9 @@ def test_nothing_is_overwritten(tmp_path):
         export.save_table(pd.Series([1]), tmp_path / "a.csv")
     assert (tmp_path / "a.csv").read_text() == "mine"
     assert [export.new_folder(tmp_path).name for _ in range(2)] == ["run-1", "run-2"]
+
+
+def test_an_index_whose_name_has_several_parts_is_saved(tmp_path):
+    table = pd.DataFrame({"a": [1.5]}).rename_axis([("age", "band")])
+    path = export.save_table(table, tmp_path / "table.xlsx")
+    assert list(pd.read_excel(path)) == ["age / band", "a"]
