@@ -26,6 +26,10 @@ from .year_figures import YearFigures
 FEWEST_DEATHS = 5  # an open group that has to be made is widened until it has this many
 _ADULT_AGE, _MIDDLE_AGE = 15, 50
 _CUT_REMARK = "Cut at the first empty old age, so the rate before it holds on"
+_YOUNG_REMARK = (
+    "The table ends young, so people live too long on it. Use it only for contracts that end "
+    "within its ages"
+)
 
 _HIGHEST_RATE = 2  # below `BOUNDED_RATES_AGE`, a higher central rate shows a wrong unit
 
@@ -48,7 +52,7 @@ class LifeTableBuilder:
     between: str = "constant"
     # For each year that has an empty old age, the last age before it.
     _cut_short: dict[int, float] = field(default_factory=dict)
-    # The years whose tables stop before old age.
+    # The years whose observed rates are for the young alone.
     _without_old_age: set[int] = field(default_factory=set)
     _deaths_used: float = 0
     # For each remark, the years to which it applies, each with an age or NaN.
@@ -115,8 +119,11 @@ class LifeTableBuilder:
     def _table(self, year: int, records: pd.DataFrame, measure: str) -> LifeTable:
         """Build one year's table from its records, which are in order of age."""
         figures = self._from_first_filled_age(self._as_arrays(year, records, measure))
-        if self._lacks_old_age(figures):
-            self._without_old_age.add(year)
+        if self._is_of_the_young(figures):
+            if measure in ("qx", "lx"):  # an actuary's table, which may be for children's cover
+                self._remark(_YOUNG_REMARK, year)
+            else:
+                self._without_old_age.add(year)
         first_empty = self._first_empty_age(figures)
         if measure == "deaths":
             ages, rates = self._rates_from_counts(figures, first_empty)
@@ -137,18 +144,16 @@ class LifeTableBuilder:
             return LifeTable(ages, rates[0])
         return LifeTable.from_causes(ages, dict(zip(figures.causes, rates, strict=True)))
 
-    def _lacks_old_age(self, figures: YearFigures) -> bool:
-        """Say whether a table stops before 50, and is not plainly meant for its own ages alone.
+    def _is_of_the_young(self, figures: YearFigures) -> bool:
+        """Say whether a table starts in childhood, as a whole one does, but stops by middle age.
 
-        It is so meant if its publisher states its range, if it is an actuary's qx or lx for adults,
-        or if it covers only a few years of age.
+        That is no surprise if its publisher states its range, or if it covers only a few ages.
         """
         first_age = figures.ages[0]
         end = group_ends(figures.ages, figures.tops)[-1]
-        is_for_adults = figures.measure in ("qx", "lx") and first_age >= _ADULT_AGE
-        if self.sheet.conventions.get("states its ages") or is_for_adults or end - first_age <= 5:
+        if self.sheet.conventions.get("states its ages"):
             return False
-        return end <= _MIDDLE_AGE
+        return first_age < _ADULT_AGE and first_age + 5 < end <= _MIDDLE_AGE
 
     def _as_arrays(self, year: int, records: pd.DataFrame, measure: str) -> YearFigures:
         """Arrange a year's records by cause and age. Refuse gaps in the ages or in a cause."""

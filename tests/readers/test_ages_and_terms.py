@@ -52,7 +52,7 @@ def test_rates_that_contradict_the_file_s_life_expectancy():
 
 @pytest.mark.parametrize(
     "figures",
-    [{"deaths": [30, 40, 210], "exposure": 250_000}, {"mx": 3e-4}, {"qx": [0.001, 0.002, 0.008]}],
+    [{"deaths": [30, 40, 210], "exposure": 250_000}, {"mx": 3e-4}],
 )
 def test_a_table_of_children(figures):
     table = pd.DataFrame({"age": ["1-4", "5-14", "15-24"], **figures})
@@ -62,6 +62,19 @@ def test_a_table_of_children(figures):
         ak.read_mortality(table)
     for insist in (True, "long lives", ["subtotal", "long lives"]):
         assert "you insisted" in ak.read_mortality(table, insist=insist).assumptions[0]
+
+
+def test_an_actuarys_table_of_children_values_their_cover():
+    table = ak.read_mortality(pd.DataFrame({"age": range(18), "qx": 4e-4}))
+    assert table.survival(5, 10) == approx(0.9996**10)
+    assert "only for contracts that end within its ages" in table.assumptions[0]
+
+
+@pytest.mark.parametrize("figures", [{"deaths": 80, "exposure": 100_000}, {"mx": 8e-4}])
+def test_the_experience_of_young_adults_opens(figures):
+    table = ak.read_mortality(pd.DataFrame({"age": range(25, 41), **figures}))
+    assert table.force(30) == approx(8e-4)
+    assert "holds on from age 40" in table.assumptions[0]
 
 
 def test_other_tables_that_stop_early_open_with_an_assumption():
