@@ -41,6 +41,7 @@ SEXES = {
 
 _SEX_CODES = {"1": "male", "2": "female", "3": "total"}
 
+LONGEST_LABEL = 500  # letters; searching a longer text for brackets could take minutes
 _OLDEST_AGE = 150  # a larger number is not taken for an age
 FIRST_YEAR, LAST_YEAR = 1500, 2500  # a number outside this range is not taken for a year
 
@@ -159,7 +160,7 @@ def as_named_sex(cell: Any) -> str | None:
 
 def as_term(cell: Any) -> float | None:
     """Read a maturity in years from 10, "10y", "6 months", or FRED's names such as "DGS10"."""
-    text = re.sub(r"\(.*?\)|[\s_%-]", "", str(cell).lower()).replace(",", ".")
+    text = re.sub(r"\(.*?\)|[\s_%-]", "", str(cell)[:LONGEST_LABEL].lower()).replace(",", ".")
     prefix = r"(?:[dw]?gs|y|term)?"
     count = r"(?P<count>\d{1,3}(?:\.\d+)?)"
     years = rf"(y|{YEARS_OLD}|años?)?"

@@ -3,9 +3,11 @@
 `headers` describes the columns, and `records` reads those that are chosen here.
 """
 
+from collections.abc import Iterable
+
 from ..inputs.notes import Assumption
 from .cells import SEXES, as_sex, words
-from .headers import Column, measure_in_title
+from .headers import Column, measure_in_title, sex_letters, sexes_in
 from .sheet import DataError, Sheet
 from .units import own_label
 
@@ -32,6 +34,8 @@ def choose_columns(
 
     columns = _with_sexes_of_labels(sheet, columns)
     labelled_sexes = {column.sex for column in columns if column.sex}
+    if sheet.ranges:
+        _require_ranges_of_one_sex(sheet, columns, labelled_sexes, sex)
     # A column that cannot be read says nothing about the sex of those that are.
     readable = _readable(columns)
     available = {column.sex for column in readable if column.sex}
@@ -69,8 +73,9 @@ def _readable(columns: list[Column]) -> list[Column]:
 def _absent_sex_error(sheet: Sheet, sex: str | None, available: set[str]) -> DataError:
     return sheet.error(
         sheet.header_row,
-        f"there are no figures for sex={sex!r}. Pass one of {sorted(available)}, or choose the "
-        "column or the sheet that is for that sex.",
+        f"the table that was read has no figures for sex={sex!r}, but only for "
+        f"{sorted(available)}. Pass one of those; or, if the file has that sex elsewhere, choose "
+        "it with sheet= or cells=.",
     )
 
 
@@ -111,21 +116,12 @@ def _with_sexes_of_labels(sheet: Sheet, columns: list[Column]) -> list[Column]:
     Under a title that names one sex, "Total deaths" are that sex's deaths from all causes.
     """
     labels = [words(own_label(sheet, label)) for label in sheet.header]
-    has_both_letters = {"m", "f"} <= {word for label in labels for word in label}
+    header_words = sheet.header_words.union(*labels)
     described = []
     for column in columns:
-        if _was_named(sheet, column) and not (column.sex or column.cause):
-            label = labels[column.position]
-            # The m of "m(x)", of a rate "M" or of "Population (m)" does not stand for male.
-            is_named_table = column.measure in ("qx", "lx") and len(label) > 1
-            letters = ("m", "f") if has_both_letters or is_named_table else ()
-            label_words = " ".join(label).replace("m x", "mx").split()
-            sexes = {SEXES[w] for w in label_words if w in SEXES and (len(w) > 1 or w in letters)}
-            # "Total deaths" and "All lives" may be those of one sex.
-            is_vague = len(label) > 1 and not {"persons", *_WORDS_FOR_BOTH_SEXES} & set(label)
-            if len(sexes) > 1 or is_vague:
-                sexes.discard("total")
-            column = column._replace(sex=sexes.pop() if len(sexes) == 1 else None)
+        is_renamed_cause = column.cause and not sheet.ranges
+        if _was_named(sheet, column) and not (column.sex or is_renamed_cause):
+            column = column._replace(sex=_sex_in_own_label(sheet, column, header_words))
         described.append(column)
 
     says_both = any(_WORDS_FOR_BOTH_SEXES & set(labels[column.position]) for column in described)
@@ -135,6 +131,59 @@ def _with_sexes_of_labels(sheet: Sheet, columns: list[Column]) -> list[Column]:
     return described
 
 
+def _sex_in_own_label(sheet: Sheet, column: Column, header_words: set[str]) -> str | None:
+    """Return the one sex that the file's own label states for a column, or None."""
+    label = own_label(sheet, sheet.header[column.position])
+    label_words = words(label)
+    # The M of a rate, or of "Population (m)", is not for male. That of "T90M", or beside F, is.
+    letters = sex_letters(header_words)
+    is_named_table = column.measure in ("qx", "lx") and len(label_words) > 1
+    sexes = set(sexes_in(label, letters if is_named_table or set(letters) <= header_words else {}))
+    # "Total deaths", "All lives" and the total of the causes may be those of one sex.
+    is_vague = len(label_words) > 1 and not {"persons", *_WORDS_FOR_BOTH_SEXES} & set(label_words)
+    if len(sexes) > 1 or is_vague or column.cause:
+        sexes.discard("total")
+    return sexes.pop() if len(sexes) == 1 else None
+
+
+def _require_ranges_of_one_sex(
+    sheet: Sheet, columns: list[Column], labelled_sexes: set[str], requested: str | None
+) -> None:
+    """Refuse ranges whose labels name different sexes, and question a heading that disagrees.
+
+    A heading, which is above a range and to its left, states no sex, as it may not cover the range.
+    """
+    roles = {sheet.header[column.position]: column.sex for column in columns}
+    if len(labelled_sexes) > 1:
+        labels = {role: sheet.labels_above[role] for role in roles}
+        raise DataError(
+            f"{sheet.name}: the labels above the ranges name different sexes: {labels}. "
+            "Point at the figures of one sex."
+        )
+    for role, own_sex in roles.items():
+        area = sheet.ranges[role]
+        heading = next((text for text in sheet.headings[role] if _sexes_named(words(text))), "")
+        named = _sexes_named(words(heading))
+        if own_sex or len(named) != 1:
+            continue
+        if requested and as_sex(requested) not in named:
+            raise DataError(
+                f"{sheet.name}: sex is {requested!r}, but the nearest heading above {area} is "
+                f"{heading!r}. Point at the figures for that sex. If {area} does hold them, "
+                "leave out sex=."
+            )
+        if labelled_sexes - named:
+            sheet.assume(
+                f"{area} is taken to be for the same sex as the other ranges, though the nearest "
+                f"heading above it is {heading!r}."
+            )
+
+
+def _sexes_named(text_words: Iterable[str]) -> set[str]:
+    """Return those of "male" and "female" that are named in full words."""
+    return {SEXES[word] for word in text_words if word in _SEX_WORDS_IN_TITLES}
+
+
 def _sex_of_unlabelled(sheet: Sheet, beside: set[str], requested: str | None) -> str | None:
     """Note and return the sex of figures whose labels name none, or None if it is not stated.
 
@@ -142,7 +191,7 @@ def _sex_of_unlabelled(sheet: Sheet, beside: set[str], requested: str | None) ->
     """
     stated = sheet.conventions.get("sex") or _sex_in_title(sheet)
     headings = (word for texts in sheet.headings.values() for text in texts for word in words(text))
-    beside = beside | {SEXES[word] for word in headings if word in _SEX_WORDS_IN_TITLES}
+    beside = beside | _sexes_named(sheet.header_words.union(headings))
     if stated and beside <= {stated, "total"}:
         return _note_sex(sheet, {stated}, requested)
     if requested:
@@ -175,16 +224,15 @@ def _require_counts_of_one_sex(sheet: Sheet, columns: list[Column], chosen: list
 def _sex_of_each_row(sheet: Sheet, column: int) -> list[str]:
     """Read a column of sexes. Beside H, for hombres or homens, M is for mujeres or mulheres."""
     sexes = sheet.parse_column(column, as_sex, "a sex (male, female, total; or 1, 2, 3)")
-    letters = [str(cells[column]).upper() for _, cells in sheet.rows]
-    if not {"H", "M"} <= set(letters):
-        return sexes
-    return ["female" if letter == "M" else sex for letter, sex in zip(letters, sexes, strict=True)]
+    letters = [str(cells[column]).lower() for _, cells in sheet.rows]
+    meanings = sex_letters(set(letters))
+    return [meanings.get(letter, sex) for letter, sex in zip(letters, sexes, strict=True)]
 
 
 def _sex_in_title(sheet: Sheet) -> str | None:
     """Return the one sex that the title names, or None if it names none, or speaks of both too."""
     title_words = set(words(sheet.own_title if sheet.ranges else sheet.title))
-    named = {SEXES[word] for word in title_words if word in _SEX_WORDS_IN_TITLES}
+    named = _sexes_named(title_words)
     return named.pop() if len(named) == 1 and not title_words & _WORDS_FOR_BOTH_SEXES else None
 
 

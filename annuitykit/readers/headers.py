@@ -6,6 +6,7 @@ labels may name a measure (such as qx or deaths), and also a sex, a year, an age
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +45,7 @@ _MEASURE_PATTERNS = {
 _HCD_MEASURES = {"d": "deaths", "e": "exposure", "m": "mx"}
 # A column whose label has one of these words identifies the population, and is not a cause.
 _IDENTIFIER_WORDS = {"code", "id", "country", "region", "area", "location"}
+_M_AND_F = {"m": "male", "f": "female"}
 _MOST_MEASURE_NAMES = 39  # a column with more different cells does not name measures
 
 
@@ -187,8 +189,9 @@ def figure_columns(sheet: Sheet, keys: dict[str, int], causes_across: bool) -> l
         ]
     else:
         columns = []
+        letters = sex_letters({" ".join(words(label)) for label in labels.values()})
         for i, label in labels.items():
-            column = _describe(i, label, keys)
+            column = _describe(i, label, keys, letters)
             if column.is_described or words(label)[-1:] == ("value",):
                 columns.append(column)
         columns = _apply_actuarial_notation(columns, labels)
@@ -223,22 +226,34 @@ def _age_columns(sheet: Sheet, labels: dict[int, Any]) -> list[Column]:
     return columns
 
 
-def _describe(position: int, label: Any, keys: dict[str, int]) -> Column:
+def sex_letters(labels: set[str]) -> dict[str, str]:
+    """Say which single letters stand for which sex, in a header that has these lower-case labels.
+
+    Beside H, for hombres or homens, M is for mujeres or mulheres.
+    """
+    return {"h": "male", "m": "female"} if {"h", "m"} <= labels and "f" not in labels else _M_AND_F
+
+
+def sexes_in(label: Any, letters: Mapping[str, str]) -> list[str]:
+    """List the sexes that a label names, in words or by one of the `letters`."""
+    # The m of "m(x)", or of an abbreviation such as "m.e.", does not stand for male.
+    unabbreviated = re.sub(r"\b([a-zA-Z]\.){2,}", " ", str(label))
+    label_words = re.sub(r"\bm x\b", "mx", " ".join(words(unabbreviated))).split()
+    sexes = ((SEXES if len(word) > 1 else letters).get(word) for word in label_words)
+    return list(filter(None, sexes))
+
+
+def _describe(
+    position: int, label: Any, keys: dict[str, int], letters: Mapping[str, str] = _M_AND_F
+) -> Column:
     """Read a label such as "qx", "Male", "1980" or "Female deaths 2020".
 
     A sex or a year in the label is ignored if the table has a key column for it.
     """
-    # The m of "m(x)", or of an abbreviation such as "m.e.", does not stand for male.
-    unabbreviated = re.sub(r"\b([a-zA-Z]\.){2,}", " ", str(label))
-    label_words = re.sub(r"\bm x\b", "mx", " ".join(words(unabbreviated))).split()
-    sex = None
-    if "sex" not in keys:
-        # Of single letters, only m and f are taken for a sex within a label.
-        sex_words = (word for word in label_words if len(word) > 1 or word in ("m", "f"))
-        sex = next((SEXES[word] for word in sex_words if word in SEXES), None)
+    sex = None if "sex" in keys else next(iter(sexes_in(label, letters)), None)
     year = None
     if "year" not in keys:
-        year = next(filter(None, map(as_year, [label, *label_words])), None)
+        year = next(filter(None, map(as_year, [label, *words(label)])), None)
     return Column(position, measure_in(label), sex, year)
 
 

@@ -99,6 +99,6 @@ def typed_pairs(texts: Iterable[str]) -> dict[str, Any]:
                 raise ValueError
         except (ValueError, SyntaxError, TypeError):
             raise ValueError(
-                f"Cannot read {text!r}. Write name=value, as in Location=Togo."
+                f"Cannot read {text!r}. Write name=value, as in Location=Togo or age=A5:A115."
             ) from None
     return pairs

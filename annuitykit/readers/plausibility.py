@@ -23,6 +23,7 @@ LOWEST_YIELD, HIGHEST_YIELD = -0.1, 1.0
 LONGEST_TERM = 200  # years; regulators' curves, which are the longest, run to 150
 
 _HIGHEST_MEDIAN_RATE = 0.5
+_HIGHEST_WORKING_AGE_RATE = 0.1  # even the oldest life tables have half of this, from 10 to 69
 _YEARLY_RISE = 0.11  # in old age, the logarithm of mortality rises by about this much a year
 _MANY_DEATHS = 100  # with this many, chance moves a death rate by only a tenth
 _UNITS_ADVICE = "Check that they are deaths from all causes, and kind= and per=."
@@ -61,6 +62,8 @@ def check_mortality(
     """
     if problem := _unfinished_cohorts(cut_short):
         stop_unless_insisted(sheet, insist, "living cohorts", problem, "Delete them.")
+    if problem := next(filter(None, map(_short_lives, tables.values())), None):
+        sheet.assume(problem)  # an exercise may have such rates, so this does not stop
     reported = set()
     for year, table in tables.items():
         ends_young = year in without_old_age
@@ -106,6 +109,17 @@ def _fall_with_age(table: LifeTable) -> str | None:
     return (
         f"the death rate falls through old age, from {early_rate:.3g} to {late_rate:.3g}. "
         "These may be counts or survivors."
+    )
+
+
+def _short_lives(table: LifeTable) -> str | None:
+    """Describe rates before old age that are far above any population's."""
+    mu = table.mu[(table.ages >= 10) & (table.ages < 70)]
+    if not mu.size or np.median(mu) <= _HIGHEST_WORKING_AGE_RATE:
+        return None
+    return (
+        f"the death rates below age 70 are about {np.median(mu):.2g} a year, far above any "
+        "population's. Check the column, and its unit: for rates per 1,000, pass per=1000."
     )
 
 

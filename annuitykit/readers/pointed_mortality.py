@@ -1,12 +1,11 @@
-"""The mortality readers' use of `cells=`: their roles, a pair of files, and the sex that is stated.
+"""The mortality readers' use of `cells=`: their roles, and a pair of files.
 
 `pointing` makes the plain table, and `records` then reads it as it would any other.
 """
 
-import re
 from dataclasses import replace
 
-from .cells import LEFT_OUT, SEXES, as_age, as_sex, words
+from .cells import LEFT_OUT, as_age, as_sex, words
 from .headers import Column, measure_in
 from .options import Options
 from .pointed_text import require_own_unit
@@ -24,7 +23,7 @@ from .publishers import offices
 from .ranges import Range
 from .reshape import same_label
 from .roles import EXPOSURE_KEYS, ROLES
-from .sheet import DataError, Sheet
+from .sheet import Sheet
 from .sheet_grid import Grid, is_text
 
 _KEYS = {
@@ -36,7 +35,6 @@ _KEYS = {
 # A count may be marked as not available, which `table_builder` then deals with.
 _COUNT = Expected("a number", lambda cell: cell != "" and NUMBER_OR_BLANK.accepts(cell))
 _MEASURES = ("qx", "mx", "lx", "deaths", "exposure")
-_SEX_WORDS = ("male", "males", "men", "female", "females", "women")
 # As the name of a cause, each of these is more likely to be a slip for one of the other roles.
 _NOT_CAUSES = (*_KEYS, *_MEASURES, "ex", "ages", "years", "exposures", "population", "causes")
 
@@ -95,26 +93,17 @@ def point_at_mortality(
     columns = []
     for role in figure_roles:
         position = sheet.header.index(role)
-        sex = None if "sex" in keys else _stated_sex(sheet, grid, role, options.sex)
         if role in roles:
             _note_other_measure(sheet, role)
-            columns.append(Column(position, role, sex))
+            columns.append(Column(position, role))
         else:
             names = (
                 new or LEFT_OUT for old, new in options.columns.items() if same_label(role, old)
             )
-            columns.append(Column(position, sex=sex, cause=next(names, role)))
+            columns.append(Column(position, cause=next(names, role)))
         if role not in ("lx", "ex", "deaths", "exposure") and not options.per:
             require_own_unit(sheet, role, "Pass per={scale:.0f} if it does, or per=1 if not.")
-    sexes = {column.sex for column in columns} - {None}
-    if len(sexes) > 1:
-        labels = {role: sheet.labels_above[role] for role in figure_roles}
-        raise DataError(
-            f"{sheet.name}: the labels above the ranges name different sexes: {labels}. "
-            "Point at the figures of one sex."
-        )
-    if _sexes_in_header(grid, sheet.ranges[figure_roles[0]]) - _sexes_in(sheet.own_title):
-        sheet.own_title = ""  # the sex in the title is not that of every column
+    sheet.header_words = _header_words(grid, sheet.ranges[figure_roles[0]])
     return keys, [column for column in columns if column.cause != LEFT_OUT]
 
 
@@ -161,45 +150,13 @@ def _note_other_measure(sheet: Sheet, role: str) -> None:
         sheet.assume(f"{sheet.ranges[role]} is read as {role}, though its label is {label!r}.")
 
 
-def _sexes_in(text: str, letters_count: bool = False) -> set[str]:
-    """Return the sexes that a text names in words, and perhaps by the letters M and F."""
-    names = (*_SEX_WORDS, "m", "f") if letters_count else _SEX_WORDS
-    text = re.sub(r"\bm x\b", "mx", " ".join(words(text)))
-    return {SEXES[word] for word in text.split() if word in names}
-
-
-def _stated_sex(sheet: Sheet, grid: Grid, role: str, requested: str | None) -> str | None:
-    """Return the sex that a range's own label states, or None.
-
-    A heading to the left states none, as it may not cover the range. But if it disagrees with the
-    sex that was requested, the user is asked.
-    """
-    area = sheet.ranges[role]
-    row_above = max((row for row in grid.rows if row < area.top), default=0)
-    neighbours = {word for cell in grid.rows.get(row_above, {}).values() for word in words(cell)}
-    own = _sexes_in(sheet.labels_above[role], letters_count={"m", "f"} <= neighbours)
-    if len(own) == 1:
-        return own.pop()
-    for heading in sheet.headings[role]:
-        named = _sexes_in(heading)
-        if requested and len(named) == 1 and as_sex(requested) not in named:
-            raise DataError(
-                f"{sheet.name}: sex is {requested!r}, but the nearest heading above {area} is "
-                f"{heading!r}. Point at the figures for that sex. If {area} does hold them, "
-                "leave out sex=."
-            )
-        if named:
-            break
-    return None
-
-
-def _sexes_in_header(grid: Grid, figures: Range) -> set[str]:
-    """Return the sexes that are named anywhere above the figures, other than in a title."""
+def _header_words(grid: Grid, figures: Range) -> set[str]:
+    """Return the words that stand anywhere above the figures, other than in a title."""
     table_left = min(grid.rows.get(figures.top, [1]))
     return {
-        sex
+        word
         for row, cells in grid.rows.items()
         if row < figures.top and (len(cells) > 1 or min(cells) > table_left)
         for cell in filter(is_text, cells.values())
-        for sex in _sexes_in(cell)
+        for word in words(cell)
     }

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from .cells import Percent, is_missing, words
 from .ranges import Place, Range, address
 from .roles import KEY_ROLES
-from .sheet import DataError, Sheet, listed
+from .sheet import DataError, Sheet, is_total, listed
 from .sheet_grid import LABEL_JOINER, Grid, is_figure
 from .units import stated_multiple, stated_scale
 
@@ -107,10 +107,13 @@ def note_figures_beyond(
             for role, area in sheet.ranges.items()
             if role in KEY_ROLES and area.shape[axis] == figures.shape[axis]
         }
-        if down + across > 0:
-            labels = grid.rows[row].values() if down else keys.values()
-            goes_on = not any("total" in words(cell) for cell in labels)
-        else:
+        # A "Total" that the table's own last or first row has too is a sex or a region, say.
+        own_row = grid.rows.get(figures.bottom if down > 0 else figures.top, {}).values()
+        labels = set(grid.rows[row].values()) - set(own_row) if down else keys.values()
+        if any("total" in words(cell) or is_total(cell) for cell in labels):
+            continue
+        goes_on = True
+        if down + across < 0:
             # A number is a label, such as a year, if it is uppermost or is level with "Age".
             is_uppermost = grid.cell(row + down, column + across) == ""
             is_header = is_uppermost or any(role in words(key) for role, key in keys.items())

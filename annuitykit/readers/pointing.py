@@ -268,6 +268,8 @@ def _check_cells(
             remedy = f"Correct the cell, or the range {ranges[role]} for {role!r}."
             if is_first and is_text(cell):
                 remedy = f"If it is a label, leave it out of the range {ranges[role]} for {role!r}."
+            elif not any(map(is_figure, cells.values())):
+                remedy += " If another table starts there, point at one table alone."
         raise LayoutError(f"{sheet.name}: cell {address(*places[role])} {problem}. {remedy}")
 
 

@@ -18,9 +18,11 @@ from .plausibility import check_terms, check_yields
 from .publishers import banks
 from .rate_tables import RateTable
 from .sheet import Numbers, Sheet
-from .units import own_label, stated_scale
+from .sheet_grid import LABEL_JOINER
+from .units import own_label, stated_scale, whole_label
 
 _CURVE_WORDS = {"spot": "spot|zero", "forward": "forwards?", "par": "par"}
+_PRICE_LABEL = r"discount factors?|(zcb|zero coupon( bond)?|bond|clean|dirty) prices?"
 # Unmarked figures that stay below this are decimals. From here up to 1 they could be per cent too.
 _DECIMALS_BELOW = 0.25
 
@@ -36,6 +38,7 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
         first_row, _ = sheet.rows[0]
         raise sheet.error(first_row, "every rate is missing. Check the file.")
     labels = [sheet.header[i] for i in table.columns]
+    _refuse_prices(sheet, labels)
     known = _known_series(sheet, labels, table.terms)
     scale, stated_compounding, stated_kind = _stated_conventions(sheet, labels, known)
     divisor = _divisor(sheet, figures, scale, options.units)
@@ -60,6 +63,18 @@ def read_yields(sheet: Sheet, table: RateTable, options: Options) -> tuple[Array
     assumed = "semiannual" if is_par_curve else "annual"
     sheet.assume(f"{assumed} compounding assumed.")
     return rates, assumed, kind
+
+
+def _refuse_prices(sheet: Sheet, labels: list[Any]) -> None:
+    """Refuse a column of discount factors or prices, which would pass for rates in per cent."""
+    for label in labels:
+        own = own_label(sheet, label)
+        if re.fullmatch(_PRICE_LABEL, " ".join(words(own.split(LABEL_JOINER)[-1]))):
+            raise sheet.error(
+                sheet.header_row,
+                f"the column {own!r} holds prices, not rates of interest. Give a column of rates. "
+                "A discount factor v at the term t has the annual spot rate v ** (-1 / t) - 1.",
+            )
 
 
 def _check_kind_of_curve(
@@ -122,9 +137,7 @@ def _stated_conventions(
     """
     if known:
         return 100, known[0].compounding, known[0].curve
-    text = " ".join(
-        [sheet.title, *map(str, labels), *(own_label(sheet, label) for label in labels)]
-    )
+    text = " ".join([sheet.title, *(whole_label(sheet, label) for label in labels)])
     english = " ".join(words(text))
     compounding = None
     if re.search(r"\b(force|delta|continuous(ly)?)\b", english):

@@ -49,6 +49,7 @@ from .units import as_deaths_and_exposures, as_rates, own_label
 NO_YEAR = 0  # the year of every record, in a file that names none
 
 _NAMES_A_RATE = r"\b(rates?|probability|force|hazard|n?[qm] ?[xy]?|mu)\b|μ"
+_LATER_AGE = r"\b[ql][ _({\[]*x\]? ?\+ ?([1-9]\d?)"
 
 
 class Records(NamedTuple):
@@ -251,6 +252,7 @@ def _read_figures(
             "initial exposure gives q, not a central rate. "
             "Subtract half the deaths from it, and call the column 'exposure'.",
         )
+    _note_later_ages(sheet, keys, labels)
     figures = sheet.parse_numbers(positions, options.decimal)
     measure = columns[0].measure
     if measure not in ("mx", "qx"):
@@ -260,6 +262,17 @@ def _read_figures(
     sheet.notes.append(f"{sheet.name}: read as {measure}, {unit}.")
     is_rate = [column.measure == measure for column in columns]  # and not the companion, ex
     return np.where(is_rate, rates, figures.values)
+
+
+def _note_later_ages(sheet: Sheet, keys: dict[str, int], labels: list[Any]) -> None:
+    """Point out a select table's column, such as qx+2, that is read against the ages at entry."""
+    label = own_label(sheet, labels[0])
+    later = re.search(_LATER_AGE, label)
+    if later and "age" in keys and "+" not in own_label(sheet, sheet.header[keys["age"]]):
+        sheet.assume(
+            f"{label!r} is for the age x + {later[1]}, but was read as if for the age x. "
+            f"Use cells= to point at a column of the ages x + {later[1]}."
+        )
 
 
 def _refuse_negatives(sheet: Sheet, columns: list[Column], values: Array) -> None:

@@ -17,7 +17,7 @@ from .._types import Array
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
 from ..inputs.notes import Assumption
-from .cells import Percent, is_missing, looks_like_data, words
+from .cells import LONGEST_LABEL, Percent, is_missing, looks_like_data, words
 from .number_formats import SIGN_DIVISORS, parse_number, possible_decimal_marks, strip_symbols
 from .ranges import Range, address
 
@@ -106,9 +106,11 @@ class Sheet:
     shows_percent : false if the workbook's format hides which cells are shown as per cent.
     add_select_rates : if the file has select rates, joins them to its ultimate table.
     original_labels : the file's own label for each column that `columns=` or `cells=` has named.
+    labels_below : for each label, any text between it and its first figure, such as "(thousands)".
     ranges : the range of each role, if the user pointed at the table with `cells=`.
     labels_above, headings : for each of those roles, the text in the range's own column, and the
         texts above it and to its left. `sheet_grid` explains the difference.
+    header_words : all the words above a pointed table's figures, in any column, but for titles.
     own_title : the part of a pointed table's `title` that is not above an earlier table.
     """
 
@@ -126,9 +128,11 @@ class Sheet:
     shows_percent: bool = True
     add_select_rates: Callable[[LifeTable], Mortality] | None = None
     original_labels: dict[str, str] = field(default_factory=dict)
+    labels_below: dict[Any, str] = field(default_factory=dict)
     ranges: dict[str, Range] = field(default_factory=dict)
     labels_above: dict[str, str] = field(default_factory=dict)
     headings: dict[str, list[str]] = field(default_factory=dict)
+    header_words: set[str] = field(default_factory=set)
     own_title: str = ""
 
     def assume(self, note: str) -> None:
@@ -155,6 +159,8 @@ class Sheet:
         """Write a cell for a message, with its address if the user pointed at its column."""
         area = self.ranges.get(self.header[column]) if column < len(self.header) else None
         text = repr(cell[:80] if isinstance(cell, str) else cell)
+        if cell == "":
+            text = "the empty cell"
         return f"{text} in {address(row, area.left)}" if area and area.shape[1] == 1 else text
 
     def find_header(self, is_header: Callable[[list[Any]], bool], wanted: str) -> None:
@@ -211,6 +217,8 @@ class Sheet:
                 if not self._is_note(cells, key_column):
                     raise self._keyless_error(number, cells, key_column, is_key, what, not kept)
                 skipped.append(number)
+                if not kept and not (split_at_spaces and _is_prose(cells, width)):
+                    self._keep_labels_below(cells)
             elif len(cells) > width:
                 problem = f"there are {len(cells)} cells under a header of {width}."
                 if self.delimiter:
@@ -229,6 +237,12 @@ class Sheet:
         if skipped:
             self.notes.append(f"{self.name}: left out as notes or totals: row {listed(skipped)}.")
         self.rows = kept
+
+    def _keep_labels_below(self, cells: list[Any]) -> None:
+        """Keep the text of a row between the header and the figures, for the units it may state."""
+        for label, cell in zip(self.header, cells, strict=False):
+            if not looks_like_data(cell):
+                self.labels_below[label] = f"{self.labels_below.get(label, '')} {cell}".strip()
 
     def _keyless_error(
         self,
@@ -376,7 +390,7 @@ def find_columns(header: Sequence[Any], names: Sequence[str]) -> list[int]:
 
     The names are in lower-case English without spaces: "agegroup" finds "Age group (years)".
     """
-    labels = [re.sub(r"(?<=.)[(\[].*[)\]]", "", str(cell)) for cell in header]
+    labels = [re.sub(r"(?<=.)[(\[].*[)\]]", "", str(cell)[:LONGEST_LABEL]) for cell in header]
     return [i for i, label in enumerate(labels) if "".join(words(label)) in names]
 
 

@@ -202,6 +202,8 @@ def _key_columns(
     is_likely = table.is_transposed or not label or key in label
     is_likely = is_likely or (key == "term" and "year" in label)
     is_sure = key == "date" or key_column in table.labelled(_names(key))
+    # A select table has the ages at entry, and also the ages reached, under a label such as x+2.
+    is_sure = is_sure and not any(re.search(r"x\]? ?\+", " ".join(table.labels[i])) for i in rivals)
     columns = {key: key_column if is_sure or (is_likely and not rivals) else None}
     for role, names in (RATE_KEY_LABELS if "term" in roles else KEY_LABELS).items():
         matches = [i for i in table.labelled(names) if i != key_column]

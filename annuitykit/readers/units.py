@@ -34,6 +34,11 @@ def own_label(sheet: Sheet, label: Any) -> str:
     return str(sheet.original_labels.get(label, label))
 
 
+def whole_label(sheet: Sheet, label: Any) -> str:
+    """Return all the text that may state a column's unit: its labels, and any below the header."""
+    return "; ".join([str(label), own_label(sheet, label), sheet.labels_below.get(label, "")])
+
+
 def stated_scale(label: Any) -> float | None:
     """Return what a label says to divide by: 100 for "%", 1,000 for "per 1,000", and so on.
 
@@ -44,7 +49,7 @@ def stated_scale(label: Any) -> float | None:
     # "per 1000", "1000 qx" or "qx x 1000"
     if match := re.search(r"\bper (10+)\b|\b(10+) ?[qm] ?x|\b[qm] ?x (?:x )?(10{2,})\b", text):
         return float(match[1] or match[2] or match[3])
-    if re.search(r"‰|per (mille|thousand)", text):
+    if re.search(r"‰|per (mille|thousand)|promille", text):
         return 1000.0
     if re.search(r"\bbps?\b|basis points", text):
         return 10_000.0
@@ -73,7 +78,7 @@ def as_rates(
     else what the title says.
     """
     column_scales = [
-        per or stated_scale(label) or stated_scale(own_label(sheet, label)) for label in labels
+        per or stated_scale(label) or stated_scale(whole_label(sheet, label)) for label in labels
     ]
     title_scale = stated_scale(sheet.title)
     any_signs = figures.has_percent_sign.any()
@@ -103,7 +108,7 @@ def terms_per_year(sheet: Sheet, label: Any) -> float:
 
     The first unit that is named counts, in the user's label and then in the file's own.
     """
-    for word in (*words(label), *words(own_label(sheet, label))):
+    for word in words(whole_label(sheet, label)):
         for pattern, per_year in _TERM_UNITS.items():
             if re.fullmatch(pattern, word):
                 if per_year > 1:
@@ -120,7 +125,7 @@ def term_in_years(cell: Any, per_year: float = 1) -> float | None:
 
 def _label_multiples(sheet: Sheet, labels: Sequence[Any]) -> Array:
     """Return what each column's label says to multiply by, even if the column was renamed."""
-    return np.array([stated_multiple(f"{label}; {own_label(sheet, label)}") for label in labels])
+    return np.array([stated_multiple(whole_label(sheet, label)) for label in labels])
 
 
 def as_deaths_and_exposures(

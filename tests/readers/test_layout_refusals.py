@@ -43,7 +43,7 @@ MORTALITY = [
     ("stacked_header.csv", {}, "do not follow it", ("D",), q99, 0.33),
     ("durations_across.csv", {}, "'0', '1'", ("G", "qx"), lambda t: 1 - t.survival(60, 1), 0.015),
     ("note_beside_table.xlsx", {}, "4 cells under a header of 2", None, q99, 0.35),
-    ("last_row_no_age.csv", {}, "row 4: '' is not an age", ("B",), q99, 0.35),
+    ("last_row_no_age.csv", {}, "row 4: the empty cell is not an age", ("B",), q99, 0.35),
     ("column_total.csv", {}, "'Column Total'", None, lambda t: t.force(82), 0.06),
     ("sep_line.csv", {}, "no header row", None, lambda t: t.force(99.5), 0.4),
     ("no_header.csv", {"kind": "lx"}, "no header row", None, q99, 0.35),
