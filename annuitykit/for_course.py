@@ -18,11 +18,14 @@ from .inputs.interest import COMPOUNDING
 from .inputs.membership import totals_by_status
 from .inputs.notes import Assumption
 from .inputs.products import RISES
-from .readers.files import Source, open_soa_file, read_sheet
+from .readers.files import Source, open_soa_file
 from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in
+from .readers.preview import preview
+from .readers.roles import ROLES
 from .readers.sheet import NoHeader, Sheet
+from .readers.sheet_choice import read_sheet
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
@@ -34,6 +37,7 @@ __all__ = [
     "KINDS",
     "ON_DEMAND_VARIABLE",
     "RISES",
+    "ROLES",
     "UNITS",
     "Array",
     "Assumption",
@@ -50,6 +54,7 @@ __all__ = [
     "in_years",
     "insisted_names",
     "open_soa_file",
+    "preview",
     "read_sheet",
     "statuses_in",
     "tail_measures",

@@ -59,13 +59,13 @@ def read_figures(
 
     for j, (name, i) in enumerate(zip(names, positions, strict=True)):
         has_percent_sign = numbers.has_percent_sign[:, j]
-        in_per_cent = has_percent_sign.any() or stated_scale(sheet.header[i])
+        in_per_cent = has_percent_sign.any() or stated_scale(columns.written[i])
         if name == "spouse_pension" and in_per_cent:
             advice = {columns.written[i]: "spouse share"}
+            remedy = "Point at it as 'spouse_share'" if sheet.ranges else f"Pass columns={advice}"
             raise sheet.error(
                 sheet.header_row,
-                f"{columns.written[i]!r} is in per cent, so it is no amount. "
-                f"Pass columns={advice}.",
+                f"{columns.written[i]!r} is in per cent, so it is no amount. {remedy}.",
             )
         if name in _SMALL_PERCENTAGE:
             frame[name] = _as_decimals(sheet, columns, name, values[:, j], has_percent_sign)
@@ -105,6 +105,8 @@ def _as_decimals(
             f"{written!r} says per cent, but its figures look like decimals. "
             f"If they are, pass columns={advice}. If not, write a % sign in each cell.",
         )
+    if sheet.ranges and look_like_decimals and stated_scale(written):
+        sheet.assume(f"{written!r} is read as decimals. If it is per cent, write % in each cell.")
     if not has_percent_sign.any():
         require_share(label, values)
     decimals = values / np.where(has_percent_sign, 1, scale)
@@ -158,7 +160,7 @@ def point_out_amounts(
                 f"columns={advice}."
             )
     if "premium" in frame and stated_period(columns.label("premium")) != "year":
-        _warn_of_single_premiums(frame, columns.label("premium"))
+        _warn_of_single_premiums(sheet, frame, columns.label("premium"))
     if "pension" in frame and not {"status", "deferral", "retirement_age"}.intersection(frame):
         _warn_if_called_deferred(sheet, columns.label("pension"))
 
@@ -168,27 +170,28 @@ def _point_out_period(sheet: Sheet, frame: pd.DataFrame, columns: Columns) -> No
     label = columns.label("pension")
     if stated_period(label):
         return
+    texts_above = [sheet.title, *sheet.headings.get("pension", [])]
     reading = f"{label!r} is read as a yearly amount."
     is_paid_often = ((figures(frame, "per_year") > 1) & (frame["pension"] > 0)).any()
     if is_paid_often and columns.label("per_year") != "per_year":  # a book's own name is no hint
         sheet.assume(f"{reading} If it is the amount of each payment, pass pension_per='payment'.")
-    elif (period := stated_period(sheet.title)) in ("month", "week", "quarter"):
+    elif (period := stated_period(" ".join(texts_above))) in ("month", "week", "quarter"):
         sheet.assume(f"{reading} If it is for a {period}, pass pension_per={period!r}.")
 
 
-def _warn_of_single_premiums(frame: pd.DataFrame, label: Any) -> None:
+def _warn_of_single_premiums(sheet: Sheet, frame: pd.DataFrame, label: Any) -> None:
     """Warn of a yearly premium that is too large beside what it buys to be paid more than once."""
     premium, pension, benefit = (figures(frame, name) for name in ("premium", "pension", "benefit"))
     is_long = ~(figures(frame, "term") < 10)
     buys_pension = (pension > 0) & (premium >= 3 * pension) & ~(benefit > 0)
     buys_cover = (benefit > 0) & (premium >= benefit / 4) & (known_ages(frame, None) < 80) & is_long
     is_called_single = (premium > 0) & ("single" in plain_words(label))
-    advice = {label: None}
+    advice = "of cells=" if sheet.ranges else f"with columns={ {label: None} }"
     warn_of_rows(
         frame,
         (buys_pension | buys_cover | is_called_single) & ~(figures(frame, "term") <= 1),
         "seems to have a single premium, but it is valued as one that is paid every year. If it "
-        f"has been paid already, leave it out with columns={advice}.",
+        f"has been paid already, leave it out {advice}.",
     )
 
 

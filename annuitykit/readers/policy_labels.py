@@ -12,13 +12,16 @@ from typing import Any
 
 from .. import _checks as check
 from ..inputs.policy_columns import AMOUNTS, NAMES, SPOUSE, warn_of_unused
+from ..inputs.status_words import is_about_something_else
+from ..inputs.statuses import LEAVING_COLUMNS, STATUS_COLUMNS
 from ..inputs.unused_columns import is_identifier, statuses_among
 from .cells import LEFT_OUT, looks_like_data, plain_words, words
-from .insisting import Stop, insisted_names, insists_on
+from .insisting import Stop, insisted_names, insists_on, stop_unless_insisted
 from .options import Options
 from .pension_periods import PENSIONS, period_problems, stated_period
-from .policy_header import PENSION_WORDS, WORDS_FOR_NONE, Columns
-from .sheet import DataError, Sheet, listed
+from .policy_cells import marks_leaving
+from .policy_header import PENSION_WORDS, WORDS_FOR_NONE, Columns, names_column
+from .sheet import Sheet, listed
 
 _SPOUSE_WORDS = "|".join(SPOUSE)
 # In the label of a column that is not used: a sign that it matters.
@@ -33,6 +36,11 @@ _CHANGES_THE_PAYMENTS = (
 # In the label of a column of figures: a sign that it is paid on top of the pension, or is not.
 _FURTHER_PENSION = r"\b(avcs?|additional|extra|supplement\w*|top up|second|temporary|other)\b"
 _NOT_FURTHER = r"\b(total|of which|incl\w*|fund|contributions?)\b"
+# The columns that such a label most often turns out to be.
+_MAY_BE_MISSED = (
+    *("growth", "revaluation", "retirement_age", "guarantee", "per_year"),
+    *("spouse_share", "spouse_pension", "spouse_birth", "death_date"),
+)
 # Any one of these in a column that is not used is enough to refuse it.
 _EXIT_WORDS = {
     "dead",
@@ -50,6 +58,7 @@ _OTHER_UNIT_OR_DATE = (
     r"\b(months?|monthly|mths?|pcm|p ?m|p ?w|weeks?|weekly|fortnight\w*|quarter\w*|days?"
     r"|k|mn?|entry|issue)\b"
 )
+_UNKNOWN_SCALE = r"\b([kK]|mn)\b|[£$€]m\b"
 # A remark in brackets that changes nothing, or that the reader acts on.
 _HARMLESS_REMARK = (
     r"(\b(years?|yrs|yearly|annual|per|annum|cent|in|p ?a|exact|thousands|millions|0+s?)\b|\W)*"
@@ -71,8 +80,13 @@ def check_columns(
     problems = [status_problem] if status_problem else []
     problems += _used_label_problems(sheet, columns, pension_per)
     unused = _unused_columns(sheet, columns)
+    if options.cells:
+        _refuse(sheet, options, problems, [], [])
+        _check_columns_not_pointed_at(sheet, columns, options, unused)
+        return
+
     leave_out = []  # the labels that the advice offers to leave out
-    changing = []  # those of them on which the user may insist
+    changing = []  # the labels on which the user may insist
     warnings = []
     others = []
     for label, values in unused.items():
@@ -99,8 +113,7 @@ def check_columns(
             others.append(label)
 
     ignored = [label for label in changing if not insists_on(options.insist, _stop_name(label))]
-    if problems or ignored:
-        raise _refusal(sheet, options, problems, ignored, leave_out + ignored)
+    _refuse(sheet, options, problems, ignored, leave_out + ignored)
     if changing:
         warnings.append(
             f"These columns are not used: {', '.join(map(repr, changing))}. They seem to change "
@@ -113,31 +126,71 @@ def check_columns(
     warn_of_unused(others)
 
 
-def _refusal(
+def _check_columns_not_pointed_at(
+    sheet: Sheet, columns: Columns, options: Options, unused: dict[Any, Counter[str]]
+) -> None:
+    """Stop at statuses that `cells=` leaves out, and warn of other columns that seem to matter."""
+    doubtful = []
+    for label, values in unused.items():
+        statuses = statuses_among(label, values)
+        names = {name for name in NAMES if names_column([label], name)} - columns.used.keys()
+        role = next((name for name in STATUS_COLUMNS if name in names), "status")
+        has_codes = "status" in names and not is_about_something_else(values) and len(values) > 1
+        has_leavers = bool(names & set(LEAVING_COLUMNS)) and any(map(marks_leaving, values))
+        if has_codes or has_leavers or (statuses and _would_pay_the_wrong_rows(statuses, columns)):
+            stop_unless_insisted(
+                sheet,
+                options.insist,
+                f"unread statuses: {label}",
+                f"{label!r} seems to say who is paid, but is not among the cells that are read.",
+                f"Point at it too, as {role!r} in cells=.",
+            )
+        elif statuses or (names - {"age", "birth", *LEAVING_COLUMNS} and _has_entries(values)):
+            doubtful.append(label)
+        elif not is_identifier(label) and (
+            _changes_the_payments(label, values, columns) or _may_be_a_pension(label, values)
+        ):
+            doubtful.append(label)
+    if doubtful:
+        check.warn(
+            f"These columns are not used, since cells= does not point at them: "
+            f"{', '.join(map(repr, doubtful))}. They seem to change what is paid or who is paid."
+        )
+
+
+def _refuse(
     sheet: Sheet, options: Options, problems: list[str], ignored: list[Any], leave_out: list[Any]
-) -> DataError:
-    """Make the one error. It is a `Stop` if the `ignored` columns are all that is wrong."""
-    sentences = list(problems)
+) -> None:
+    """Raise one error for all that is wrong, if anything is.
+
+    It is a `Stop`, on which the user may insist, if there are only columns that would be `ignored`.
+    """
+    points = list(problems)
     if ignored:
-        sentences.append(
+        points.append(
             f"{listed(ignored, 30)} would be ignored, and the value may then be wrong. A further "
-            "amount must be added to the pension, or have a row of its own. If a column is one "
-            f"of these, give it that name with columns=: {', '.join(NAMES)}."
+            "amount must be added to the pension, or have a row of its own. A column that is the "
+            f"{', '.join(_MAY_BE_MISSED[:-1])} or {_MAY_BE_MISSED[-1]} can be given that name "
+            "with columns=."
         )
+    if not points:
+        return
+    text = (
+        points[0] if len(points) == 1 else "\n- ".join(["several things need settling.", *points])
+    )
     if leave_out:
-        sentences.append(
-            "To leave out a column that changes nothing, or is already included in another, "
-            f"give it None: columns={_with(options, leave_out)}."
+        text += " " if len(points) == 1 else "\n"
+        text += (
+            "Leave out any column that changes nothing, or is already included in another, "
+            f"as in columns={_with(options, leave_out)}."
         )
-    separator = "\n- " if len(problems) + bool(ignored) > 1 else " "
-    opening = "there are several things to settle.\n- " if separator != " " else ""
-    error = sheet.error(sheet.header_row, opening + separator.join(sentences))
+    error = sheet.error(sheet.header_row, text)
     if problems:
-        return error
+        raise error
     names = [*insisted_names(options.insist), *map(_stop_name, ignored)]
     stop = Stop(str(error))
     stop.insist = names if len(names) > 1 else names[0]
-    return stop
+    raise stop
 
 
 def _stop_name(label: Any) -> str:
@@ -164,8 +217,6 @@ def _status_advice(label: Any, statuses: dict[str, str], columns: Columns, optio
     found = f"{label!r} holds statuses: {listed(list(map(repr, statuses)), 5)}."
     if "status" in columns.used:
         return f"{found} Only {columns.label('status')!r} says who is paid, so merge the two."
-    if options.cells:
-        return f"{found} If it says who is paid, point at it too, as 'status' in cells=."
     return f"{found} If it says who is paid, pass columns={_with(options, [label], 'status')}."
 
 
@@ -230,6 +281,8 @@ def _used_label_problems(sheet: Sheet, columns: Columns, pension_per: str | None
         elif name not in PENSIONS and stated_period(written) not in (None, "year"):
             if name in ("premium", "term", "deferral", "guarantee"):
                 check.warn(f"{written!r} is read as {name}, which must be for years. Convert it.")
+        elif name in (*AMOUNTS, *PENSIONS) and re.search(_UNKNOWN_SCALE, str(written)):
+            check.warn(f"{written!r} is read as {name}, in ones. Multiply it up if it is not.")
         elif not name.endswith("date") and not (name in PENSIONS and stated_period(label)):
             _note_remark(sheet, label, name)
     return problems
@@ -243,7 +296,7 @@ def _contradicts(label: Any, name: str) -> bool:
     if name.endswith("date"):
         return False
     if name in PENSIONS and stated_period(label):  # `period_problems` deals with the period
-        return bool(re.search(r"\b(k|mn|entry|issue)\b|[£$€]m\b", f"{text} {label}"))
+        return bool(re.search(rf"{_UNKNOWN_SCALE}|\b(entry|issue)\b", f"{text} {label}"))
     return bool(re.search(_OTHER_UNIT_OR_DATE, text)) or (name == "age" and "retirement" in text)
 
 

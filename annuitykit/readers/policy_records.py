@@ -21,7 +21,7 @@ from ..inputs.unused_columns import is_member_id, is_name
 from .cells import as_sex, is_missing, looks_like_data
 from .dates import as_date
 from .policy_header import PENSION_WORDS, Columns, names_column
-from .sheet import Sheet, SheetLoaders, is_total, listed
+from .sheet import DataError, Sheet, SheetLoaders, is_total, listed
 
 _TOTAL_WORD = r"(sub ?-?|grand )?totals?|(sub)?totaal|(zwischen|gesamt)?summe|gesamt|average"
 _TOTAL_LABEL = re.compile(rf"(?i)({_TOTAL_WORD})\b.*|.*\b({_TOTAL_WORD})\W*")
@@ -173,7 +173,7 @@ def warn_of_repeats(sheet: Sheet, frame: pd.DataFrame, columns: Columns, is_coun
     ids = joined(is_member_id)
     has_id = ~ids.map(is_missing).astype(bool)
     if has_id.any():
-        _warn_of_repeated_ids(sheet, frame[has_id].assign(id=ids))
+        _warn_of_repeated_ids(sheet, frame.assign(id=ids.to_numpy())[has_id])
     elif "count" not in frame:
         names = joined(is_name)
         whole_rows = pd.Series(map(tuple, cells), frame.index, object)
@@ -233,7 +233,7 @@ def _repeats_are_unlikely(frame: pd.DataFrame, whole_rows: pd.Series) -> bool:
 def point_out_other_sheets(read: Sheet, loaders: SheetLoaders) -> list[str]:
     """Warn of the workbook's other sheets that seem to hold members. Return a note on them all."""
     titles = [title for title in loaders if not read.name.endswith(f"sheet {title!r}")]
-    with_members = [title for title in titles if _may_hold_members(loaders[title](), read)]
+    with_members = [title for title in titles if _may_hold_members(loaders[title], read)]
     if with_members:
         check.warn(
             f"Only {read.name} was read, but members seem to be on {listed(with_members)} too. To "
@@ -243,8 +243,12 @@ def point_out_other_sheets(read: Sheet, loaders: SheetLoaders) -> list[str]:
     return [f"{read.name}: the other sheets were not read: {listed(titles)}."]
 
 
-def _may_hold_members(other: Sheet, read: Sheet) -> bool:
+def _may_hold_members(load: Callable[[], Sheet], read: Sheet) -> bool:
     """Whether a sheet has figures under labels like a member's, or continues the one `read`."""
+    try:
+        other = load()
+    except DataError:  # it is too large or is damaged, which need not stop the sheet that is wanted
+        return True
     for position, (_, cells) in enumerate(other.rows[:30]):
         names = {name for name in NAMES if names_column(cells, name)}
         has_pension = any(re.search(f"(?i){PENSION_WORDS}", str(cell)) for cell in cells)
