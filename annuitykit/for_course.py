@@ -19,13 +19,16 @@ from .inputs.membership import totals_by_status
 from .inputs.notes import Assumption
 from .inputs.products import RISES
 from .readers.files import Source, open_soa_file
+from .readers.grid import Grid
 from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in
 from .readers.preview import preview
-from .readers.roles import ROLES
-from .readers.sheet import NoHeader, Sheet
+from .readers.ranges import Range, checked_ranges, letters
+from .readers.roles import EXPOSURE_KEYS, ROLES
+from .readers.sheet import LayoutError, NoHeader, Sheet
 from .readers.sheet_choice import read_sheet
+from .readers.showing import shortened
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
 
@@ -33,6 +36,7 @@ __all__ = [
     "COMPOUNDING",
     "CURVES",
     "DATA",
+    "EXPOSURE_KEYS",
     "GENERAL_STOPS",
     "KINDS",
     "ON_DEMAND_VARIABLE",
@@ -41,21 +45,27 @@ __all__ = [
     "UNITS",
     "Array",
     "Assumption",
+    "Grid",
+    "LayoutError",
     "NoHeader",
     "QuickChange",
     "QuickSplitter",
+    "Range",
     "Sheet",
     "Source",
     "Stop",
     "against_expected",
     "bands_from_edges",
+    "checked_ranges",
     "checks",
     "groups_of",
     "in_years",
     "insisted_names",
+    "letters",
     "open_soa_file",
     "preview",
     "read_sheet",
+    "shortened",
     "statuses_in",
     "tail_measures",
     "totals_by_status",

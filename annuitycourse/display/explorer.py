@@ -1,6 +1,6 @@
 """`Explorer`: labelled controls above a chart that is redrawn whenever one of them changes.
 
-A lesson makes its controls with `slider`, `menu`, `text_box` and `upload`, and hands them to an
+A lesson makes its controls with `slider`, `menu` and `text_box`, and hands them to an
 `Explorer` with a function that draws on the chart's two panels.
 """
 
@@ -18,7 +18,7 @@ from PIL import Image, ImageDraw, ImageFont, ImageOps
 from .chart import PIXEL_RATIO, WIDTH, Chart, picture_bundle
 
 _CAPTION_STYLE = "line-height:1.4;white-space:pre-line;min-height:2.8em"
-_ERROR_STYLE = f"{_CAPTION_STYLE};color:var(--jp-error-color1,#C00);font-weight:bold"
+ERROR_STYLE = f"{_CAPTION_STYLE};color:var(--jp-error-color1,#C00);font-weight:bold"
 _SCREEN_READERS_ONLY = "position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)"
 
 # The text under a still picture. Sizes are in the page's pixels.
@@ -53,11 +53,6 @@ def text_box(label: str, example: str) -> Any:
     return widgets.Text(
         description=label, placeholder=example, continuous_update=False, **_control_size()
     )
-
-
-def upload(label: str) -> Any:
-    """Make a button that takes one file. The file stays in memory."""
-    return widgets.FileUpload(description=label, layout=widgets.Layout(width="292px"))
 
 
 def _control_size() -> dict[str, Any]:
@@ -133,10 +128,18 @@ class Explorer:
         self._pin = _small_button("Pin", "thumbtack", "Keep these curves, to compare", self.pin)
         buttons = widgets.HBox([self._button, self._pin, self._pin_note])
         wrapping_rows = widgets.Layout(flex_flow="row wrap", max_width="915px")
-        bar = widgets.HBox([*self.controls.values(), buttons], layout=wrapping_rows)
+        self._bar = widgets.HBox([*self._controls_in_bar(), buttons], layout=wrapping_rows)
 
-        self.widget = widgets.VBox([bar, self.picture, self._message])
+        self.widget = widgets.VBox([self._bar, self.picture, self._message])
         self.widget.add_class("annuitykit-explorer")
+
+    def _controls_in_bar(self) -> list[Any]:
+        """The controls that go directly above the picture. A subclass may put some elsewhere."""
+        return list(self.controls.values())
+
+    def _surround(self, above: Sequence[Any], below: Sequence[Any] = ()) -> None:
+        """Add widgets above and below. The bar, the picture and the caption stay together."""
+        self.widget.children = *above, widgets.VBox(self.widget.children), *below
 
     @property
     def values(self) -> dict[str, Any]:
@@ -184,20 +187,25 @@ class Explorer:
     def _message_html(self) -> str:
         """What goes under the picture: the caption and a hidden description, or else the error."""
         if self.error:
-            # A ValueError is worded for the user. Any other error needs its type to make sense.
-            error_type = f"{type(self.error).__name__}: "
-            prefix = "" if isinstance(self.error, ValueError) else error_type
-            role, style = "alert", _ERROR_STYLE
-            text = f"Cannot show this. {prefix}{self.error}"
+            role, style = "alert", ERROR_STYLE
+            text = f"Cannot show this. {self._error_in_words(self.error)}"
             description = ""
         else:
             role, style = "status", _CAPTION_STYLE
-            text = self.caption
+            text = self._caption_under_picture()
             description = self.description
         return (
             f'<div role="{role}" style="{style}">{escape(text)}</div>'
             f'<div role="note" style="{_SCREEN_READERS_ONLY}">{escape(description)}</div>'
         )
+
+    def _caption_under_picture(self) -> str:
+        """The caption. A subclass that shows a part of it elsewhere returns the rest."""
+        return self.caption
+
+    def _error_in_words(self, error: Exception) -> str:
+        """A ValueError is worded for the user. Any other error needs its type to make sense."""
+        return str(error) if isinstance(error, ValueError) else f"{type(error).__name__}: {error}"
 
     def _pin_note_text(self) -> str:
         if not any(panel.ghosts for panel in self.chart.panels):
@@ -208,9 +216,7 @@ class Explorer:
 
     def still(self) -> Image.Image:
         """Return the picture with its caption as one image, for readers with no running Python."""
-        in_bar = self.widget.children[0].children  # a subclass may fold some controls away
-        labels = [control.description for control in self.controls.values() if control in in_bar]
-        names = ", ".join(labels)
+        names = ", ".join(control.description for control in self._controls_in_bar())
         note = f"Still picture. Run this cell in JupyterLab to get the controls: {names}."
         lines = [
             (line, colour)

@@ -1,119 +1,120 @@
 """Lesson 12 (your own data): its explorer, then its exercises."""
 
-import io
 import re
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any
 
-import ipywidgets as widgets
 import numpy as np
 
 import annuitykit as ak
-from annuitykit.for_course import COMPOUNDING, CURVES, KINDS, UNITS, typed_pairs
+from annuitykit.for_course import COMPOUNDING, CURVES, EXPOSURE_KEYS, KINDS, UNITS, typed_pairs
 
 from ..display import plots
-from ..display.explorer import Explorer, menu, text_box, upload
+from ..display.explorer import Explorer, menu, text_box
 from ..display.panel import Panel
+from ..display.uploads import ChosenFile, FilePanel, LastReading, files_box, in_menu_words
 from ..marking.register import exercise
 from .common import age_slider, history_in_words, show_history
 from .examples import PENSION, THREE, us
 
 # The explorer
 
-Upload = tuple[str, bytes] | None  # a file's name and content, if one has been uploaded
-
 READ, RESULT = "what was read", "the result"  # the two views
-_NO_CHOICE = ("as the file says", "")  # a menu's (text, value); None would show as blank
 
 
 class OwnData(Explorer):
     """An explorer that keeps what it read, as `mortality` and `rates`.
 
-    Each file has a folded group of settings, with a control for each argument of its reader.
+    Attributes
+    ----------
+    panels : the `FilePanel` of each file, under the names "deaths", "exposures" and "yields".
     """
 
     def __init__(self) -> None:
-        # These caches spare a new reading of the files each time that the age moves.
-        self._read_mortality = lru_cache(2)(_mortality_from_upload)
-        self._read_rates = lru_cache(2)(_rates_from_upload)
-        files = {
-            "deaths": upload("Upload mortality"),
-            "exposures": upload("Upload exposures"),
-            "yields": upload("Upload rates"),
+        self._mortality_reading, self._rates_reading = LastReading(), LastReading()
+        shared: dict[str, Any] = {"on_change": self._update, "keeps_file": True}
+        self.panels = {
+            "deaths": FilePanel("Mortality", ak.read_mortality, **shared),
+            "exposures": FilePanel(
+                "Exposures",
+                ak.read_counts,
+                roles=[*EXPOSURE_KEYS.values(), "exposure"],
+                arguments=["where"],  # the other arguments are those of the deaths
+                **shared,
+            ),
+            "yields": FilePanel("Rates", ak.read_rates, sample_arguments=["compounding"], **shared),
         }
-        for button in files.values():  # after an upload, show what was read before its result
-            button.observe(lambda _: setattr(self.controls["view"], "value", READ), "value")
-        self._groups = {
-            "Mortality file": {
-                "sex": _argument_menu("sex", ["male", "female", "total"]),
-                "kind": _argument_menu("kind", KINDS),
-                "per": _argument_menu("per", [1, 100, 1000, 100_000, 1_000_000]),
-                "select": menu("select", [("no", ""), ("True", True)]),
-                **_shared_settings(""),
-            },
-            "Rates file": {
-                "units": _argument_menu("units", UNITS),
-                "compounding": _argument_menu("compounding", list(COMPOUNDING)),
-                "curve": _argument_menu("curve", CURVES),
-                "dayfirst": _argument_menu("dayfirst", [True, False]),
-                "changes": _argument_menu("changes", [True, False]),
-                "column": text_box("column", "Euro"),
-                **_shared_settings("rates_"),
-            },
-        }
-        rows = widgets.Layout(flex_flow="row wrap")
-        boxes = [widgets.HBox([*group.values()], layout=rows) for group in self._groups.values()]
-        self._settings = widgets.Accordion(
-            boxes,
-            titles=[f"{name}: settings" for name in self._groups],
-            layout=widgets.Layout(max_width="930px"),
-        )
-        settings = {
-            name: control for group in self._groups.values() for name, control in group.items()
-        }
-        view = menu("Show", [READ, RESULT])
+        for panel in self.panels.values():  # after an upload, show what was read before its result
+            panel.button.observe(lambda _: setattr(self.controls["view"], "value", READ), "value")
+        self._typed = _controls_for_programs()
         super().__init__(
-            "your own data", self._show, **files, age=age_slider(), view=view, **settings
+            "your own data",
+            self._show,
+            **{name: panel.button for name, panel in self.panels.items()},
+            age=age_slider(),
+            view=menu("Show", [READ, RESULT]),
+            **self._typed["deaths"],
+            **self._typed["yields"],
         )
-        # The settings belong in their folded groups, so take them out of the main bar.
-        bar, picture, message = self.widget.children
-        bar.children = [child for child in bar.children if child not in settings.values()]
-        self.widget.children = bar, self._settings, picture, message
+        self._surround([files_box([*self.panels.values()])])
 
     @property
     def mortality(self) -> Any:
         """The life tables now shown: yours, or else the sample."""
-        files = (_name_and_content(self.values[name]) for name in ("deaths", "exposures"))
-        return self._read_mortality(*files, **self._chosen_settings("Mortality file"))
+        return self._read(self._mortality_reading, _read_mortality, "deaths", "exposures")
 
     @property
     def rates(self) -> Any:
         """The rates now shown: yours, or else the sample."""
-        return self._read_rates(
-            _name_and_content(self.values["yields"]), **self._chosen_settings("Rates file")
-        )
+        return self._read(self._rates_reading, _read_rates, "yields")
 
-    def _chosen_settings(self, group: str) -> dict[str, Any]:
-        """The settings chosen in a group, by the name of the reader's argument."""
-        controls = self._groups[group].values()
-        return {control.description: control.value for control in controls if control.value != ""}
+    def reset(self) -> None:
+        """Go back to the samples, with every control and menu where it started."""
+        for panel in self.panels.values():
+            panel.remove()
+        super().reset()
 
-    def _read_both(self) -> list[Any]:
-        """The mortality and the rates. If a file cannot be read, its settings are unfolded."""
-        results = []
-        for index, name in enumerate(["mortality", "rates"]):
+    def _read(self, reading: LastReading, reader: Callable[..., Any], *names: str) -> Any:
+        """What `reader` makes of the files of the named panels. A refusal opens one of those."""
+        panels = [self.panels[name] for name in names]
+        panels[0].preset(_typed_arguments(self._typed[names[0]]))
+        files = [panel.file for panel in panels]
+
+        def read() -> Any:
             try:
-                results.append(getattr(self, name))
-            except ValueError:
-                self._settings.selected_index = index
+                result = reader(*files)
+            except ValueError as refusal:
+                refused = names[-1] if getattr(refusal, "is_second_file", False) else names[0]
+                vars(refusal)["file"] = refused
+                for name in names:
+                    self.panels[name].show_outcome(refusal if name == refused else None)
                 raise
-        return results
+            for panel in panels:
+                panel.show_outcome(None)
+            return result
 
-    def _show(self, left: Panel, right: Panel, age: int, view: str, **values: Any) -> str:
+        return reading.get([(file.name, file.content, file.arguments) for file in files], read)
+
+    def _read_both(self) -> tuple[Any, Any]:
+        """The mortality and the rates. Each is tried, so that each panel has its own answer."""
+        try:
+            rates = self.rates
+        finally:
+            mortality = self.mortality
+        return mortality, rates
+
+    def _controls_in_bar(self) -> list[Any]:
+        return [self.controls["age"], self.controls["view"]]
+
+    def _error_in_words(self, error: Exception) -> str:
+        panel = self.panels.get(getattr(error, "file", ""))
+        return panel.refusal_notice() if panel else super()._error_in_words(error)
+
+    def _show(self, left: Panel, right: Panel, age: int, view: str, **_: Any) -> str:
         """Draw the chosen view, and return the caption."""
         mortality, rates = self._read_both()
-        uploads = {"mortality": values["deaths"], "rates": values["yields"]}
-        samples_in_use = [name for name, files in uploads.items() if not files]
+        uploads = {"mortality": self.panels["deaths"], "rates": self.panels["yields"]}
+        samples_in_use = [name for name, panel in uploads.items() if not panel.file.name]
         try:
             table = ak.history(ak.life_annuity(age), mortality, rates)
             summary = history_in_words(table)
@@ -134,7 +135,7 @@ class OwnData(Explorer):
             lines.append(
                 f"Using the sample {' and '.join(samples_in_use)} until you upload your own."
             )
-        return "\n".join([*lines, *_readers_notes(mortality, rates)])
+        return "\n".join([*lines, *map(in_menu_words, _readers_notes(mortality, rates))])
 
 
 def own_data() -> OwnData:
@@ -143,9 +144,10 @@ def own_data() -> OwnData:
     At first the pictures show the force of mortality and the spot rates, as they were read. The
     other view shows an annuity's price in each year, and the change in it with its longevity and
     financial parts. The caption lists what the readers assumed. Until you upload a file, a sample
-    stands in for it.
+    stands in for it. Each file has a preview, with menus that say how to read it.
 
-    The controls, by the names that `set` takes:
+    The controls, by the names that `set` takes. The readers' arguments are for programs: they set
+    the menus, and hold for every file that is uploaded.
 
     - `deaths`, `exposures` and `yields` are the upload buttons for mortality, exposures and rates.
     - `age` is the annuitant's age, in years.
@@ -217,60 +219,89 @@ def _draw_rates_as_read(panel: Panel, rates: Any) -> None:
     )
 
 
-def _argument_menu(argument: str, options: Any) -> Any:
-    """A menu for a reader's argument, labelled with the name that errors use. It starts unset."""
-    return menu(argument, [_NO_CHOICE, *((str(option), option) for option in options)])
+def _read_mortality(deaths: ChosenFile, exposures: ChosenFile) -> Any:
+    """Read the uploaded mortality, or the sample if there is none."""
+    if deaths.name is None and exposures.name is None:
+        return ak.read_mortality(ak.datasets.sample("mortality"))  # no choice acts on the sample
+    if deaths.name is None:
+        raise _refusal_of_exposures(
+            f"{exposures.name} is loaded as the exposures, but there are no deaths to go with it. "
+            "Upload the deaths as the mortality, or remove the exposures. A file that holds both "
+            "is uploaded as the mortality alone."
+        )
+    arguments = _arguments_for_pair(deaths.arguments, exposures.arguments)
+    return ak.read_mortality(deaths.source(), exposures.source(), **arguments)
 
 
-def _shared_settings(prefix: str) -> dict[str, Any]:
-    """The controls for the arguments that both readers have. `prefix` goes before their names."""
-    controls = [
-        text_box("sheet", "2021-2023"),
-        text_box("where", "Location=Togo"),
-        text_box("columns", "ikä=age; vuosi=year"),
-        _argument_menu("decimal", [".", ","]),
-        text_box("encoding", "cp1250"),
-        menu("insist", [("no", ""), ("True", True)]),
-    ]
-    return {prefix + control.description: control for control in controls}
-
-
-def _name_and_content(files: Any) -> Upload:
-    """The file in an upload button's value, in a form that can be a key in a cache."""
-    return (files[0]["name"], bytes(files[0]["content"])) if files else None
-
-
-def _as_file(uploaded: Upload) -> Any:
-    """An upload as an open file in memory, with its name; or None if there is no upload."""
-    if uploaded is None:
-        return None
-    name, content = uploaded
-    file = io.BytesIO(content)
-    file.name = name
-    return file
-
-
-def _reader_arguments(settings: dict[str, Any]) -> dict[str, Any]:
-    """The settings, with the text of `where` and `columns`, such as "a=1; b=2", made a dict."""
-    arguments = dict(settings)
-    for name in settings.keys() & {"where", "columns"}:
-        # A semicolon separates two pairs only if an equals sign follows it before the next one.
-        arguments[name] = typed_pairs(re.split(r";(?=[^;]*=)", settings[name]))
+def _arguments_for_pair(of_deaths: dict[str, Any], of_exposures: dict[str, Any]) -> dict[str, Any]:
+    """One set of arguments for `read_mortality`, from the choices for each of its two files."""
+    arguments = dict(of_deaths)
+    for name in of_exposures.keys() & {"columns", "where"}:
+        arguments[name] = arguments.get(name, {}) | of_exposures[name]
+    sheet = of_exposures.get("sheet")
+    if "cells" in of_exposures:
+        role_in_pair = {role: name for name, role in EXPOSURE_KEYS.items()}
+        arguments["cells"] = arguments.get("cells", {}) | {
+            role_in_pair.get(role, role): f"{sheet}!{area}" if sheet else area
+            for role, area in of_exposures["cells"].items()
+        }
+    elif sheet and arguments.get("sheet") != sheet:
+        raise _refusal_of_exposures(
+            f"The exposures can be read from a sheet of their own, {sheet!r}, only if you point at "
+            "their cells. Do that, or choose a sheet of the same name for the deaths."
+        )
     return arguments
 
 
-def _mortality_from_upload(deaths: Upload, exposures: Upload, **settings: Any) -> Any:
-    """Read the uploaded mortality, or the sample if there is none."""
-    if deaths is None:  # the settings describe the user's file, not the sample
-        return ak.read_mortality(ak.datasets.sample("mortality"))
-    return ak.read_mortality(_as_file(deaths), _as_file(exposures), **_reader_arguments(settings))
+def _refusal_of_exposures(reason: str) -> ValueError:
+    refusal = ak.DataError(reason)
+    refusal.is_second_file = True
+    return refusal
 
 
-def _rates_from_upload(yields: Upload, **settings: Any) -> Any:
-    """Read the uploaded rates, or the sample, on which only the setting `compounding` acts."""
-    if yields is None:
-        return ak.read_rates(ak.datasets.sample("rates"), compounding=settings.get("compounding"))
-    return ak.read_rates(_as_file(yields), **_reader_arguments(settings))
+def _read_rates(yields: ChosenFile) -> Any:
+    """Read the uploaded rates, or the sample, on which only the choice of `compounding` acts."""
+    if yields.name is None:
+        compounding = yields.arguments.get("compounding")
+        return ak.read_rates(ak.datasets.sample("rates"), compounding=compounding)
+    return ak.read_rates(yields.source(), **yields.arguments)
+
+
+def _controls_for_programs() -> dict[str, dict[str, Any]]:
+    """The controls through which `set` gives the readers' arguments, for each of two panels.
+
+    They are not on the page. The description of each is its argument, and "" stands for none.
+    """
+
+    def controls(prefix: str, **options: Any) -> dict[str, Any]:
+        own = {name: menu(name, ["", *values]) for name, values in options.items()}
+        shared = [text_box(name, "") for name in ("sheet", "where", "columns", "encoding")]
+        shared += [menu("decimal", ["", ".", ","]), menu("insist", ["", True])]
+        return own | {prefix + control.description: control for control in shared}
+
+    sexes, units_of_rates = ["male", "female", "total"], [1, 100, 1000, 100_000, 1_000_000]
+    either = [True, False]
+    of_rates = controls(
+        "rates_",
+        units=UNITS,
+        compounding=COMPOUNDING,
+        curve=CURVES,
+        dayfirst=either,
+        changes=either,
+    )
+    return {
+        "deaths": controls("", sex=sexes, kind=KINDS, per=units_of_rates, select=[True]),
+        "yields": {"column": text_box("column", ""), **of_rates},
+    }
+
+
+def _typed_arguments(controls: dict[str, Any]) -> dict[str, Any]:
+    """What those controls hold, with the text of `where` and `columns`, "a=1; b=2", made a dict."""
+    arguments = {x.description: x.value for x in controls.values() if x.value != ""}
+    for name in arguments.keys() & {"where", "columns"}:
+        # A semicolon separates two pairs only if an equals sign follows it before the next one.
+        arguments[name] = typed_pairs(re.split(r";(?=[^;]*=)", arguments[name]))
+    return arguments
 
 
 # The exercises

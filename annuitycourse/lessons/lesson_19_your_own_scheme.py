@@ -21,8 +21,9 @@ def workbench(folder: export.PathLike = ".") -> Workbench:
     """Explore what other assumptions would do to a pension scheme: an invented one, or yours.
 
     The pictures show the liability, the sources of its change, the scheme's own deaths against the
-    table, or a hedge. Buttons upload your files, value the scheme in full, and save the assumptions
-    or a workbook.
+    table, or a hedge. Above them are the members' totals by status, and the assumptions. Each file
+    has an upload button and a preview, with menus that say how to read it. Other buttons value the
+    scheme in full, and save the assumptions or a workbook.
 
     The controls, by the names that `set` takes:
 
@@ -32,8 +33,10 @@ def workbench(folder: export.PathLike = ".") -> Workbench:
     - `escalation` is a yearly rise in every payment, in per cent, on top of each member's own.
     - `picture` is "the liability", "by age, sex and term", "own deaths" or "the hedge".
     - `valuation_date`, `spouse_gap` and `table_year` are those assumptions, as text.
-    - `read_members`, `read_mortality`, `read_rates` and `read_deaths` are settings for the reader
-      of each file, as text such as "kind=qx".
+    - `rises` is "smooth" or "yearly".
+    - `revaluation` is the yearly growth of a deferred pension until it starts, in per cent.
+    - `read_members`, `read_mortality`, `read_rates` and `read_deaths` are for programs. Each sets
+      the menus of a file from text such as "kind=qx", which holds for every file that is given.
 
     Parameters
     ----------

@@ -17,6 +17,8 @@ The modules of this package are::
     pictures          the results as pictures
     workbook          save_workbook, and what each of its sheets holds
     printed_sheet     how a sheet is laid out and divided into pages
+    summary_view      the members' totals and the assumptions, as the workbench shows them
+    workbench_files   the workbench's upload panels, and the settings that they add up to
     workbench         the explorer, with its sliders, uploads and buttons
     command           the command line's options, and what it prints
 """

@@ -1,10 +1,9 @@
 """The workbench of lesson 19: an explorer for a pension scheme's own files and assumptions.
 
-This module holds only the controls and what they remember. `scheme_data` reads the files, `what_if`
-gives the figures, and `report` draws them.
+This module holds only the controls and what they remember. `workbench_files` keeps the uploads,
+`scheme_data` reads them, `what_if` gives the figures, and `pictures` draws them.
 """
 
-import io
 import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -20,12 +19,15 @@ from annuitykit.for_course import checks as check
 from ..display import export
 from ..display.explorer import Explorer, menu, slider, text_box
 from ..display.panel import Panel
+from ..display.uploads import LABELS, LastReading, UploadButton, files_box, reason_in_words
 from .assumptions import RANGES, READING_FIELDS, Assumptions, View
 from .pictures import PICTURES
-from .report import accuracy
+from .report import accuracy, routine_notes, summary
 from .scheme_data import load_scheme
 from .settings import reader_arguments
+from .summary_view import summary_html
 from .what_if import Scheme
+from .workbench_files import WorkbenchFiles
 from .workbook import save_workbook
 
 # The label and the step of the slider for each field of a View. The sliders are in per cent.
@@ -35,27 +37,22 @@ _SLIDERS = {
     "shift": ("Shift in δ (% points)", 0.05),
     "escalation": ("More escalation (% a year)", 0.05),
 }
-# The label of the button that uploads each argument of `load_scheme`.
-_UPLOAD_LABELS = {
-    "members": "Members",
-    "mortality": "Table",
-    "female_mortality": "Women",
-    "rates": "Curve",
-    "deaths": "Own deaths",
-    "assumptions": "Assumptions",
+# What each box for an assumption shows while it is empty.
+_EXAMPLES = {
+    "valuation_date": "2025-12-31",
+    "table_year": "2019",
+    "spouse_gap": "3",
+    "revaluation": "2.5",
 }
-# What the box for each reader's arguments shows while it is empty.
-_EXAMPLE_ARGUMENTS = {
-    "members": "dayfirst=True",
-    "mortality": "kind=qx",
-    "rates": "units=percent",
-    "deaths": "sheet=2024",
-}
+_MOST_REVALUATION = 25  # per cent a year, up or down
+# A program may give the arguments for these files as text, in a control that is not on the page.
+_TYPED_FILES = ("members", "mortality", "rates", "deaths")
 # A semicolon starts a new argument only if "name=" follows it. Any other is part of a value.
 _ARGUMENT_SEPARATOR = re.compile(r";(?=[^;]*=)")
 PRIVACY_WARNING = (
-    "! Your members are loaded. An error can quote a row, and these totals may be saved with the "
-    "notebook: clear its outputs before you share it."
+    "! Your members are loaded. Their preview shows a few rows, and an error or a note can quote "
+    "one. What is on this page may be saved with the notebook: fold the members' menus, and clear "
+    "its outputs, before you share it."
 )
 
 
@@ -63,30 +60,28 @@ class Workbench(Explorer):
     """An explorer that values a pension scheme, and shows the change to the view on its sliders.
 
     An uploaded file is kept in the running kernel, and not in the widgets, whose state a notebook
-    may save. `folder` is where the buttons save assumptions and workbooks.
+    may save. Only the part that an open panel shows is in that state. `folder` is where the buttons
+    save assumptions and workbooks.
 
     Attributes
     ----------
-    uploads : the upload buttons, by the name of the argument of `load_scheme` that each supplies.
+    panels : the `FilePanel` of each file, by the name of the argument of `load_scheme` that it gives.
+    uploads : their upload buttons by the same names, and the one for "assumptions".
     actions : the buttons under the picture, by their labels.
     """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
-        self._files: dict[str, tuple[str, bytes]] = {}  # each upload's file name and content
         self._start_view = View()
-        # Two slow results, each with the inputs that it was computed from.
-        self._scheme: Scheme | None = None
-        self._scheme_inputs: object = None
+        self._reading = LastReading()
         self._exact: pd.Series | None = None
-        self._exact_inputs: object = None
+        self._exact_inputs: object = None  # what the exact figures were computed from
 
-        sliders = _view_sliders()
-        text_boxes = _settings_boxes()
-        self.uploads = {
-            name: self._upload_button(name, label) for name, label in _UPLOAD_LABELS.items()
-        }
-        self._status = widgets.HTML()
+        self._files = WorkbenchFiles(self._files_changed)
+        self.panels = self._files.panels
+        self._assumptions_button = UploadButton("Assumptions", self._upload_assumptions)
+        self.uploads = {name: panel.button for name, panel in self.panels.items()}
+        self.uploads["assumptions"] = self._assumptions_button.widget
         actions = {
             "Start from here": self._start_here,
             "Exact figures": self._value_in_full,
@@ -96,42 +91,47 @@ class Workbench(Explorer):
         self.actions = {
             label: self._action_button(label, action) for label, action in actions.items()
         }
-        wrapping_rows = widgets.Layout(flex_flow="row wrap", max_width="930px")
-        self._settings = widgets.Accordion(
-            [widgets.HBox([*text_boxes.values()], layout=wrapping_rows)],
-            titles=["Settings for your files"],
-            layout=widgets.Layout(max_width="930px"),
+        self._upload_status, self._summary, self._warning, self._status = (
+            widgets.HTML(layout={"max_width": "915px"}) for _ in range(4)
         )
-        picture_menu = menu("Show", list(PICTURES))
-        super().__init__(
-            "your own scheme", self._show, **sliders, picture=picture_menu, **text_boxes
-        )
+        self._summary_lines: list[str] = []  # the same in plain text, with the routine notes
+        self._result = ""  # the part of the caption that goes under the picture
 
-        # Explorer puts every control in its bar, but the text boxes belong in the folded settings.
-        bar, picture, message = self.widget.children
-        bar.children = [child for child in bar.children if child not in text_boxes.values()]
-        self.widget.children = (
-            bar,
-            widgets.HBox([*self.uploads.values()], layout=wrapping_rows),
-            picture,
-            message,
-            widgets.HBox([*self.actions.values()], layout=wrapping_rows),
-            self._status,
-            self._settings,
+        rules = _rule_controls()
+        typed = {f"read_{name}": text_box(f"To read {name}", "") for name in _TYPED_FILES}
+        picture = menu("Show", list(PICTURES))
+        super().__init__(
+            "your own scheme", self._show, **_view_sliders(), picture=picture, **rules, **typed
+        )
+        wrapping_rows = widgets.Layout(flex_flow="row wrap", max_width="930px")
+        above = [
+            widgets.HBox([*rules.values()], layout=wrapping_rows),
+            files_box([*self.panels.values()], self.uploads["assumptions"]),
+            self._upload_status,
+            self._warning,
+            self._summary,
+        ]
+        self._surround(
+            above, [widgets.HBox([*self.actions.values()], layout=wrapping_rows), self._status]
         )
 
     @property
     def assumptions(self) -> Assumptions:
-        """The starting view, with the what-if on the sliders and the settings in the text boxes."""
+        """The starting view, with the what-if on the sliders and all that the other controls say."""
         values = self.values
         # Rounding removes the error of dividing by 100, which a saved file would show.
         what_if = View(**{name: round(values[name] / 100, 10) for name in RANGES})
+        texts = {name: _ARGUMENT_SEPARATOR.split(values[f"read_{name}"]) for name in _TYPED_FILES}
+        self._files.preset({name: reader_arguments(name, texts[name]) for name in texts})
         return Assumptions(
             start=self._start_view,
             what_if=what_if,
             valuation_date=values["valuation_date"].strip() or None,
             spouse_gap=_typed_number("spouse_gap", values["spouse_gap"], float),
             table_year=_typed_number("table_year", values["table_year"], int),
+            rises=values["rises"],
+            revaluation=_typed_revaluation(values["revaluation"]),
+            settings=self._files.settings,
         )
 
     @property
@@ -139,29 +139,24 @@ class Workbench(Explorer):
         """The scheme that is shown: yours, or else the invented one."""
         # The what-if is left out, so that moving a slider does not read the files again.
         assumptions = replace(self.assumptions, what_if=self._start_view)
-        typed_arguments = {name: self.values[f"read_{name}"] for name in _EXAMPLE_ARGUMENTS}
-        inputs = assumptions, typed_arguments, dict(self._files)
-        if self._scheme is None or self._scheme_inputs != inputs:
-            self._scheme = self._read_and_value(assumptions, typed_arguments)
-            self._scheme_inputs = inputs
-        return self._scheme
+        inputs = assumptions, self._files.contents
+        return self._reading.get(inputs, lambda: self._read_and_value(assumptions))
 
     def give(self, name: str, file: str, content: bytes) -> None:
         """Take in a file, as its upload button does.
 
         Parameters
         ----------
-        name : which of the files it is: "members", "mortality", "female_mortality", "rates",
-            "deaths" or "assumptions".
+        name : which of the files it is: "members", "mortality", "female_mortality", "scale",
+            "female_scale", "rates", "deaths" or "assumptions".
         file : the file's name.
         content : its bytes.
         """
-        if check.choice("name", name, tuple(_UPLOAD_LABELS)) == "assumptions":
+        if check.choice("name", name, tuple(self.uploads)) == "assumptions":
             self._adopt(Assumptions.from_bytes(file, content))
+            self._assumptions_button.show_name(file)
         else:
-            self._files[name] = file, content
-            self._update()
-            self.pin()
+            self.panels[name].give(file, content)
 
     def set(self, **values: Any) -> None:
         """Move the named controls. The sliders are in per cent, and refuse a value out of range."""
@@ -169,62 +164,89 @@ class Workbench(Explorer):
             low, high = _slider_range(name)
             if not low <= values[name] <= high:
                 raise ValueError(f"{name} is in per cent here, from {low:g} to {high:g}.")
+        for name in values.keys() & _EXAMPLES.keys():  # these boxes hold text
+            values[name] = "" if values[name] is None else str(values[name])
         super().set(**values)
 
     def reset(self) -> None:
-        """Go back to the starting view and the first picture. The files and their settings stay."""
+        """Go back to the starting view and the first picture. The files and the rules stay."""
         first_picture = next(iter(PICTURES))
         self.set(**_slider_values(self._start_view), picture=first_picture)
         self.pin()
 
-    def _read_and_value(self, assumptions: Assumptions, typed_arguments: dict[str, str]) -> Scheme:
-        settings = {
-            name: reader_arguments(name, _ARGUMENT_SEPARATOR.split(text))
-            for name, text in typed_arguments.items()
-        }
-        files: Any = {name: _in_memory_file(*upload) for name, upload in self._files.items()}
-        self._status.value = "Reading and valuing…"
+    def _files_changed(self) -> None:
+        self._update()
+        self.pin()
+
+    def _read_and_value(self, assumptions: Assumptions) -> Scheme:
+        """Read the files, and show either what is in them or why one is refused."""
+        sources = {name: panel.file.source() for name, panel in self.panels.items()}
+        self._summary.value = "Reading and valuing…"
         try:
-            data = load_scheme(**files, assumptions=assumptions, settings=settings)
-            return Scheme(data, assumptions)
+            scheme = Scheme(load_scheme(**sources, assumptions=assumptions), assumptions)
+        except ValueError as refusal:
+            self._files.show_outcome(refusal)
+            raise
         finally:
-            self._status.value = ""
+            self._summary.value = ""
+        self._files.show_outcome(None)
+        self._summary.value = summary_html(scheme)
+        self._summary_lines = [*summary(scheme), *routine_notes(scheme)]
+        return scheme
 
     def _adopt(self, assumptions: Assumptions) -> None:
         """Start from these assumptions' first view, and set the controls to the rest of them."""
         self._start_view = assumptions.start
-        texts = {}
-        for name in READING_FIELDS:
-            value = getattr(assumptions, name)
-            texts[name] = "" if value is None else str(value)
-        self.set(**_slider_values(assumptions.what_if), **texts)
+        if assumptions.settings:  # a file of version 1 has none, and says nothing about the menus
+            self._files.load(assumptions.settings)
+        rate = assumptions.revaluation
+        self.set(
+            **_slider_values(assumptions.what_if),
+            **{name: getattr(assumptions, name) for name in READING_FIELDS},
+            rises=assumptions.rises,
+            revaluation=None if rate is None else f"{100 * rate:.10g}",
+        )
 
     def _show(self, left: Panel, right: Panel, picture: str, **_: Any) -> str:
-        """Draw the chosen picture, and return its caption with the scheme's notes."""
-        try:
-            scheme = self.scheme
-            view = self.assumptions.what_if
-        except ValueError:
-            self._settings.selected_index = 0  # unfold the settings, where the remedy may be
-            raise
-        lines = [PICTURES[picture](left, right, scheme, view)]
-        lines.append(accuracy(scheme, view, self._current_exact()))
-        if "members" in self._files:
-            lines.append(PRIVACY_WARNING)
-        lines.append(" ".join(scheme.held.notes))
-        return "\n".join(lines)
+        """Draw the chosen picture, and return all that the workbench says, in the page's order."""
+        warning = [PRIVACY_WARNING] if self.panels["members"].file.name else []
+        self._warning.value = "".join(f'<div style="line-height:1.4">{x}</div>' for x in warning)
+        scheme, view = self.scheme, self.assumptions.what_if
+        caption = PICTURES[picture](left, right, scheme, view)
+        self._result = f"{caption}\n{accuracy(scheme, view, self._current_exact())}"
+        return "\n".join([*warning, *self._summary_lines, self._result])
+
+    def _controls_in_bar(self) -> list[Any]:
+        return [self.controls[name] for name in (*_SLIDERS, "picture")]
+
+    def _caption_under_picture(self) -> str:
+        return self._result
+
+    def _error_in_words(self, error: Exception) -> str:
+        if panel := self.panels.get(getattr(error, "file", "")):
+            return panel.refusal_notice()
+        if isinstance(error, ValueError):
+            return reason_in_words(error)
+        return super()._error_in_words(error)
 
     def _current_exact(self) -> pd.Series | None:
         """The exact figures, if they were computed for the present files and assumptions."""
         return self._exact if self._exact_inputs == (self.scheme, self.assumptions) else None
 
-    # The four buttons under the picture. Each returns what to tell the user.
+    # The buttons. Each action returns what to tell the user.
+
+    def _upload_assumptions(self, file: str, content: bytes) -> None:
+        self._run_and_report(lambda: self.give("assumptions", file, content), self._upload_status)
 
     def _start_here(self) -> str:
+        moved = self.assumptions.what_if.improvement != self._start_view.improvement
         self._start_view = self.assumptions.what_if
         self._update()
         self.pin()
-        return "Changes now run from these assumptions."
+        message = "Changes now run from these assumptions."
+        if moved and "scale" in self._files.contents:
+            message += " The start improves by the scale alone, without what the slider had added."
+        return message
 
     def _value_in_full(self) -> str:
         self._exact = self.scheme.exact(self.assumptions.what_if)
@@ -241,37 +263,22 @@ class Workbench(Explorer):
         saved = save_workbook(self.scheme, self.assumptions.what_if, path, self._current_exact())
         return f"Saved {saved}"
 
-    def _run_and_report(self, action: Callable[[], str | None]) -> None:
-        """Run a button's action, and show its message or its error under the buttons.
+    def _run_and_report(self, action: Callable[[], str | None], status: Any) -> None:
+        """Run a button's action, and show its message or its error in the widget `status`.
 
         An error that is raised in a widget's callback would otherwise reach only the log.
         """
-        self._status.value = "Working…"
+        status.value = "Working…"
         try:
             message = action() or ""
-            self._status.value = f'<div role="status">{escape(message)}</div>'
+            status.value = f'<div role="status">{escape(message)}</div>'
         except (ValueError, OSError) as error:
-            self._status.value = f'<div role="alert"><b>{escape(str(error))}</b></div>'
+            text = self._error_in_words(error) if isinstance(error, ValueError) else str(error)
+            status.value = f'<div role="alert"><b>{escape(text)}</b></div>'
 
     def _action_button(self, label: str, action: Callable[[], str]) -> Any:
         button = widgets.Button(description=label, layout=widgets.Layout(width="170px"))
-        button.on_click(lambda _: self._run_and_report(action))
-        return button
-
-    def _upload_button(self, name: str, label: str) -> Any:
-        button = widgets.FileUpload(description=label, layout=widgets.Layout(width="148px"))
-
-        def take_file(_change: object) -> None:
-            if not button.value:
-                return
-            file = button.value[0]["name"]
-            content = bytes(button.value[0]["content"])
-            button.value = ()  # or a saved widget's state would hold the file
-            button.icon = "check"
-            button.tooltip = file
-            self._run_and_report(lambda: self.give(name, file, content))
-
-        button.observe(take_file, "value")
+        button.on_click(lambda _: self._run_and_report(action, self._status))
         return button
 
 
@@ -294,23 +301,11 @@ def _slider_values(view: View) -> dict[str, float]:
     return {name: 100 * value for name, value in asdict(view).items()}
 
 
-def _settings_boxes() -> dict[str, Any]:
-    """The text boxes that say how to read the files, by the name of the control."""
-    boxes = {
-        "valuation_date": text_box("valuation_date", "2025-12-31"),
-        "spouse_gap": text_box("spouse_gap", "3"),
-        "table_year": text_box("table_year", "2019"),
-    }
-    for name, example in _EXAMPLE_ARGUMENTS.items():
-        boxes[f"read_{name}"] = text_box(f"To read {name}", example)
-    return boxes
-
-
-def _in_memory_file(name: str, content: bytes) -> io.BytesIO:
-    """An upload as an open file, with the name that a reader's notes and errors quote."""
-    file = io.BytesIO(content)
-    file.name = name
-    return file
+def _rule_controls() -> dict[str, Any]:
+    """The controls for the assumptions that hold for both views, by the name of each."""
+    boxes = {name: text_box(LABELS[name], f"such as {text}") for name, text in _EXAMPLES.items()}
+    rises = menu(LABELS["rises"], [("smoothly", "smooth"), ("once a year", "yearly")])
+    return {**boxes, "rises": rises}
 
 
 def _typed_number(name: str, text: str, number_type: type) -> Any:
@@ -320,4 +315,20 @@ def _typed_number(name: str, text: str, number_type: type) -> Any:
     try:
         return number_type(text.replace(",", "."))
     except ValueError:
-        raise ValueError(f"{name} is {text!r}, but it must be a number, or blank.") from None
+        raise ValueError(
+            f"“{LABELS[name]}” is {text!r}, but it must be a number such as {_EXAMPLES[name]}, "
+            "or blank."
+        ) from None
+
+
+def _typed_revaluation(text: str) -> float | None:
+    """The rate of revaluation as a decimal, from its box, which is in per cent."""
+    rate = _typed_number("revaluation", text.strip().removesuffix("%"), float)
+    if rate is None:
+        return None
+    if not abs(rate) <= _MOST_REVALUATION:
+        raise ValueError(
+            f"“{LABELS['revaluation']}” is {rate:g}, but it must be from {-_MOST_REVALUATION} to "
+            f"{_MOST_REVALUATION}."
+        )
+    return round(rate / 100, 12)

@@ -13,10 +13,23 @@ Lesson 12 and the workbench have one panel for each file. Each module may use th
     chosen_file     a file with the choices that were made for it; no widgets
     panel_body      all that an open panel shows
     file_panel      `FilePanel`, which opens and folds that, and `files_box`
+    last_reading    remembers what was read, so that a slider does not read the files again
 """
 
+from .chosen_file import ChosenFile
 from .file_panel import FilePanel, files_box
+from .last_reading import LastReading
 from .upload_button import UploadButton
-from .wording import in_menu_words
+from .vocabulary import LABELS
+from .wording import in_menu_words, reason_in_words
 
-__all__ = ["FilePanel", "UploadButton", "files_box", "in_menu_words"]
+__all__ = [
+    "LABELS",
+    "ChosenFile",
+    "FilePanel",
+    "LastReading",
+    "UploadButton",
+    "files_box",
+    "in_menu_words",
+    "reason_in_words",
+]

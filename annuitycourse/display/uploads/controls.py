@@ -70,6 +70,8 @@ def refill(box: Any, children: Iterable[Any]) -> None:
     whatever it showed of the file. A closed one does not.
     """
     old, box.children = box.children, tuple(children)
+    if box.comm is None:  # the box itself was closed while its new children were being made
+        old = box.children
     for child in old:
         _close(child)
 

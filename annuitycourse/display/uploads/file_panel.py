@@ -106,14 +106,19 @@ class FilePanel:
 
     def show_outcome(self, refusal: ValueError | None) -> None:
         """Open the panel at the reason why its file was refused; or, for None, clear that reason."""
+        is_repeated = refusal is not None and str(refusal) == str(self._refusal)
         self._refusal = refusal
         self.toggle.button_style = "danger" if refusal else ""
         if self._body and (refusal or self._is_in_use):
             self._body.show_outcome(refusal)
-        else:
+        elif not is_repeated:  # the user may have folded the panel, to see to another
             self.toggle.value = refusal is not None
             self._is_in_use = False
         self._show_state()
+
+    def refusal_notice(self) -> str:
+        """A sentence that leads to this panel, to stand in place of a result. It quotes no cell."""
+        return f"The reason is above, under the button “Menus” beside “{self._kind.label}”."
 
     def _change_file(self, name: str | None, content: bytes) -> None:
         self.toggle.value = False

@@ -231,7 +231,9 @@ class ByBlock(Layout):
                 row_number("in row", self.heading_row, height, self.setter("heading_row")),
             ],
             [
-                menu("Down the side are", "down", {NO_CHOICE: "none: it is one row", **margins}, 320),
+                menu(
+                    "Down the side are", "down", {NO_CHOICE: "none: it is one row", **margins}, 320
+                ),
                 menu("in column", "side_column", columns),
             ],
         ]

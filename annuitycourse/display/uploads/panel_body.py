@@ -140,7 +140,9 @@ class PanelBody:
         options = {NO_CHOICE: f"not chosen{shown}", **{x: x for x in titles if x}}
         refill(self._sheets, [])
         if len(titles) > 1 or (chosen and self._file.name):
-            refill(self._sheets, [choice_menu(LABELS["sheet"], options, chosen, self._choose_sheet)])
+            refill(
+                self._sheets, [choice_menu(LABELS["sheet"], options, chosen, self._choose_sheet)]
+            )
 
     def _choose_sheet(self, title: str) -> None:
         self._choose({"sheet": title or None, **dict.fromkeys(_OF_ONE_SHEET)})
@@ -217,7 +219,9 @@ class PanelBody:
             # The reading itself reports whatever is wrong with the file.
             with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
                 statuses = statuses_in(self._file.source(), **arguments)
-                menus = status_menus(statuses, chosen, lambda x: self._choose({"status": x or None}))
+                menus = status_menus(
+                    statuses, chosen, lambda x: self._choose({"status": x or None})
+                )
         refill(self._statuses, menus)
 
     def _show_other_menus(self) -> None:

@@ -83,7 +83,9 @@ class WhereMenus:
     def _changed(self, affects_rows: bool) -> None:
         self._show()
         if affects_rows:
-            self._on_choice({x: value for x, value in self._conditions.items() if value != NO_CHOICE})
+            self._on_choice(
+                {x: value for x, value in self._conditions.items() if value != NO_CHOICE}
+            )
 
     def _values_under(self, label: str) -> list[str]:
         column = self._column_of.get(label)
@@ -113,7 +115,9 @@ def status_menus(
 
         count, understood = rows[value]
         unset = f"understood as {understood}" if understood else "choose…"
-        label = f"{value[:_LONGEST_STATUS] or '(blank)'}: {count:,} {'row' if count == 1 else 'rows'}"
+        label = (
+            f"{value[:_LONGEST_STATUS] or '(blank)'}: {count:,} {'row' if count == 1 else 'rows'}"
+        )
         options = {NO_CHOICE: unset, **STATUS_WORDS}
         return sized(choice_menu(label, options, meanings.get(value, NO_CHOICE), explain), 240, 440)
 
@@ -122,7 +126,9 @@ def status_menus(
     shown = list(rows)
     heading = "Statuses. Say what each one means."
     if len(shown) > MOST_PERSONAL_VALUES:
-        shown = sorted(shown, key=lambda x: bool(rows[x][1] or x in meanings))[:MOST_PERSONAL_VALUES]
+        shown = sorted(shown, key=lambda x: bool(rows[x][1] or x in meanings))[
+            :MOST_PERSONAL_VALUES
+        ]
         heading += (
             f" The column has {len(rows):,} different values, so check that it is the right one. "
             "Those that are not yet understood come first. Open this panel again to see more."

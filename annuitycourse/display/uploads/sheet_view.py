@@ -104,9 +104,13 @@ class SheetView:
         column = columns.start
         while column in columns:
             span = 1
-            while len(texts[column]) > span * _LETTERS_IN_A_COLUMN and texts.get(column + span) == "":
+            while (
+                len(texts[column]) > span * _LETTERS_IN_A_COLUMN and texts.get(column + span) == ""
+            ):
                 span += 1
-            is_pointed = any(area.overlaps(Range(row, column, row, column)) for area in self._shaded)
+            is_pointed = any(
+                area.overlaps(Range(row, column, row, column)) for area in self._shaded
+            )
             attributes = f' colspan="{span}"' * (span > 1) + ' class="pointed"' * is_pointed
             cells.append(f"<td{attributes}>{escape(texts[column])}</td>")
             column += span

@@ -46,7 +46,8 @@ class TableFinder:
         ranges = _closed_ranges(arguments.get("cells") or suggested or {}, grid)
         heading_row = find_heading_row(grid, arguments)
         by_headings, by_columns, by_block = (
-            kind(grid, roles, heading_row, self._edited) for kind in (ByHeadings, ByColumns, ByBlock)
+            kind(grid, roles, heading_row, self._edited)
+            for kind in (ByHeadings, ByColumns, ByBlock)
         )
         by_headings.start_from(arguments.get("columns") or {})
         pointing = by_block if any(area.shape[1] > 1 for area in ranges.values()) else by_columns
@@ -120,5 +121,7 @@ def _closed_ranges(cells: Mapping[str, str], grid: Grid) -> dict[str, Range]:
             continue
         if area.top <= grid.height and area.left <= grid.width:
             bottom = min(area.bottom or grid.height, grid.height)
-            ranges[role] = Range(area.top, area.left, bottom, min(area.right or grid.width, grid.width))
+            ranges[role] = Range(
+                area.top, area.left, bottom, min(area.right or grid.width, grid.width)
+            )
     return ranges

@@ -27,7 +27,9 @@ QUESTIONS = {
             "deaths": "numbers of deaths",
         },
     ),
-    "per": Question("Rates are", {per: f"per {per:,}" for per in (1, 100, 1000, 10**4, 10**5, 10**6)}),
+    "per": Question(
+        "Rates are", {per: f"per {per:,}" for per in (1, 100, 1000, 10**4, 10**5, 10**6)}
+    ),
     "sex": Question(
         "Sex", {"male": "men", "female": "women", "total": "both together"}, "not chosen"
     ),
@@ -71,7 +73,7 @@ QUESTIONS = {
     ),
 }
 
-# The labels of the other controls, by the argument that each sets. The last four are the
+# The labels of the other controls, by the argument that each sets. The last five are the
 # workbench's own.
 LABELS = {
     "sheet": "Sheet",
@@ -82,6 +84,7 @@ LABELS = {
     "spouse_gap": "A wife is younger by (years)",
     "table_year": "Year of the table",
     "revaluation": "Revaluation (% a year)",
+    "rises": "Pensions rise",
 }
 
 STATUS_WORDS = {"paid": "being paid", "deferred": "deferred", "gone": "gone (dead or left)"}

@@ -20,7 +20,9 @@ _PLACES = {
     "exposures": "their own upload button",
 }
 _QUOTED = r"""'[^']*'|"[^"]*\""""
-_VALUE = rf"\{{(?:{_QUOTED}|[^{{}}])*\}}|\[(?:{_QUOTED}|[^\[\]])*\]|{_QUOTED}|True|False|\d+(?:\.\d+)?"
+_VALUE = (
+    rf"\{{(?:{_QUOTED}|[^{{}}])*\}}|\[(?:{_QUOTED}|[^\[\]])*\]|{_QUOTED}|True|False|\d+(?:\.\d+)?"
+)
 _ARGUMENT = re.compile(
     rf"(?P<verb>\b[Pp]ass )?\b(?P<name>{'|'.join([*QUESTIONS, *LABELS, *_PLACES])})="
     rf"(?P<value>{_VALUE})?"
