@@ -13,7 +13,7 @@ _CELL = '<{tag} style="text-align:right;padding:0 0 0 28px">{text}</{tag}>'
 
 
 def summary_html(scheme: Scheme) -> str:
-    """The totals by status, the assumptions that matter one to a line, and the other notes folded."""
+    """The totals by status, the assumptions that matter one to a line, and the rest folded."""
     lines = [f"<b>! {_text(caution)}</b>" for caution in cautions(scheme)]
     lines += [f"<b>{topic}:</b> {_text(text)}" for topic, text in basis_in_words(scheme).items()]
     folded = ""

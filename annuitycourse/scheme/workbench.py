@@ -65,7 +65,7 @@ class Workbench(Explorer):
 
     Attributes
     ----------
-    panels : the `FilePanel` of each file, by the name of the argument of `load_scheme` that it gives.
+    panels : the `FilePanel` of each file, by the name of that file's argument in `load_scheme`.
     uploads : their upload buttons by the same names, and the one for "assumptions".
     actions : the buttons under the picture, by their labels.
     """
@@ -117,7 +117,7 @@ class Workbench(Explorer):
 
     @property
     def assumptions(self) -> Assumptions:
-        """The starting view, with the what-if on the sliders and all that the other controls say."""
+        """The starting view, with the what-if on the sliders and what the other controls say."""
         values = self.values
         # Rounding removes the error of dividing by 100, which a saved file would show.
         what_if = View(**{name: round(values[name] / 100, 10) for name in RANGES})

@@ -25,7 +25,7 @@ class WorkbenchFiles:
 
     Attributes
     ----------
-    panels : a `FilePanel` for each file, by the name of the argument of `load_scheme` that it gives.
+    panels : a `FilePanel` for each file, by the name of that file's argument in `load_scheme`.
     """
 
     def __init__(self, on_change: Callable[[], None]) -> None:
@@ -48,7 +48,7 @@ class WorkbenchFiles:
         }
 
     def load(self, saved: Settings) -> None:
-        """Set the menus to saved settings, for the files that are here and those that come later."""
+        """Set the menus to saved settings, for the files that are here and for those to come."""
         self._saved = saved
         for key, panel in self.panels.items():
             panel.load(saved.get(key, saved.get(_MENS_KEY.get(key, key))))

@@ -1,6 +1,6 @@
 """`FilePanel`, which takes a user's file, shows what is in it, and asks in menus how to read it.
 
-Lesson 12 and the workbench have one panel for each file. Each module may use those listed before it.
+Lesson 12 and the workbench have one for each file. Each module may use those listed before it.
 
     vocabulary      the plain words for the readers' arguments, and for what a column holds
     wording         turns a reader's message, which names arguments, into one that names menus

@@ -56,7 +56,7 @@ class ChosenFile:
         self.dropped = {}
 
     def load(self, choices: Mapping[str, Any] | None) -> None:
-        """Replace all the choices by saved ones, or by none. They hold for a file that comes later."""
+        """Replace the choices by saved ones, or by none. With no file yet, they wait for it."""
         self._choices = dict(choices or {})
         self.dropped = {}
         self.awaits_file = self.name is None and choices is not None

@@ -95,17 +95,17 @@ class FilePanel:
         self._on_change()
 
     def load(self, choices: Mapping[str, Any] | None) -> None:
-        """Set the menus to saved choices, or clear them. The owner must then read the file again."""
+        """Set the menus to saved choices, or clear them. The owner must then read again."""
         self.file.load(choices)
         self._show_afresh()
 
     def preset(self, arguments: Mapping[str, Any]) -> None:
-        """Set the arguments that a program gives. Unlike the user's, they hold for later files too."""
+        """Set the arguments that a program gives. They hold for later files too."""
         if self.file.preset(arguments):
             self._show_afresh()
 
     def show_outcome(self, refusal: ValueError | None) -> None:
-        """Open the panel at the reason why its file was refused; or, for None, clear that reason."""
+        """Open the panel at the reason why its file was refused. None clears that reason."""
         is_repeated = refusal is not None and str(refusal) == str(self._refusal)
         self._refusal = refusal
         self.toggle.button_style = "danger" if refusal else ""

@@ -1,8 +1,9 @@
 """The menus that say where a table is, and what its columns hold.
 
 There are three ways to say it, each a class here: by the file's own headings, by pointing at
-columns, or by pointing at a block. The first gives a reader's `columns`, and the others its `cells`.
-Nothing is read until the user has finished, since half a description may be read without complaint.
+columns, or by pointing at a block. The first gives a reader's `columns`, and the others its
+`cells`. Nothing is read until the user has finished, since half a description may be read without
+complaint.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -16,6 +17,13 @@ from .vocabulary import role_in_words
 
 _LEAVE_OUT = "leave out"
 _MARGIN_ROLES = ("age", "year", "term", "date")  # these can run along the edge of a block
+# In a file of interest rates, a heading may also mean one of these.
+_TERM_HEADINGS = {
+    "term (months)": "term, in months",
+    "term (days)": "term, in days",
+    **{f"{n}m": f"the {n}-month rate" for n in (1, 2, 3, 4, 6, 9, 18)},
+    **{f"{n}y": f"the {n}-year rate" for n in (*range(1, 31), 40, 50)},
+}
 
 
 class Layout:
@@ -116,6 +124,8 @@ class ByHeadings(Layout):
                 self.meanings[heading] = None if role == _LEAVE_OUT else role
 
         options = {NO_CHOICE: "as headed", _LEAVE_OUT: _LEAVE_OUT, **self.role_options()}
+        if "date" in self.roles:
+            options |= _TERM_HEADINGS
         chosen = self.meanings.get(heading, NO_CHOICE) or (
             _LEAVE_OUT if heading in self.meanings else NO_CHOICE
         )

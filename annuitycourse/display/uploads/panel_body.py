@@ -95,7 +95,7 @@ class PanelBody:
             self._show_row_menus()
 
     def _show_verdict(self) -> None:
-        """Show the reason for a refusal, and a tick box for each stop that is or may be accepted."""
+        """Show the reason for a refusal, and a tick box for each stop that may be accepted."""
         self._verdict.value = alert_html(reason_in_words(self._refusal)) if self._refusal else ""
         insist = self._file.arguments.get("insist")
         try:
@@ -120,7 +120,7 @@ class PanelBody:
         refill(self._stops, map(tick_box, dict.fromkeys([*accepted, *asked])))
 
     def _show_sheet(self) -> None:
-        """Open the chosen sheet, or else the one that was refused, and show all that depends on it."""
+        """Open the chosen sheet, or else the refused one, and show all that depends on it."""
         chosen = self._file.arguments.get("sheet")
         self._preview = None
         for sheet in (chosen or getattr(self._refusal, "sheet", None), None):

@@ -124,7 +124,7 @@ def column_options(grid: Grid) -> dict[int, str]:
 
 
 def first_wide_row(grid: Grid) -> int:
-    """The first row that is about as full as any near it. The menu for the headings starts there."""
+    """The first row that is about as full as any near it. The box for the headings starts there."""
     widths = {row: len(grid.rows[row]) for row in list(grid.rows)[:_HEADING_SEARCH_ROWS]}
     least = max(max(widths.values(), default=0) - 1, 2)  # the corner above a block may be empty
     return next((row for row, width in widths.items() if width >= least), 1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from annuitykit.for_course import Grid, Range, checked_ranges
+from annuitykit.for_course import EXPOSURE_KEYS, Grid, Range, checked_ranges
 
 from .controls import alert_html, button, refill, row_of
 from .layout_menus import ByBlock, ByColumns, ByHeadings, Layout, cell_text
@@ -121,7 +121,8 @@ def _closed_ranges(cells: Mapping[str, str], grid: Grid) -> dict[str, Range]:
             continue
         if area.top <= grid.height and area.left <= grid.width:
             bottom = min(area.bottom or grid.height, grid.height)
-            ranges[role] = Range(
+            # A suggestion for a second file calls that file's ages "exposure_age".
+            ranges[EXPOSURE_KEYS.get(role, role)] = Range(
                 area.top, area.left, bottom, min(area.right or grid.width, grid.width)
             )
     return ranges

@@ -15,9 +15,9 @@ from .vocabulary import LABELS, QUESTIONS, STATUS_WORDS, role_in_words
 # The arguments that have several menus each, and where a user finds those.
 _PLACES = {
     "columns": "the menus above the columns",
-    "cells": "the pointing menus",
+    "cells": "your choice of cells",
     "status": "the menus of statuses",
-    "exposures": "their own upload button",
+    "exposures": "the upload for exposures",
 }
 _QUOTED = r"""'[^']*'|"[^"]*\""""
 _VALUE = (
@@ -27,20 +27,34 @@ _ARGUMENT = re.compile(
     rf"(?P<verb>\b[Pp]ass )?\b(?P<name>{'|'.join([*QUESTIONS, *LABELS, *_PLACES])})="
     rf"(?P<value>{_VALUE})?"
 )
-# A dictionary that is only an example, or a form to fill in, says nothing about the user's file.
-_EXAMPLE = re.compile(r"""\{'ikä'|\{'its label'|: '\.\.\.'""")
+# Advice that only makes sense in Python, such as an example or a form to fill in, and what to say
+# in its place. Each pattern is tried before the single arguments are reworded.
+_PHRASES = {
+    r", as in columns=\{'ikä'[^}]*\}": " in the menus above the columns",
+    r", as read_policies does with columns=\{[^}]*\}": " in the menu above it",
+    r"Pass status=\{.*?\}, with .*? in place of the dots": "Say what each means in its menu below",
+    r"Pass kind='mx' \(.*?or 'deaths'": "Say which in the menu “The figures are”",
+    r": valuation_date='[\d-]+'": ". Fill in the box “Valuation date”",
+    r"with spouse_gap=3": "in the box “A wife is younger by (years)”",
+    r"\b([Ll]eave out|leave) (?=\w+=)": r"\1 the choice in ",
+}
+_LIST_OF_TEXTS = re.compile(rf"\[((?:{_QUOTED})(?:, (?:{_QUOTED}))*)\]")
 _LISTED_CHOICES = re.compile(r"(?:one|another) of: (.*?)(?: and [\d,]+ more)?\.$")
 
 
 def reason_in_words(error: ValueError) -> str:
     """Why a file was refused. A reader's own drawing of the sheet is left out."""
-    reason = str(error).splitlines()[0] if isinstance(error, LayoutError) else str(error)
-    return in_menu_words(reason)
+    if isinstance(error, LayoutError) and error.sheet is not None:
+        cause = in_menu_words(str(error).partition("\n")[0])
+        return f"{cause}\nUse the preview and its menus to say where the table is."
+    return in_menu_words(str(error))
 
 
 def in_menu_words(message: str) -> str:
     """Replace each argument that a message names by the menu that sets it."""
-    return _ARGUMENT.sub(_reworded, message)
+    for pattern, words in _PHRASES.items():
+        message = re.sub(pattern, words, message)
+    return _LIST_OF_TEXTS.sub(r"\1", _ARGUMENT.sub(_reworded, message))
 
 
 def choices_in_words(arguments: Mapping[str, Any]) -> str:
@@ -55,18 +69,19 @@ def offered_choices(error: ValueError) -> dict[tuple[str, str], list[str]]:
     """
     reason = str(error).partition("\n")[0]
     listing = _LISTED_CHOICES.search(reason)
-    for match in _ARGUMENT.finditer(reason) if listing else ():
+    if listing is None:
+        return {}
+    for match in _ARGUMENT.finditer(reason):
         value = _literal(match["value"])
-        if listing and match["name"] == "column":
+        if match["name"] == "column":
             return {("column", ""): listing[1].split(", ")}
-        if listing and match["name"] == "where" and isinstance(value, dict):
+        if match["name"] == "where" and isinstance(value, dict):
             return {("where", label): listing[1].split(", ") for label in value}
     return {}
 
 
 def _reworded(match: re.Match[str]) -> str:
-    name, text = match["name"], match["value"] or ""
-    value = None if _EXAMPLE.search(text) else _literal(text)
+    name, value = match["name"], _literal(match["value"])
     if name == "insist":
         verb, words = "tick ", "the box “Accept”"
     elif value is None:

@@ -1,14 +1,13 @@
 """The explorers, driven from code: their controls, their pictures, and their uploads."""
 
 import datetime
-import inspect
 import re
 
 import ipywidgets as widgets
 import pandas as pd
 import pytest
+from menus import text_of
 
-import annuitykit as ak
 from annuitycourse import explorers, plots
 from annuitycourse.display.explorer import Explorer, slider
 
@@ -110,7 +109,7 @@ def test_upload_asks_and_a_menu_answers():
     file = {"name": "<i>.csv", "type": "", "size": 1, "content": content}
     explorer = explorers.own_data()
     explorer.set(deaths=(file | {"last_modified": datetime.datetime.now(datetime.UTC)},))
-    assert "&lt;i&gt;.csv, row 1" in explorer._message.value
+    assert "<i>.csv, row 1" in text_of(explorer.widget)
     explorer.set(kind="mx")
     assert explorer.error is None and explorer.mortality[2002].mu.tolist() == [0.04]
     explorer.reset()
@@ -123,19 +122,11 @@ def uploaded(text):
     return (file | {"last_modified": datetime.datetime.now(datetime.UTC)},)
 
 
-def test_own_data_has_a_control_for_each_argument_of_the_readers():
-    not_settings = {"path", "exposures", "open_age", "by"}
-    groups = explorers.own_data()._groups.values()
-    for reader, group in zip([ak.read_mortality, ak.read_rates], groups, strict=True):
-        labels = {control.description for control in group.values()}
-        assert labels == set(inspect.signature(reader).parameters) - not_settings
-
-
 def test_a_new_file_is_drawn_as_read_before_its_result():
     explorer = explorers.own_data()
     explorer.set(view="the result")
     explorer.set(deaths=uploaded("Maa,year,ikä,mx\nA,2001,65+,0.05\nB,2001,65+,0.06\n"))
-    assert "columns=" in str(explorer.error) and explorer._settings.selected_index == 0
+    assert "columns=" in str(explorer.error) and explorer.panels["deaths"].toggle.value
     explorer.set(columns="ikä=age")
     explorer.set(where=re.search(r"where=\{.*?\}", str(explorer.error))[0])
     assert explorer.mortality[2001].mu.tolist() == [0.05]
