@@ -6,6 +6,7 @@
 import hashlib
 import io
 import os
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ from annuitykit.for_course import Assumption, Source, open_soa_file
 from .settings import READERS, Arguments, Settings, as_text, require_argument
 
 WOMENS_KEY = {"mortality": "female_mortality", "scale": "female_scale"}
+# The settings that change a table, and for which a reader never asks.
+_CONVENTIONS = ("between", "open_age", "select")
 
 
 class InputFile(NamedTuple):
@@ -27,7 +30,7 @@ class InputFile(NamedTuple):
     Attributes
     ----------
     kind : "members", "mortality", "scale", "rates" or "deaths".
-    name : the file's name, without its folder, or what the sample is.
+    name : the file's name and any sheet that its reader names, or what the sample is.
     is_sample : whether the kit's own data stood in for a file.
     group : the sex or group for which it was read, or "" if it was read for everyone.
     part : the table or the curve that was taken from it, such as "the table of 2019".
@@ -99,18 +102,21 @@ class SchemeFiles:
             self.assume(
                 f"{_name_of(source)} is read at the cells that were given for the men's file."
             )
+        for name in _CONVENTIONS:
+            if self.arguments(kind).get(name) and name not in arguments:
+                self.assume(f"The men's table has the setting {name}, but the women's does not.")
         contents = READERS[key](source, **{**defaults, **arguments})
         notes = _notes_of(contents)
         self.notes += [note for note in notes if isinstance(note, Assumption)]
         record = InputFile(
             kind=kind,
-            name=_name_of(source),
+            name=_name_of(source) + ("" if arguments.get("sheet") else _sheet_named_in(notes)),
             group=group,
             settings=as_text(arguments),
             notes=notes,
             sha256=_sha256(source),
         )
-        if kind in WOMENS_KEY and record.sha256:
+        if kind in WOMENS_KEY and record.sha256 and not arguments.get("cells"):
             _, published = open_soa_file(_rewound(source), arguments.get("encoding"))
             record = record._replace(title=published.heading.rstrip(".") if published else "")
         self.inputs.append(record)
@@ -142,6 +148,12 @@ def _notes_of(contents: Any) -> tuple[str, ...]:
     """The notes on what any reader gave: members, deaths with exposures, or anything else."""
     table = contents[0] if isinstance(contents, tuple) else contents
     return tuple(table.attrs["notes"] if isinstance(table, pd.DataFrame) else table.notes)
+
+
+def _sheet_named_in(notes: tuple[str, ...]) -> str:
+    """The words ", sheet 'Males'", if all the notes that name a sheet name that one."""
+    sheets = set(re.findall(r""", sheet (?:'[^']*'|"[^"]*")""", " ".join(notes)))
+    return sheets.pop() if len(sheets) == 1 else ""
 
 
 def _rewound(file: Any) -> Any:
