@@ -224,7 +224,7 @@ class Workbench(Explorer):
 
     def _error_in_words(self, error: Exception) -> str:
         if panel := self.panels.get(getattr(error, "file", "")):
-            return panel.refusal_notice()
+            return f"{panel.refusal_notice()} The other files are checked once that one is read."
         if isinstance(error, ValueError):
             return reason_in_words(error)
         return super()._error_in_words(error)

@@ -1,4 +1,5 @@
 import datetime
+import io
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ GIVEN += [
     "already per 1",
     "from 65 to 85",
     "counted twice",
+    "living from 99 to 100",
     "gave 20.6 years for women of 65",
 ]
 
@@ -23,7 +25,7 @@ def upload(text):
 
 
 def menus(n):
-    """Errors name arguments, and the controls of those names settle them."""
+    """The explorer's first view, and what its controls do to the sample and to an upload."""
     explorer = n.mine
     yield "The picture starts with what was read", "Mortality as read" in explorer.description
     explorer.set(view="the result")
@@ -33,7 +35,7 @@ def menus(n):
 
     caption, start = explorer.caption, limits()
     explorer.set(sex="male", kind="qx", per=1, units="decimal", curve="par", dayfirst=True)
-    yield "only `compounding` acts on the sample", explorer.caption == caption
+    yield "only *Compounding* acts on the sample", explorer.caption == caption
     for age in (50, 90):
         explorer.set(age=age)
         assert limits() == start
@@ -83,10 +85,15 @@ def claims(n):
     causes = n.by_cause["contribution"]["longevity"].iloc[-1]
     yield f"added {causes.cardiac:.4f} log points to the price, {causes.cardiac / causes.sum():.0%} of"
     yield f"Cancer added only {causes.cancer:.4f}"
+    yield f"It is {1 - n.table.survival(99, 1):.2f}, as in the file", "99,0.30,0.35" in n.two_tables
     members = pd.DataFrame({"age": [50], "pension": 1})
     with pytest.warns(UserWarning, match="branch") as warned:
-        ak.read_policies(members.assign(branch="north"))
+        ak.read_policies(members.assign(branch="north", Name="Ann", ID=7))
     yield "a warning says so", len(warned) == 1
+    yield "only a name or an ID", "not used: 'branch'." in str(warned[0].message)
+    counted = ak.read_mortality(io.StringIO(n.fund))
+    total = f"{n.died.to_numpy().sum():,.0f} deaths and {n.exposed.to_numpy().sum():,.0f} years"
+    yield "a note gives the total deaths and years lived", total in str(counted.notes)
     book = ak.book(n.policies)
     yield f"worth {-ak.value(book, n.us_2019) / 1e6:.1f} million more"
 

@@ -1,3 +1,7 @@
+import io
+
+import numpy as np
+
 import annuitykit as ak
 from annuitycourse import scheme
 
@@ -8,6 +12,8 @@ GIVEN = [
     "to 90%",
     "a 95% interval",
     "90% of the table",
+    "at 2.5% for everyone",
+    "the woman of 61",
 ]
 
 
@@ -16,6 +22,27 @@ def claims(n):
     yield f"The {len(n.members)} members are owed {whole.value / 1e6:.1f} million"
     yield f"the spouses' pensions are {1 - alone.value / whole.value:.0%}"
     yield f"The duration is {whole.duration:.1f} years, and the entropy {whole.entropy:.2f}"
+
+    yield f"Yearly rises lower the liability by {-n.change['yearly rises']:.1f}%"
+    months = 12 * np.arange(4) / 4
+    missed = 100 * (1 / np.mean(1.02 ** (months / 12)) - 1)
+    yield (
+        f"miss 0, 3, 6 and 9 months of a rise of 2% a year, which is {months.mean()} months",
+        abs(missed - n.change["yearly rises"]) < 0.02,
+    )
+    yield f"Revaluation adds {n.change['revaluation']:.1f}%"
+    waiting = n.members[n.members.birth > f"{int(n.members.valuation_date.iloc[0][:4]) - 65}-12-31"]
+    before, after = (
+        -ak.value(ak.book(waiting.assign(revaluation=rate)), n.start) for rate in (0, 0.025)
+    )
+    added = n.liability["revaluation"] - n.liability["as before"]
+    yield "all of that falls on the deferred members", np.isclose(after - before, added)
+    yield f"whose own liability rises by {after / before - 1:.0%}"
+
+    paid = n.totals.pension["paid"]
+    yield f"in payment come to {paid:,.0f} a year"
+    as_yearly = ak.read_policies(io.StringIO(n.extract), status=n.codes).query("status == 'paid'")
+    yield f"the total would be {as_yearly.pension.sum():,.0f}"
 
     quick = n.bench.scheme
 

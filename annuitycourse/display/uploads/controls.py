@@ -31,7 +31,7 @@ def row_number(label: str, start: int, last: int, on_choice: Callable[[int], Non
     """Make a box for the number of a row, from 1 to `last`."""
     box = widgets.BoundedIntText(start, min=1, max=max(last, 1), description=label)
     box.observe(lambda change: on_choice(change.new), "value")
-    return sized(box, 120, 210)
+    return sized(box, 130, 220)
 
 
 def sized(control: Any, label_width: int, width: int) -> Any:

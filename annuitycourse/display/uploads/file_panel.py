@@ -149,12 +149,12 @@ class FilePanel:
         line = []
         if file.name and file.dropped:
             line = [
-                sentence(f"{label}: this is another file, so your earlier choices are not used."),
+                sentence(f"Your choices for the earlier file are not used for {file.name}."),
                 button("Use them for this file too", lambda: self._start_again(file.dropped)),
             ]
         elif file.arguments and (file.name or file.awaits_file):
-            lead = f"{label}:" if file.name else f"{label}, saved for when the file comes:"
-            line = [sentence(f"{lead} {choices_in_words(file.arguments)}.")]
+            whose = file.name or f"the file still to come ({label})"
+            line = [sentence(f"Choices for {whose}: {choices_in_words(file.arguments)}.")]
             if self.toggle.value:
                 cleared = dict.fromkeys(file.arguments)
                 line.append(button("Clear these choices", lambda: self._start_again(cleared)))

@@ -111,7 +111,7 @@ class ByHeadings(Layout):
 
     def controls(self) -> list[Any]:
         on_choice = self.setter("heading_row")
-        box = row_number("Headings are in row", self.heading_row, self.grid.height, on_choice)
+        box = row_number("Row of headings", self.heading_row, self.grid.height, on_choice)
         advice = "Use the menu above a column to say what it holds, or to leave it out."
         return [row_of([box, sentence(advice)])]
 
@@ -154,8 +154,8 @@ class ByColumns(Layout):
         self.role_of: dict[int, str] = {}
 
     def start_from(self, ranges: Mapping[str, Range]) -> None:
-        """Take over ranges that are each a part of one column."""
-        self.role_of = {area.left: role for role, area in ranges.items()}
+        """Take over ranges that are parts of columns. A suggestion may leave a role open."""
+        self.role_of = {area.left: role for role, area in ranges.items() if role in self.roles}
         longest = max(ranges.values(), key=lambda area: area.size)
         self.first_row, self.last_row = longest.top, longest.bottom
 
@@ -214,7 +214,7 @@ class ByBlock(Layout):
             elif role == "exposure" and self.figures:
                 self.exposure_row, self.exposure_column = area.top, area.left
             else:
-                self.figures = role
+                self.figures = role if role in self.roles else NO_CHOICE
                 self.first_row, self.first_column, self.last_row, self.last_column, _ = area
 
     def controls(self) -> list[Any]:
@@ -225,9 +225,9 @@ class ByBlock(Layout):
         for role in (*_MARGIN_ROLES, "sex", "month", "ex"):
             figures.pop(role, None)
 
-        def menu(label: str, attribute: str, options: dict[Any, str], width: int = 210) -> Any:
+        def menu(label: str, attribute: str, options: dict[Any, str], width: int = 220) -> Any:
             control = choice_menu(label, options, getattr(self, attribute), self.setter(attribute))
-            return sized(control, 120, width)
+            return sized(control, 130, width)
 
         lines = [
             [

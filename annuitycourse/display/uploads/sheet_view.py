@@ -15,6 +15,7 @@ _LONGEST_CELL = 60  # letters
 _HEADING_SEARCH_ROWS = 60
 # Widths in pixels. The menus above the columns have the same, so that the two line up.
 _NUMBER_WIDTH, _COLUMN_WIDTH = 48, 104
+_LABEL_GAP = 8  # the browser leaves this before a menu, even one whose label is hidden
 _LETTERS_IN_A_COLUMN = 14
 
 SHEET_STYLE = """
@@ -50,11 +51,12 @@ class SheetView:
         self._shaded: list[Range] = []
         self._top = row_number("Show from row", top, grid.height, lambda _: self._draw())
         self._left = choice_menu("and column", column_options(grid), 1, lambda _: self.redraw())
-        self._menus = widgets.HBox(layout={"flex": "none", "margin": f"0 0 0 {_NUMBER_WIDTH}px"})
+        indent = f"0 0 0 {_NUMBER_WIDTH - _LABEL_GAP // 2}px"
+        self._menus = widgets.HBox(layout={"flex": "none", "margin": indent})
         width = f"{_NUMBER_WIDTH + _COLUMNS * _COLUMN_WIDTH + 18}px"  # with room for a scroll bar
         self._menus.layout.width = f"{_COLUMNS * _COLUMN_WIDTH}px"
         self._table = widgets.HTML(
-            layout={"max_height": "230px", "overflow": "auto", "width": width, "margin": "0"}
+            layout={"max_height": "260px", "overflow": "auto", "width": width, "margin": "0"}
         )
         self._table.add_class("annuitykit-sheet")
         moves = [self._top, sized(self._left, 80, 160)]

@@ -8,9 +8,11 @@ import ipywidgets as widgets
 # The browser writes the number of files after a button's label, as in "Members (0)", and that is 0
 # again once the file has been taken out. So the label is hidden, and the tooltip is drawn instead.
 UPLOAD_STYLE = """
-button.annuitykit-upload { font-size: 0; text-align: left }
+button.annuitykit-upload { font-size: 0; display: flex; align-items: center }
 button.annuitykit-upload i { font-size: var(--jp-widgets-font-size); margin-right: 6px }
-button.annuitykit-upload::after { content: attr(title); font-size: var(--jp-widgets-font-size) }
+button.annuitykit-upload::after {
+    content: attr(title); font-size: var(--jp-widgets-font-size);
+    overflow: hidden; text-overflow: ellipsis }
 """
 
 
@@ -34,7 +36,7 @@ class UploadButton:
         self._label = label
         self._take = take
         self._keeps_file = keeps_file
-        self.widget = widgets.FileUpload(layout={"width": "270px"})
+        self.widget = widgets.FileUpload(layout={"width": "286px"})
         self.widget.add_class("annuitykit-upload")
         self.widget.observe(self._on_upload, "value")
         self.show_name(None)

@@ -81,7 +81,7 @@ LABELS = {
     "where": "Keep only rows where",
     "insist": "Accept",
     "valuation_date": "Valuation date",
-    "spouse_gap": "A wife is younger by (years)",
+    "spouse_gap": "Wife younger by (years)",
     "table_year": "Year of the table",
     "revaluation": "Revaluation (% a year)",
     "rises": "Pensions rise",

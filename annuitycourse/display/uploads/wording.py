@@ -35,7 +35,7 @@ _PHRASES = {
     r"Pass status=\{.*?\}, with .*? in place of the dots": "Say what each means in its menu below",
     r"Pass kind='mx' \(.*?or 'deaths'": "Say which in the menu “The figures are”",
     r": valuation_date='[\d-]+'": ". Fill in the box “Valuation date”",
-    r"with spouse_gap=3": "in the box “A wife is younger by (years)”",
+    r"with spouse_gap=3": f"in the box “{LABELS['spouse_gap']}”",
     r"\b([Ll]eave out|leave) (?=\w+=)": r"\1 the choice in ",
 }
 _LIST_OF_TEXTS = re.compile(rf"\[((?:{_QUOTED})(?:, (?:{_QUOTED}))*)\]")
@@ -116,11 +116,12 @@ def _choice(name: str, value: Any) -> str:
     entries = []
     for key, item in value.items():
         if name == "cells":
-            entries.append(f"{role_in_words(key)} in {item}")
+            place = re.sub(r"^(.*\d):([A-Z]+)$", r"\1 to the foot of \2", str(item))
+            entries.append(f"{role_in_words(key)} in {place}")
         elif name == "columns":
-            entries.append(f"{key}: {role_in_words(item) if item else 'leave out'}")
+            entries.append(f"read {key} as {role_in_words(item)}" if item else f"leave out {key}")
         elif name == "status":
-            entries.append(f"status {key or '(blank)'}: {STATUS_WORDS.get(item, item)}")
+            entries.append(f"status {key or '(blank)'} is {STATUS_WORDS.get(item, item)}")
         else:
             entries.append(f"{LABELS['where']} {key} is {item}")
     return ", ".join(entries)

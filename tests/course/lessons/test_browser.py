@@ -109,30 +109,46 @@ def test_upload(server, window, tmp_path):
             page.get_by_role("button", name="Upload mortality").click()
         chooser.value.set_files(file)
         page.locator('.jp-OutputArea [role="alert"]', has_text="my fund.csv, row 1").wait_for()
-        page.get_by_label("kind", exact=True).select_option("mx")
+        page.get_by_label("The figures are").select_option("central death rates (mx)")
         page.locator('.jp-OutputArea [role="status"]', has_text="From 2010 to 2011").wait_for()
         assert page.locator(lab.ERRORS).count() == 0
 
 
 def test_the_workbench_with_uploads(server, window, tmp_path):
     files = {
-        "Members": "Name;DOB;Sex;Pension\nSecret "
-        "Person;25/03/1950;M;1000\nOther;01/02/1955;F;500\n",
-        "Table": "sex,age,mx\nmale,50+,0.05\nfemale,50+,0.03\n",
+        "Members": "Name;DOB;Sex;Pension;Status\nSecret Person;25/03/1950;M;1000;P\n"
+        "Other;01/02/1955;F;500;P\nThird;01/02/1940;F;700;X\n",
+        "Table": "who,x,A1,B1\nmale,50+,0.09,0.05\nfemale,50+,0.08,0.03\n",
         "Curve": "term,forward rate (continuous)\n1,5%\n30,5%\n",
         "Assumptions": 'format = "annuitykit assumptions"\nversion = 1\n'
         'valuation_date = "2024-12-31"\n[start]\nimprovement = 0\n',
     }
     with lab.lesson(window, server, course.notebooks()[19]) as page:
         bench = page.locator(".annuitykit-explorer")
-        for label, text in files.items():
-            (tmp_path / f"{label}.txt").write_text(text)
+
+        def upload(label):
+            (tmp_path / f"{label}.txt").write_text(files[label])
             with page.expect_file_chooser() as chooser:
-                bench.get_by_role("button", name=re.compile(rf"^\W*{label}")).click()
+                bench.get_by_role("button", name=f"Upload {label}").click()
             chooser.value.set_files(tmp_path / f"{label}.txt")
-            bench.locator(f'button[title="{label}.txt"]').wait_for()
-            if label == "Members":
-                bench.get_by_role("alert").get_by_text("needs the valuation date").wait_for()
+            bench.locator(f'button[title="{label}: {label}.txt"]').wait_for()
+
+        upload("Members")
+        bench.get_by_role("cell", name="Secret Person").wait_for()
+        bench.get_by_label("P: 2 rows").select_option("being paid")
+        bench.get_by_label("X: 1 row").select_option("gone (dead or left)")
+        bench.get_by_role("alert").get_by_text("needs the valuation date").wait_for()
+        upload("Assumptions")
+        bench.get_by_role("row", name="In force 2 1,500").wait_for()
+        assert "Secret Person" not in page.content()
+
+        upload("Table")
+        bench.get_by_role("button", name="Point at columns").click()
+        bench.get_by_label("First row of figures").wait_for()
+        for letter, role in {"A": "sex", "B": "age", "D": "mx (central death rate)"}.items():
+            bench.get_by_label(f"Column {letter}").select_option(role)
+        bench.get_by_role("button", name="Read it this way").click()
+        upload("Curve")
         bench.get_by_text("goes from 16,250 to 16,250").wait_for()  # 1000 / 0.10 + 500 / 0.08
         bench.get_by_text("Your members are loaded").wait_for()
         bench.get_by_role("button", name="Exact figures").click()

@@ -213,7 +213,7 @@ def test_each_argument_of_a_reader_has_a_control(reader):
     ("message", "words"),
     [
         ("Pass per=1 or per=100.", "Choose “Rates are: per 1” or “Rates are: per 100”."),
-        ("If so, pass columns={'A=1': None}.", "If so, choose “A=1: leave out” in the menus above"),
+        ("If so, pass columns={'A=1': None}.", "If so, choose “leave out A=1” in the menus above"),
         ("The sheets are ['a', 'b']. Choose with sheet=.", "are 'a', 'b'. Choose with “Sheet”."),
         ('To accept it, pass insist=["a", "b"].', "To accept it, tick the box “Accept”."),
     ],
