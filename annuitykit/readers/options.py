@@ -54,6 +54,7 @@ class Options:
         insisted_names(self.insist)  # to refuse an unknown name, even if nothing stops
         if self.sex is not None and as_sex(str(self.sex)) is None:
             check.choice("sex", self.sex, ("male", "female", "total"))
+        insisted_names(self.insist)
         if self.per is not None:
             check.number("per", self.per, above=0)
         allowed = {

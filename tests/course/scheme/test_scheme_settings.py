@@ -2,8 +2,10 @@
 
 import datetime
 import pickle
+import re
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -46,6 +48,16 @@ def test_settings_are_saved_exactly(tmp_path):
     assert loaded.settings["members"]["status"] == settings["members"]["status"]
     settings["members"]["status"].clear()
     assert loaded == saved != Assumptions(rises="yearly", revaluation=0.025)
+
+
+def test_the_examples_in_the_docs():
+    page = (Path(__file__).parents[3] / "docs" / "scheme.md").read_text("utf-8")
+    blocks = dict(re.findall(r"```(toml|python)\n(.*?)```", page, re.S))
+    assumptions = Assumptions.from_bytes("a.toml", blocks["toml"].encode())
+    assert assumptions.settings["members"]["columns"] == {"GMP": None}
+    names = {}
+    exec(blocks["python"], names)
+    assert names["totals"].members["in force"] == 600 and names["change"].longevity > 0
 
 
 @pytest.mark.parametrize(
@@ -190,5 +202,8 @@ def test_a_scale_on_the_command_line(command, save, tmp_path, capsys):
     assert scheme.flat_improvement(View(), "male") == 0
     assert cli.main([*plain, "--assumptions", saved]) == 0
     assert "! The settings expect an improvement scale" in capsys.readouterr().out
+    flat = str(Assumptions().save(tmp_path / "flat.toml"))
+    assert cli.main([*run, "--assumptions", flat, "--improvement=0.005"]) == 0
+    assert capsys.readouterr().out == out.removesuffix(f"Saved {saved}\n")
     assert cli.main([*run, "--start-improvement=0.01"]) == 1
     assert "takes the place of --start-improvement" in capsys.readouterr().err
