@@ -39,7 +39,7 @@ class OwnData(Explorer):
                 "Exposures",
                 ak.read_counts,
                 roles=[*EXPOSURE_KEYS.values(), "exposure"],
-                arguments=["where"],  # the other arguments are those of the deaths
+                arguments=["columns", "where"],  # the other arguments are those of the deaths
                 **shared,
             ),
             "yields": FilePanel("Rates", ak.read_rates, sample_arguments=["compounding"], **shared),

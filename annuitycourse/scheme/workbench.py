@@ -236,7 +236,14 @@ class Workbench(Explorer):
     # The buttons. Each action returns what to tell the user.
 
     def _upload_assumptions(self, file: str, content: bytes) -> None:
-        self._run_and_report(lambda: self.give("assumptions", file, content), self._upload_status)
+        def load() -> str:
+            self.give("assumptions", file, content)
+            has_choices = any(panel.file.arguments for panel in self.panels.values())
+            if has_choices and not Assumptions.from_bytes(file, content).settings:
+                return f"{file} says nothing on how to read the files, so your choices still apply."
+            return ""
+
+        self._run_and_report(load, self._upload_status)
 
     def _start_here(self) -> str:
         moved = self.assumptions.what_if.improvement != self._start_view.improvement

@@ -1,10 +1,29 @@
-"""`ChosenFile`: an uploaded file, and the arguments that have been chosen for its reader."""
+"""`ChosenFile`: an uploaded file with the arguments chosen for its reader; and `FileKind`."""
 
 import io
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from annuitykit.for_course import preview
+
+
+class FileKind(NamedTuple):
+    """What a panel may ask about its file.
+
+    Attributes
+    ----------
+    label : what the file is for, as the page calls it.
+    roles : what a column may hold, in the reader's names.
+    arguments : the names of the reader's arguments that have controls.
+    sample_arguments : those of them that also act on the sample, which stands in for no file.
+    is_personal : whether the rows are people.
+    """
+
+    label: str
+    roles: Sequence[str]
+    arguments: Sequence[str]
+    sample_arguments: Sequence[str]
+    is_personal: bool
 
 
 class ChosenFile:

@@ -8,9 +8,9 @@ import ipywidgets as widgets
 
 from annuitykit.for_course import ROLES
 
-from .chosen_file import ChosenFile
+from .chosen_file import ChosenFile, FileKind
 from .controls import button, refill, row_of, sentence
-from .panel_body import FileKind, PanelBody
+from .panel_body import PanelBody
 from .sheet_view import SHEET_STYLE
 from .upload_button import UPLOAD_STYLE, UploadButton
 from .wording import choices_in_words
@@ -63,7 +63,7 @@ class FilePanel:
         self._upload = UploadButton(label, self.give, keeps_file)
         self.button = self._upload.widget
         if keeps_file:  # a program takes the file away by emptying the button
-            self.button.observe(lambda change: change.new or self.remove(), "value")
+            self.button.observe(lambda change: None if change.new else self.remove(), "value")
         self.toggle = widgets.ToggleButton(
             description="Menus", tooltip=f"{label}: preview and menus", layout={"width": "84px"}
         )

@@ -12,8 +12,8 @@ from typing import Any
 from annuitykit.for_course import Grid, Range, letters
 
 from .controls import NO_CHOICE, choice_menu, row_number, row_of, sentence, sized
+from .menu_words import role_in_words
 from .sheet_view import column_options
-from .vocabulary import role_in_words
 
 _LEAVE_OUT = "leave out"
 _MARGIN_ROLES = ("age", "year", "term", "date")  # these can run along the edge of a block
@@ -248,7 +248,8 @@ class ByBlock(Layout):
             ],
         ]
         if "deaths" in self.roles:
-            corner = {NO_CHOICE: "no second block", **columns}
+            corner: dict[Any, str] = {NO_CHOICE: "no second block"}
+            corner |= columns
             on_row = self.setter("exposure_row")
             lines.append(
                 [

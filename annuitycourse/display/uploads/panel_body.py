@@ -2,43 +2,24 @@
 
 import contextlib
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from html import escape
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as widgets
 
 from annuitykit.for_course import Stop, insisted_names, statuses_in
 
-from .chosen_file import ChosenFile
+from .chosen_file import ChosenFile, FileKind
 from .controls import NO_CHOICE, alert_html, button, choice_menu, refill, row_of, sentence
 from .layout_menus import cell_text
+from .menu_words import LABELS, QUESTIONS
 from .row_menus import WhereMenus, status_menus
 from .table_finder import TableFinder, find_heading_row
-from .vocabulary import LABELS, QUESTIONS
 from .wording import offered_choices, reason_in_words
 
 # These describe one sheet, and so are withdrawn when another is chosen.
 _OF_ONE_SHEET = ("cells", "columns", "where", "column", "status", "insist")
-
-
-class FileKind(NamedTuple):
-    """What a panel may ask about its file.
-
-    Attributes
-    ----------
-    label : what the file is for, as the page calls it.
-    roles : what a column may hold, in the reader's names.
-    arguments : the names of the reader's arguments that have controls.
-    sample_arguments : those of them that also act on the sample, which stands in for no file.
-    is_personal : whether the rows are people.
-    """
-
-    label: str
-    roles: Sequence[str]
-    arguments: Sequence[str]
-    sample_arguments: Sequence[str]
-    is_personal: bool
 
 
 class PanelBody:
@@ -159,15 +140,8 @@ class PanelBody:
             return
         is_refused_sheet = getattr(self._refusal, "sheet", None) in (None, self._preview.title)
         suggested = getattr(self._refusal, "cells", None) if is_refused_sheet else None
-        kind = self._kind
-        finder = TableFinder(
-            self._preview.grid,
-            kind.roles,
-            self._file.arguments,
-            suggested,
-            kind.is_personal,
-            self._choose_layout,
-        )
+        grid, arguments = self._preview.grid, self._file.arguments
+        finder = TableFinder(grid, self._kind, arguments, suggested, self._choose_layout)
         refill(self._table, [finder.widget])
 
     def _hide_rows(self) -> None:

@@ -11,7 +11,7 @@ from annuitykit.for_course import Grid
 
 from .controls import MOST_OPTIONS, NO_CHOICE, choice_menu, refill, row_of, sentence, sized
 from .layout_menus import cell_text
-from .vocabulary import LABELS, STATUS_WORDS
+from .menu_words import LABELS, STATUS_WORDS
 
 # A column of a membership file that has more values than this is likely to identify the members.
 MOST_PERSONAL_VALUES = 40

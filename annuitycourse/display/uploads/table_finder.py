@@ -1,12 +1,13 @@
 """`TableFinder`: the preview, with the menus round it that say where the table is."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import ipywidgets as widgets
 
 from annuitykit.for_course import EXPOSURE_KEYS, Grid, Range, checked_ranges
 
+from .chosen_file import FileKind
 from .controls import alert_html, button, refill, row_of
 from .layout_menus import ByBlock, ByColumns, ByHeadings, Layout, cell_text
 from .sheet_view import SheetView, first_wide_row
@@ -22,10 +23,9 @@ class TableFinder:
     Parameters
     ----------
     grid : the sheet's cells.
-    roles : what a column may hold, in the reader's names.
+    kind : what the columns may hold, and whether the rows are people, of whom few are shown.
     arguments : the reader's arguments, at whose `cells` and `columns` the menus start.
     suggested : the `cells` that a refusal suggests, if any. The menus for pointing start there.
-    is_personal : whether the rows are people, of whom only a few are shown.
     on_read : is called with the new `cells` and `columns`, when the user presses the button.
 
     Attributes
@@ -36,35 +36,38 @@ class TableFinder:
     def __init__(
         self,
         grid: Grid,
-        roles: Sequence[str],
+        kind: FileKind,
         arguments: Mapping[str, Any],
         suggested: Mapping[str, str] | None,
-        is_personal: bool,
         on_read: Callable[[dict[str, Any]], None],
     ) -> None:
         self._on_read = on_read
         ranges = _closed_ranges(arguments.get("cells") or suggested or {}, grid)
-        heading_row = find_heading_row(grid, arguments)
+        heading_row = max(find_heading_row(grid, arguments), 1)
+        shared = grid, kind.roles, heading_row, self._edited
         by_headings, by_columns, by_block = (
-            kind(grid, roles, heading_row, self._edited)
-            for kind in (ByHeadings, ByColumns, ByBlock)
+            ByHeadings(*shared),
+            ByColumns(*shared),
+            ByBlock(*shared),
         )
         by_headings.start_from(arguments.get("columns") or {})
-        pointing = by_block if any(area.shape[1] > 1 for area in ranges.values()) else by_columns
+        is_block = any(area.shape[1] > 1 for area in ranges.values())
+        pointing: ByBlock | ByColumns = by_block if is_block else by_columns
         if ranges:
             pointing.start_from(ranges)
-        layouts = [by_headings, by_columns] + ([] if is_personal else [by_block])
+        layouts: list[Layout] = [by_headings] if "columns" in kind.arguments else []
+        layouts += [by_columns] if kind.is_personal else [by_columns, by_block]
         # Pointing drops every column that is not chosen, so it is no start for a file of members.
-        is_suggested = suggested and not arguments.get("columns") and not is_personal
+        is_suggested = suggested and not arguments.get("columns") and not kind.is_personal
         is_pointed = (arguments.get("cells") or is_suggested) and pointing in layouts
         self._choice = widgets.ToggleButtons(
             options=[(layout.title, layout) for layout in layouts],
-            value=pointing if is_pointed else by_headings,
+            value=pointing if is_pointed else layouts[0],
         )
         self._choice.observe(lambda _: self._show_layout(), "value")
 
-        rows = _PERSONAL_ROWS_SHOWN if is_personal else _ROWS_SHOWN
-        top = heading_row if is_personal else max(heading_row - _ROWS_ABOVE_HEADINGS, 1)
+        rows = _PERSONAL_ROWS_SHOWN if kind.is_personal else _ROWS_SHOWN
+        top = heading_row if kind.is_personal else max(heading_row - _ROWS_ABOVE_HEADINGS, 1)
         self._view = SheetView(grid, rows, top, lambda column: self._layout.menu_for(column))
         self._controls = widgets.VBox()
         self._problem = widgets.HTML()
@@ -99,11 +102,11 @@ class TableFinder:
 
 
 def find_heading_row(grid: Grid, arguments: Mapping[str, Any]) -> int:
-    """The row that the menus first take for the headings. No reader depends on it."""
+    """The row that the menus first take for the headings, or 0. No reader depends on it."""
     if ranges := _closed_ranges(arguments.get("cells") or {}, grid):
         top = max(ranges.values(), key=lambda area: area.size).top
         wide_row = first_wide_row(grid)
-        return wide_row if wide_row < top else max(top - 1, 1)
+        return wide_row if wide_row < top else top - 1
     labels = {str(x) for name in ("columns", "where") for x in arguments.get(name) or ()}
     for row in list(grid.rows)[: _ROWS_SHOWN if labels else 0]:
         if len(grid.rows[row]) > 1 and labels & set(map(cell_text, grid.rows[row].values())):

@@ -10,7 +10,7 @@ from typing import Any
 
 from annuitykit.for_course import LayoutError
 
-from .vocabulary import LABELS, QUESTIONS, STATUS_WORDS, role_in_words
+from .menu_words import LABELS, QUESTIONS, STATUS_WORDS, role_in_words
 
 # The arguments that have several menus each, and where a user finds those.
 _PLACES = {

@@ -12,7 +12,7 @@ from pytest import approx
 import annuitykit as ak
 from annuitycourse import explorers
 from annuitycourse.display.uploads import in_menu_words
-from annuitycourse.display.uploads.vocabulary import LABELS, QUESTIONS
+from annuitycourse.display.uploads.menu_words import LABELS, QUESTIONS
 from annuitycourse.scheme.settings import READERS
 
 SIDE_BY_SIDE = "Fund tables\n,Staff,Retired\nx,A1,B1\n98,0.2,0.3\n99,0.25,0.35\n100,1,1\n"

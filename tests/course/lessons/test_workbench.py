@@ -8,7 +8,7 @@ from menus import control, controls, describe, on_page, pick, saved_state, text_
 from pytest import approx
 
 from annuitycourse import cli, explorers
-from annuitycourse.scheme import workbench
+from annuitycourse.scheme import Assumptions, workbench
 from annuitykit.for_course import ROLES
 
 MEMBERS = (
@@ -186,3 +186,27 @@ def test_every_role_of_a_members_column_is_on_offer(bench):
     assert [value for _, value in control(bench, "Column A").options[2:]] == [
         *ROLES["read_policies"]
     ]
+
+
+def test_assumptions_without_settings_leave_the_menus_and_say_so(explained):
+    give(explained, "assumptions", 'format = "annuitykit assumptions"\nversion = 1\n')
+    assert explained.scheme.membership.pension["in force"] == 1920
+    assert "your choices still apply" in text_of(explained.widget)
+
+
+def test_saved_cells_for_women_in_the_mens_file_go_with_that_file(bench, tmp_path):
+    ranges = {"mortality": "B2", "female_mortality": "C2"}
+    cells = {key: {"cells": {"age": "A2", "mx": area}} for key, area in ranges.items()}
+    give(bench, "assumptions", Assumptions(settings=cells).save(tmp_path / "a.toml").read_text())
+    give(bench, "members", "sex,age,pension\nM,70,1\nF,70,1\n")
+    give(bench, "mortality")
+    assert bench.scheme.held.tables["female"].force(70) == approx(0.03)
+    give(bench, "mortality", "age,mx,other\n50+,0.04,0.5\n")
+    assert bench.scheme.held.tables["female"].force(70) == approx(0.04)
+
+
+def test_members_without_headings_leave_no_cell_behind(bench):
+    give(bench, "members", "Szabo,70,100\nTanaka,75,50\n")
+    columns = {"Column B": "age", "Column C": "pension", "First row of figures": 1}
+    describe(bench, "Point at columns", columns)
+    assert bench.scheme.membership.pension["paid"] == 150 and "Szabo" not in saved_state()
