@@ -19,7 +19,6 @@ from .inputs.membership import totals_by_status
 from .inputs.notes import Assumption
 from .inputs.products import RISES
 from .readers.files import Source, open_soa_file
-from .readers.grid import Grid
 from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
 from .readers.options import CURVES, KINDS, UNITS, typed_pairs
 from .readers.policies import statuses_in
@@ -28,6 +27,7 @@ from .readers.ranges import Range, checked_ranges, letters
 from .readers.roles import EXPOSURE_KEYS, ROLES
 from .readers.sheet import LayoutError, NoHeader, Sheet
 from .readers.sheet_choice import read_sheet
+from .readers.sheet_grid import Grid
 from .readers.showing import shortened
 from .simulation.quick_split import QuickChange, QuickSplitter
 from .simulation.risk_measures import tail_measures
