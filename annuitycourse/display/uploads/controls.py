@@ -10,6 +10,7 @@ from ..explorer import ERROR_STYLE, menu
 
 NO_CHOICE = ""  # a menu's value while nothing is chosen; None would show as a blank
 MOST_OPTIONS = 1000  # in one menu
+PLAIN_TEXT = 'class="mathjax_ignore"'  # or the text between two dollar signs would be a formula
 
 
 def choice_menu(
@@ -50,12 +51,14 @@ def button(label: str, action: Callable[[], None], **traits: Any) -> Any:
 
 def sentence(text: str) -> Any:
     """Make a line of plain text."""
-    return widgets.HTML(f'<div style="line-height:1.4;margin:4px 0">{escape(text)}</div>')
+    return widgets.HTML(
+        f'<div {PLAIN_TEXT} style="line-height:1.4;margin:4px 0">{escape(text)}</div>'
+    )
 
 
 def alert_html(text: str) -> str:
     """The HTML for a problem that the user must deal with."""
-    return f'<div role="alert" style="{ERROR_STYLE};margin:4px 0">{escape(text)}</div>'
+    return f'<div role="alert" {PLAIN_TEXT} style="{ERROR_STYLE};margin:4px 0">{escape(text)}</div>'
 
 
 def row_of(controls: Iterable[Any]) -> Any:

@@ -70,6 +70,8 @@ class PanelBody:
             self._hide_rows()
         elif refusal is not None and not self._shows_rows:
             self._show_table()
+        if refusal is not None and not self._statuses.children:
+            self._show_statuses()  # an earlier refusal may have kept them from being listed
         offered = offered_choices(refusal) if refusal else {}
         if offered.keys() - self._offered.keys():
             self._offered |= offered
@@ -176,7 +178,7 @@ class PanelBody:
             headings = [cell_text(cell) for cell in grid.rows.get(heading_row, {}).values()]
             # The refusal's list is split at commas, so it may hold pieces of those headings.
             listed = self._offered.get(("column", ""), [])
-            others = [x for x in listed if not any(x in heading for heading in headings)]
+            others = [x for x in listed if not any(x in y for y in headings if ", " in y)]
             options = {NO_CHOICE: "as the file says", **{x: x for x in [*others, *headings]}}
             menus.append(self._argument_menu("column", LABELS["column"], options))
         refill(self._rows, menus)

@@ -8,7 +8,16 @@ import ipywidgets as widgets
 
 from annuitykit.for_course import Grid, Range, letters, shortened
 
-from .controls import MOST_OPTIONS, button, choice_menu, refill, row_number, row_of, sized
+from .controls import (
+    MOST_OPTIONS,
+    PLAIN_TEXT,
+    button,
+    choice_menu,
+    refill,
+    row_number,
+    row_of,
+    sized,
+)
 
 _COLUMNS = 8  # are shown at once
 _LONGEST_CELL = 60  # letters
@@ -94,8 +103,8 @@ class SheetView:
         rows = range(self._top.value, min(self._top.value + self._rows, self._grid.height + 1))
         body = "".join(f"<tr><th>{row}</th>{self._cells(row, columns)}</tr>" for row in rows)
         self._table.value = (
-            f'<table style="width:{_NUMBER_WIDTH + len(columns) * _COLUMN_WIDTH}px"><thead><tr>'
-            f'<th style="width:{_NUMBER_WIDTH}px"></th>{head}</tr></thead>'
+            f'<table {PLAIN_TEXT} style="width:{_NUMBER_WIDTH + len(columns) * _COLUMN_WIDTH}px">'
+            f'<thead><tr><th style="width:{_NUMBER_WIDTH}px"></th>{head}</tr></thead>'
             f"<tbody>{body}</tbody></table>"
         )
 

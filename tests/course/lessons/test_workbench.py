@@ -210,3 +210,10 @@ def test_members_without_headings_leave_no_cell_behind(bench):
     columns = {"Column B": "age", "Column C": "pension", "First row of figures": 1}
     describe(bench, "Point at columns", columns)
     assert bench.scheme.membership.pension["paid"] == 150 and "Szabo" not in saved_state()
+
+
+def test_statuses_are_offered_after_another_refusal_is_settled(bench):
+    give(bench, "members", "Age,Monthly pension,GMP,Status\n70,100,7,P\n")
+    pick(bench, {"Pensions are": "per month", "Accept: unused column: GMP": True})
+    pick(bench, {"P: 1 row": "being paid"})
+    assert bench.scheme.membership.pension["paid"] == 1200
