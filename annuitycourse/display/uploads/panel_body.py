@@ -70,8 +70,6 @@ class PanelBody:
             self._hide_rows()
         elif refusal is not None and not self._shows_rows:
             self._show_table()
-        if refusal is not None and not self._statuses.children:
-            self._show_statuses()  # an earlier refusal may have kept them from being listed
         offered = offered_choices(refusal) if refusal else {}
         if offered.keys() - self._offered.keys():
             self._offered |= offered

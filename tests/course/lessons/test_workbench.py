@@ -212,8 +212,8 @@ def test_members_without_headings_leave_no_cell_behind(bench):
     assert bench.scheme.membership.pension["paid"] == 150 and "Szabo" not in saved_state()
 
 
-def test_statuses_are_offered_after_another_refusal_is_settled(bench):
-    give(bench, "members", "Age,Monthly pension,GMP,Status\n70,100,7,P\n")
+def test_several_refusals_are_settled_in_one_open_panel(bench):
+    give(bench, "members", "Age,Monthly pension,GMP,Status\n70,100,7,P\n71,10,7,X\n")
+    pick(bench, {"P: 1 row": "being paid", "X: 1 row": "gone (dead or left)"})
     pick(bench, {"Pensions are": "per month", "Accept: unused column: GMP": True})
-    pick(bench, {"P: 1 row": "being paid"})
-    assert bench.scheme.membership.pension["paid"] == 1200
+    assert bench.scheme.membership.pension["in force"] == 1200
