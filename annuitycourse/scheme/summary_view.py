@@ -12,9 +12,12 @@ from .what_if import Scheme
 _CELL = '<{tag} style="text-align:right;padding:0 0 0 28px">{text}</{tag}>'
 
 
-def summary_html(scheme: Scheme) -> str:
-    """The totals by status, the assumptions that matter one to a line, and the rest folded."""
-    lines = [f"<b>! {_text(caution)}</b>" for caution in cautions(scheme)]
+def summary_html(scheme: Scheme, warnings: Iterable[str]) -> str:
+    """The totals by status, the assumptions that matter one to a line, and the rest folded.
+
+    The `warnings`, from valuing the scheme, come first among the assumptions.
+    """
+    lines = [f"<b>! {_text(caution)}</b>" for caution in [*warnings, *cautions(scheme)]]
     lines += [f"<b>{topic}:</b> {_text(text)}" for topic, text in basis_in_words(scheme).items()]
     folded = ""
     if notes := routine_notes(scheme):

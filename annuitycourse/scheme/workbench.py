@@ -5,6 +5,7 @@ This module holds only the controls and what they remember. `workbench_files` ke
 """
 
 import re
+import warnings
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from html import escape
@@ -183,15 +184,19 @@ class Workbench(Explorer):
         sources = {name: panel.file.source() for name, panel in self.panels.items()}
         self._summary.value = "Reading and valuing…"
         try:
-            scheme = Scheme(load_scheme(**sources, assumptions=assumptions), assumptions)
+            data = load_scheme(**sources, assumptions=assumptions)
+            with warnings.catch_warnings(record=True) as caught:  # a widget would not show them
+                warnings.simplefilter("always", UserWarning)
+                scheme = Scheme(data, assumptions)
         except ValueError as refusal:
             self._files.show_outcome(refusal)
             raise
         finally:
             self._summary.value = ""
         self._files.show_outcome(None)
-        self._summary.value = summary_html(scheme)
-        self._summary_lines = [*summary(scheme), *routine_notes(scheme)]
+        warned = [str(x.message) for x in caught if issubclass(x.category, UserWarning)]
+        self._summary.value = summary_html(scheme, warned)
+        self._summary_lines = [*summary(scheme), *warned, *routine_notes(scheme)]
         return scheme
 
     def _adopt(self, assumptions: Assumptions) -> None:
@@ -246,14 +251,10 @@ class Workbench(Explorer):
         self._run_and_report(load, self._upload_status)
 
     def _start_here(self) -> str:
-        moved = self.assumptions.what_if.improvement != self._start_view.improvement
         self._start_view = self.assumptions.what_if
         self._update()
         self.pin()
-        message = "Changes now run from these assumptions."
-        if moved and "scale" in self._files.contents:
-            message += " The start improves by the scale alone, without what the slider had added."
-        return message
+        return "Changes now run from these assumptions."
 
     def _value_in_full(self) -> str:
         self._exact = self.scheme.exact(self.assumptions.what_if)

@@ -35,6 +35,7 @@ _PHRASES = {
     r"Pass status=\{.*?\}, with .*? in place of the dots": "Say what each means in its menu below",
     r"Pass kind='mx' \(.*?or 'deaths'": "Say which in the menu “The figures are”",
     r": valuation_date='[\d-]+'": ". Fill in the box “Valuation date”",
+    r"start from View\(.*?\)[^.]*": "set Improvement to 1% and press “Start from here”",
     r"with spouse_gap=3": f"in the box “{LABELS['spouse_gap']}”",
     r"\b([Ll]eave out|leave) (?=\w+=)": r"\1 the choice in ",
 }

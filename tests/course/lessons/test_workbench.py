@@ -89,10 +89,14 @@ def test_saved_assumptions_set_the_menus_before_or_after_the_files(explained, tm
 
 
 def test_the_command_gives_the_same_figures(explained, tmp_path, capsys):
-    explained.set(level=90, shift=-1, rises="yearly", revaluation=2.5, table_year=2020)
+    explained.set(rises="yearly", revaluation=2.5, table_year=2020)
     explained.set(valuation_date="2024-12-31")
     give(explained, "scale", SCALE)
     describe(explained, "Point at columns", {"Column A": "age", "Column B": "rate"})
+    assert "For the scale alone, set Improvement to 1%" in text_of(explained.widget)
+    explained.set(improvement=1, level=100, shift=0)
+    explained.actions["Start from here"].click()
+    explained.set(improvement=1.5, level=90, shift=-1)
     explained.actions["Save assumptions"].click()
     arguments = ["scheme", "--assumptions", str(tmp_path / "assumptions-1.toml")]
     for name, content in (FILES | {"scale": SCALE}).items():
@@ -131,7 +135,7 @@ def test_new_members_do_not_inherit_statuses(explained):
 
 def test_rows_are_in_the_widgets_only_while_they_are_shown(bench):
     names = ["Okonkwo", "Pereira", "Quispe", "Rautio"]
-    rows = "".join(f"{name},70,100,P\n" for name in names)
+    rows = "".join(f"{name},70,100,{code}\n" for name, code in zip(names, "PPXX", strict=True))
     give(bench, "members", f"Name,Age,Pension,Status\n{rows}")
 
     def in_state():
@@ -142,7 +146,7 @@ def test_rows_are_in_the_widgets_only_while_they_are_shown(bench):
     bench.panels["members"].toggle.value = False
     assert in_state() == []
     bench.panels["members"].toggle.value = True
-    pick(bench, {"P: 4 rows": "being paid"})
+    pick(bench, {"P: 2 rows": "being paid", "X: 2 rows": "gone (dead or left)"})
     assert bench.error is None and in_state() == []
     control(bench, "Show the rows again").click()
     assert in_state() == names[:3]
