@@ -254,7 +254,7 @@ def _figure_columns(
         matches = [i for i in figures if measures[i] == role]
         is_only = len(matches) == 1 and all_are_known
         columns[role] = matches[0] if is_only else None
-    if len(figures) == 1 == len(wanted) and counts[None]:
+    if len(figures) == 1 == len(wanted) and not all_are_known:
         columns[wanted[0]] = figures[0]
     return columns
 
