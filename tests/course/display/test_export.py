@@ -51,4 +51,4 @@ def test_nothing_is_overwritten(tmp_path):
 def test_an_index_whose_name_has_several_parts_is_saved(tmp_path):
     table = pd.DataFrame({"a": [1.5]}).rename_axis([("age", "band")])
     path = export.save_table(table, tmp_path / "table.xlsx")
-    assert list(pd.read_excel(path)) == ["age / band", "a"]
+    assert list(pd.read_excel(path, engine="openpyxl")) == ["age / band", "a"]
