@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from .. import _checks as check
 from .._types import Array
 from ..inputs.life_tables import LifeTable
 from ..inputs.mortality import Mortality
@@ -359,13 +360,24 @@ class Sheet:
         as "1.234", which can be read both ways, the file's separator may suggest one reading.
         Otherwise the user is asked.
         """
-        ambiguous = None
+        ambiguous = mark_in_per_cent = None
         for cell, text in stripped.items():
             marks = possible_decimal_marks(text)
-            if len(marks) == 1:
-                return marks[0]
-            if marks and not ambiguous and ("," in text or "." in text):
+            if len(marks) == 1 and cell.endswith("%"):
+                mark_in_per_cent = mark_in_per_cent or marks[0]
+            elif len(marks) == 1:
+                return mark_in_per_cent or marks[0]
+            elif marks and not ambiguous and ("," in text or "." in text):
                 ambiguous = cell
+        if mark_in_per_cent:
+            # Semicolons go with decimal commas, but a rate such as 2.5% may be typed by hand.
+            has_doubtful_point = ambiguous and "." in ambiguous and not ambiguous.endswith("%")
+            if has_doubtful_point and mark_in_per_cent == "." and self.delimiter == ";":
+                check.warn(
+                    f"{self.name}: the point in {ambiguous} is read as a decimal point, like those "
+                    "in the percentages. If it separates thousands, remove it."
+                )
+            return mark_in_per_cent
         if ambiguous is None:
             return "."
         if "." in ambiguous and self.delimiter != ";":

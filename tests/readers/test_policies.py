@@ -119,3 +119,9 @@ def test_an_administrators_spellings(save):
     policies = ak.read_policies(save("Age (next birthday),Pension (GBP)\n70,900\n"))
     remarks = [note for note in policies.attrs["notes"] if "remark" in note]
     assert len(remarks) == 1 and "next birthday" in remarks[0]
+
+
+def test_a_percentage_does_not_settle_in_silence_what_a_point_means(save):
+    with pytest.warns(UserWarning, match=r"the point in 1\.000 is read as a decimal point"):
+        ak.read_policies(save("age;pension;growth\n70;1.000;2.5%\n"))
+    assert ak.read_policies(save("age;pension;growth\n70;1.000;2,5%\n")).pension.sum() == 1000
