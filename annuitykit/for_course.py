@@ -17,6 +17,7 @@ from .inputs.dated import in_years, year_of
 from .inputs.interest import COMPOUNDING
 from .inputs.membership import totals_by_status
 from .inputs.notes import Assumption
+from .inputs.policy_columns import MAX_GROWTH
 from .inputs.products import RISES
 from .readers.files import Source, open_soa_file
 from .readers.insisting import GENERAL_STOPS, Stop, insisted_names
@@ -39,6 +40,7 @@ __all__ = [
     "EXPOSURE_KEYS",
     "GENERAL_STOPS",
     "KINDS",
+    "MAX_GROWTH",
     "ON_DEMAND_VARIABLE",
     "RISES",
     "ROLES",

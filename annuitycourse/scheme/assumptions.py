@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from annuitykit.for_course import RISES
+from annuitykit.for_course import MAX_GROWTH, RISES
 from annuitykit.for_course import checks as check
 
 from ..display.export import PathLike, require_new, write_new
@@ -32,7 +32,6 @@ RANGES = {
 # The fields of Assumptions that give what the scheme's files may lack, and those for its rules.
 READING_FIELDS = ("valuation_date", "spouse_gap", "table_year")
 RULE_FIELDS = ("rises", "revaluation")
-_MOST_REVALUATION = 0.25  # a year, up or down, as in a book
 _VIEW_FIELDS = ("start", "what_if")
 
 
@@ -122,10 +121,10 @@ class Assumptions:
             check.whole("table_year", self.table_year)
         check.choice("rises", self.rises, RISES)
         rate = 0 if self.revaluation is None else check.number("revaluation", self.revaluation)
-        if abs(rate) > _MOST_REVALUATION:
+        if abs(rate) > MAX_GROWTH:
             raise ValueError(
                 f"revaluation is {rate:g}, but it must be a decimal from "
-                f"{-_MOST_REVALUATION:g} to {_MOST_REVALUATION:g}. Write 2.5% as 0.025."
+                f"{-MAX_GROWTH:g} to {MAX_GROWTH:g}. Write 2.5% as 0.025."
             )
         object.__setattr__(self, "settings", savable(self.settings))
 

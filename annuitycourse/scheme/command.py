@@ -10,8 +10,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
-import pandas as pd
-
 import annuitykit as ak
 from annuitykit.for_course import RISES
 
@@ -25,7 +23,14 @@ from .assumptions import (
     Assumptions,
     View,
 )
-from .report import accuracy, assumption_lines, cautions, labelled_membership, what_if_in_words
+from .report import (
+    accuracy,
+    assumption_lines,
+    cautions,
+    labelled_membership,
+    views_for_a_reader,
+    what_if_in_words,
+)
 from .scheme_data import SchemeData, load_scheme
 from .settings import READERS, laid_over, reader_arguments
 from .what_if import Scheme
@@ -132,10 +137,7 @@ def _errors_go_with_output() -> bool:
 
 def _print_tables(scheme: Scheme, view: View) -> None:
     outcome = scheme.outcome(view)
-    views = pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)})
-    if scheme.held.scales.keys() == scheme.held.tables.keys():
-        views.loc["improvement"] -= USUAL_IMPROVEMENT
-        views = views.rename({"improvement": "beyond the scale"})
+    views = views_for_a_reader(scheme, view)
     print(f"\nAssumptions\n{views.to_string(float_format='{:g}'.format)}\n")
     tables = {
         "Liability": outcome.headline,

@@ -4,6 +4,7 @@ The command prints these, the workbench shows them, and the workbook keeps them.
 """
 
 from collections.abc import Iterable
+from dataclasses import asdict
 
 import pandas as pd
 
@@ -75,6 +76,20 @@ def basis_in_words(scheme: Scheme) -> dict[str, str]:
     if scheme.held.deaths:
         topics["Own deaths"] = deaths_compared_with(scheme)
     return topics
+
+
+def views_side_by_side(scheme: Scheme, view: View) -> pd.DataFrame:
+    """The fields of the starting view and of a what-if, in a column for each."""
+    return pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)})
+
+
+def views_for_a_reader(scheme: Scheme, view: View) -> pd.DataFrame:
+    """`views_side_by_side`. If every group has a scale, the improvement is counted from it."""
+    views = views_side_by_side(scheme, view)
+    if scheme.held.scales.keys() != scheme.held.tables.keys():
+        return views
+    views.loc["improvement"] -= USUAL_IMPROVEMENT
+    return views.rename({"improvement": "beyond the scale"})
 
 
 def what_if_in_words(scheme: Scheme, view: View) -> str:

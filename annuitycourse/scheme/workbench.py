@@ -15,6 +15,7 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from annuitykit.for_course import MAX_GROWTH
 from annuitykit.for_course import checks as check
 
 from ..display import export
@@ -45,7 +46,7 @@ _EXAMPLES = {
     "spouse_gap": "3",
     "revaluation": "2.5",
 }
-_MOST_REVALUATION = 25  # per cent a year, up or down
+_MOST_REVALUATION = round(100 * MAX_GROWTH)  # per cent a year, up or down
 # A program may give the arguments for these files as text, in a control that is not on the page.
 _TYPED_FILES = ("members", "mortality", "rates", "deaths")
 # A semicolon starts a new argument only if "name=" follows it. Any other is part of a value.

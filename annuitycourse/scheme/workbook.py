@@ -7,7 +7,6 @@ that they do not each print on an almost empty page.
 
 import datetime
 import re
-from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,7 +16,7 @@ import pandas as pd
 
 from ..display import export, plots
 from . import report
-from .assumptions import READING_FIELDS, RULE_FIELDS, USUAL_IMPROVEMENT, View
+from .assumptions import READING_FIELDS, RULE_FIELDS, View
 from .input_files import InputFile
 from .pictures import PICTURES, draw_deaths
 from .what_if import Scheme
@@ -41,6 +40,7 @@ _INPUT_LABELS = {
 _VIEW_LABELS = {
     "level": "Level of mortality",
     "improvement": "Yearly improvement",
+    "beyond the scale": "Fall beyond the scale",
     "shift": "Shift in interest",
     "escalation": "Further escalation",
 }
@@ -110,7 +110,7 @@ def _tables(scheme: Scheme, view: View, exact: pd.Series | None) -> Tables:
     liability = pd.DataFrame({"grouped": outcome.headline})
     if exact is not None:
         liability["exact"] = exact
-    assumptions = _views(scheme, view).astype(object)
+    assumptions = report.views_side_by_side(scheme, view).astype(object)
     for name in READING_FIELDS + RULE_FIELDS:
         assumptions.loc[name] = getattr(scheme.assumptions, name)
     notes = [*scheme.held.notes, report.accuracy(scheme, view, exact)]
@@ -129,10 +129,6 @@ def _tables(scheme: Scheme, view: View, exact: pd.Series | None) -> Tables:
     if scheme.held.deaths:
         tables["Own deaths"] = scheme.own_deaths(view)
     return tables
-
-
-def _views(scheme: Scheme, view: View) -> pd.DataFrame:
-    return pd.DataFrame({"start": asdict(scheme.start), "what if": asdict(view)})
 
 
 def _format_table_sheet(sheet: Any) -> None:
@@ -197,13 +193,9 @@ def _write_members_and_assumptions(page: "PrintedSheet", scheme: Scheme, view: V
             page.text(topic, _sentence(text))
 
     page.heading("What if")
-    views = _views(scheme, view)
-    labels = dict(_VIEW_LABELS)
-    if scheme.held.scales.keys() == scheme.held.tables.keys():
-        views.loc["improvement"] -= USUAL_IMPROVEMENT
-        labels["improvement"] = "Fall beyond the scale"
+    views = report.views_for_a_reader(scheme, view).rename(_VIEW_LABELS)
     remark = _sentence(report.what_if_in_words(scheme, view))
-    page.table(_capitalised(views.rename(labels)), [_PER_CENT] * 2, remark)
+    page.table(_capitalised(views), [_PER_CENT] * 2, remark)
 
 
 def _write_liability(

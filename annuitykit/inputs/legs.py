@@ -183,7 +183,7 @@ class Leg(ABC):
     def amount(self, times: Array) -> Array:
         """The amount of a payment that is triggered at each of `times`, growth included."""
         grown = self.scale(times) * np.exp(self.growth * (times - self.start))
-        return grown * self.awaiting_rise(self.start, times)
+        return grown * self.awaiting_rise(self.start, times) if self.yearly_rise else grown
 
     @abstractmethod
     def rates(self, times: Array, interest: Force) -> tuple[Array, Array]:

@@ -85,7 +85,7 @@ _SEXES |= dict.fromkeys(["f", "female", "woman", "women"], "female")
 _OTHER_SEX = {"male": "female", "female": "male"}
 
 # A row beyond one of these limits is refused.
-_MAX_AGE = 130
+MAX_AGE = 130
 MAX_GROWTH = 0.25  # a year, up or down
 _MAX_GUARANTEE = 50  # years
 
@@ -271,7 +271,7 @@ def _deferral(reader: "_ColumnReader", columns: dict[str, Array]) -> Array:
     """The years until each pension starts. `columns` has the ages and the amounts."""
     age = columns["age"]
     has_pension = columns["pension"] + columns["spouse_amount"] > 0
-    retirement_age = reader.number("retirement_age", default=np.nan, most=_MAX_AGE)
+    retirement_age = reader.number("retirement_age", default=np.nan, most=MAX_AGE)
     has_retirement_age = ~np.isnan(retirement_age)
     years_to_retirement = np.fmax(retirement_age - age, 0)  # fmax gives 0 in place of NaN
     stated_deferral = reader.number("deferral", default=0)
@@ -480,7 +480,7 @@ class _ColumnReader:
 
         Where a row has both, they must agree to within a year.
         """
-        most = np.inf if age_column == "age" else _MAX_AGE
+        most = np.inf if age_column == "age" else MAX_AGE
         stated_age = self.number(age_column, default=np.nan, most=most)
         if birth_column not in self.table:
             return stated_age
@@ -501,8 +501,8 @@ class _ColumnReader:
 
         age = today - self._in_years(self.table[birth_column], "date of birth")
         self.refuse(
-            (age < 0) | (age > _MAX_AGE),
-            f"has a {birth_column} that gives no age from 0 to {_MAX_AGE}.",
+            (age < 0) | (age > MAX_AGE),
+            f"has a {birth_column} that gives no age from 0 to {MAX_AGE}.",
         )
         self.refuse(
             np.abs(age - stated_age) > 1,

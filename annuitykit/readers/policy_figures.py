@@ -9,7 +9,7 @@ import pandas as pd
 
 from .. import _checks as check
 from .._types import Array
-from ..inputs.policy_columns import AMOUNTS, FREQUENCIES, MAX_GROWTH, require_share
+from ..inputs.policy_columns import AMOUNTS, FREQUENCIES, MAX_AGE, MAX_GROWTH, require_share
 from ..inputs.policy_rows import figures, known_ages, warn_of_rows
 from ..inputs.unused_columns import WORDS_FOR_NONE
 from .cells import plain_words
@@ -24,7 +24,6 @@ _MAY_BE_BLANK = ("retirement_age", "deferral", "per_year", "spouse_age")
 # the figures are more likely to be decimals.
 _SMALL_PERCENTAGE = {"growth": 0.1, "revaluation": 0.1, "spouse_share": 1}
 _RATES = ("growth", "revaluation")
-_OLDEST_AGE = 130
 
 _ZEROS = dict.fromkeys(("", *WORDS_FOR_NONE), 0)
 _FRACTIONS = {"1/2": 1 / 2, "1/3": 1 / 3, "2/3": 2 / 3, "3/4": 3 / 4}
@@ -139,7 +138,7 @@ def require_in_range(sheet: Sheet, frame: pd.DataFrame, columns: Columns, is_cou
     """Refuse the first figure that is out of range or missing, in the rows that are counted."""
     for name, values in frame.select_dtypes(float).items():
         least = -1 if name in _RATES else 0
-        most = _OLDEST_AGE if str(name).endswith("age") else np.inf
+        most = MAX_AGE if str(name).endswith("age") else np.inf
         is_bad = is_counted & ~values.between(least, most).to_numpy()
         if name in _MAY_BE_BLANK:
             is_bad &= ~_is_blank(sheet, columns.used[str(name)])
